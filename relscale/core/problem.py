@@ -1,0 +1,86 @@
+"""What the driver and `verify` need from a problem."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from relscale.core.arrays import Array
+from relscale.core.status import Status
+
+
+class Bounds(NamedTuple):
+    lower: float = -math.inf
+    upper: float = math.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """The part of a result that can be checked. Any field may be missing after an early stop."""
+
+    x: Array | None = None
+    solution: Any = None
+    certificate: Any = None
+    note: str = ""
+    """What the user should know about this answer. It joins the result's message."""
+
+
+class Problem(ABC):
+    """Subclasses are frozen dataclasses that validate their data on construction."""
+
+    @property
+    def maximize(self) -> bool:
+        """Whether the feasible point gives the lower bound, not the upper."""
+        return False
+
+    @property
+    def noise(self) -> float:
+        """The size, in the objective's units, below which the data cannot tell a value from 0."""
+        return 0.0
+
+    @abstractmethod
+    def conclude(self, primal: Any, dual: Any) -> Answer:
+        """Turn a run's best `Step.primal` and `Step.dual` (either may be None) into an answer."""
+
+    @abstractmethod
+    def check(self, answer: Answer) -> Bounds:
+        """The bounds that `answer` proves, from the data alone, or else `CertificateError`.
+
+        A proof that there is no feasible point, or no finite optimum, gives equal infinite bounds.
+        """
+
+    def gap(self, lower: float, upper: float) -> float:
+        """The distance between the bounds, on the scale of `delta`."""
+        size = min(abs(lower), abs(upper))
+        if lower >= upper or max(abs(lower), abs(upper)) <= self.noise:
+            return 0.0
+        return (upper - lower) / size if 0 < size < math.inf else math.inf
+
+    def verdict(self, lower: float, upper: float, delta: float) -> Status | None:
+        """The status that these bounds prove, if any."""
+        if lower == math.inf:
+            return Status.UNBOUNDED if self.maximize else Status.INFEASIBLE
+        if upper == -math.inf:
+            return Status.INFEASIBLE if self.maximize else Status.UNBOUNDED
+        return Status.SOLVED if self.gap(lower, upper) <= delta else None
+
+    def proof_message(self, status: Status, gap: float) -> str:
+        """The result's opening sentence for a status that `verdict` gave."""
+        if status == Status.INFEASIBLE:
+            return "There is no feasible point."
+        if status == Status.UNBOUNDED:
+            return "The objective is unbounded."
+        return f"The certificate proves a gap of {gap:.2g}."
+
+    def _store(self, **validated: object) -> None:
+        """Replace fields by their validated form, in `__post_init__`."""
+        for name, value in validated.items():
+            object.__setattr__(self, name, value)
+
+
+def log_gap(lower: float, upper: float, dimension: int) -> float:
+    """`gap` for logarithms of volumes: the delta with upper - lower = dimension * ln(1 + delta)."""
+    if lower >= upper:
+        return 0.0
+    exponent = (upper - lower) / max(dimension, 1)
+    return math.expm1(exponent) if exponent < 700 else math.inf

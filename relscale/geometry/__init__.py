@@ -1,0 +1,1 @@
+"""Ellipsoids, whitening, and access to dense, sparse and mapped rows."""

@@ -1,0 +1,141 @@
+"""The one way that methods read a tall matrix, whether dense, sparse or memory-mapped."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from relscale.core.arrays import Array, Indices, Matrix
+
+# About 1 MB: a block and its temporaries stay in the cache.
+BLOCK_ENTRIES = 2**17
+
+
+class Rows(ABC):
+    """m vectors a_i in n dimensions: the rows of A. No operation needs a copy of all of A."""
+
+    shape: tuple[int, int]
+
+    @abstractmethod
+    def take(self, which: Indices | slice) -> Array:
+        """The chosen rows, dense. The result may be a view: do not write to it."""
+
+    def row(self, index: int) -> Array:
+        row: Array = self.take(slice(index, index + 1))[0]
+        return row
+
+    def spans(self) -> Iterator[slice]:
+        m, n = self.shape
+        stride = max(256, BLOCK_ENTRIES // max(n, 1))
+        return (slice(start, min(start + stride, m)) for start in range(0, m, stride))
+
+    def blocks(self) -> Iterator[tuple[slice, Array]]:
+        return ((span, self.take(span)) for span in self.spans())
+
+    def weighted_blocks(self, weights: Array | None) -> Iterator[Array]:
+        """Blocks of sqrt(w_i) a_i, without the rows of weight zero."""
+        for span in self.spans():
+            if weights is None:
+                yield self.take(span)
+            elif (used := np.flatnonzero(weights[span]) + span.start).size:
+                block = self.take(span if used.size == span.stop - span.start else used)
+                yield block * np.sqrt(weights[used])[:, None]
+
+    def dot(self, x: Array) -> Array:
+        """A x."""
+        products = np.empty((self.shape[0], *x.shape[1:]))
+        for span, block in self.blocks():
+            products[span] = block @ x
+        return products
+
+    def combine(self, coefficients: Array) -> Array:
+        """The sum of v_i a_i."""
+        total = np.zeros(self.shape[1])
+        for span, block in self.blocks():
+            total += coefficients[span] @ block
+        return total
+
+    def gram(self, weights: Array | None = None) -> Array:
+        """The sum of w_i a_i a_i', for non-negative weights that default to 1."""
+        total = np.zeros((self.shape[1],) * 2)
+        for block in self.weighted_blocks(weights):
+            total += block.T @ block
+        return total
+
+    def squared_norms(self, transform: Array, center: Array | None = None) -> Array:
+        """|(a_i - center) T|^2 for every row."""
+        norms = np.empty(self.shape[0])
+        for span, block in self.blocks():
+            image = (block if center is None else block - center) @ transform
+            np.einsum("ij,ij->i", image, image, out=norms[span])
+        return norms
+
+
+class BlockRows(Rows):
+    """An array read a block at a time: a mapped file, of any numeric type."""
+
+    def __init__(self, data: Array) -> None:
+        self.data = data
+        self.shape = (data.shape[0], data.shape[1])
+
+    def take(self, which: Indices | slice) -> Array:
+        return np.asarray(self.data[which], dtype=float)
+
+
+class DenseRows(BlockRows):
+    """An array of floats in memory."""
+
+    def row(self, index: int) -> Array:
+        row: Array = self.data[index]
+        return row
+
+    def dot(self, x: Array) -> Array:
+        return self.data @ x
+
+    def combine(self, coefficients: Array) -> Array:
+        return coefficients @ self.data
+
+
+class SparseRows(Rows):
+    def __init__(self, data: sparse.csr_array) -> None:
+        self.data = data
+        self.shape = (data.shape[0], data.shape[1])
+
+    def take(self, which: Indices | slice) -> Array:
+        return np.asarray(self.data[which].toarray())
+
+    def row(self, index: int) -> Array:
+        stored = slice(*self.data.indptr[index : index + 2])
+        row = np.zeros(self.shape[1])
+        row[self.data.indices[stored]] = self.data.data[stored]
+        return row
+
+    def dot(self, x: Array) -> Array:
+        return np.asarray(self.data @ x)
+
+    def combine(self, coefficients: Array) -> Array:
+        return np.asarray(self.data.T @ coefficients)
+
+    def gram(self, weights: Array | None = None) -> Array:
+        weighted = self.data if weights is None else sparse.diags_array(weights) @ self.data
+        return np.asarray((self.data.T @ weighted).toarray())
+
+    def squared_norms(self, transform: Array, center: Array | None = None) -> Array:
+        if center is not None:
+            return super().squared_norms(transform, center)
+        images = (self.data[span] @ transform for span in self.spans())
+        return np.concatenate([np.einsum("ij,ij->i", image, image) for image in images])
+
+
+def as_rows(matrix: Matrix) -> Rows:
+    if isinstance(matrix, np.memmap):
+        return BlockRows(matrix)
+    return DenseRows(matrix) if isinstance(matrix, np.ndarray) else SparseRows(matrix)
+
+
+def largest(scores: Array, count: int) -> Indices:
+    """The indices of the `count` greatest scores, in no order."""
+    if count >= scores.size:
+        return np.arange(scores.size)
+    return np.argpartition(scores, scores.size - count)[scores.size - count :]

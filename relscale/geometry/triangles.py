@@ -1,0 +1,63 @@
+"""Triangular factors R with R'R = the sum of w_i a_i a_i'."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy import linalg
+
+from relscale.core.arrays import Array
+from relscale.core.threads import one_thread
+
+# Forming a Gram matrix squares the condition number. Past this, only QR keeps enough digits.
+_GRAM_CONDITION = 1e4
+_SAFE_RANGE = 1e-250, 1e250
+
+
+@one_thread()
+def cholesky_pair(gram: Array) -> tuple[Array, Array] | None:
+    """R and its inverse, or None if the Gram matrix has lost too many digits to give them."""
+    diagonal = np.diag(gram)
+    if not np.all((diagonal > _SAFE_RANGE[0]) & (diagonal < _SAFE_RANGE[1])):
+        return None
+    try:
+        triangle = linalg.cholesky(gram, check_finite=False)
+    except np.linalg.LinAlgError:
+        return None
+    inverse = invert_triangle(triangle)
+    condition = np.abs(inverse * np.sqrt(diagonal)[:, None]).max(initial=0.0)
+    return (triangle, inverse) if condition <= _GRAM_CONDITION else None
+
+
+def qr_triangle(blocks: Iterable[Array], columns: int) -> Array:
+    """R from a QR factorisation of the stacked blocks, which are never held together."""
+    triangle = np.zeros((columns, columns))
+    for block in blocks:
+        triangle = np.asarray(np.linalg.qr(np.vstack([block, triangle]), mode="r"))
+    return triangle
+
+
+@one_thread()
+def invert_triangle(upper: Array) -> Array:
+    if upper.size == 0:
+        return upper
+    inverse, singular_at = linalg.lapack.dtrtri(upper)
+    if singular_at:
+        raise np.linalg.LinAlgError("singular matrix")
+    return np.asarray(inverse)
+
+
+def log_diagonal(triangle: Array) -> float:
+    """ln |det R|."""
+    return float(np.log(np.abs(np.diag(triangle))).sum())
+
+
+@one_thread()
+def log_content(edges: Array) -> float:
+    """ln of the r-dimensional volume of the box that the r columns of `edges` span."""
+    if edges.size == 0:
+        return 0.0
+    # Sorted rows and pivoted columns keep QR accurate when coordinates differ widely in scale.
+    order = np.argsort(-np.abs(edges).max(axis=1))
+    triangle, _ = linalg.qr(edges[order], mode="r", pivoting=True)
+    with np.errstate(divide="ignore"):
+        return log_diagonal(triangle)
