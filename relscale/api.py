@@ -1,0 +1,80 @@
+"""`solve`, `iterate` and `methods`."""
+
+from collections.abc import Callable, Iterator
+from threading import Event
+from typing import Any
+
+from relscale.catalog import kind_of
+from relscale.core.arrays import as_count, as_number
+from relscale.core.driver import Limits, Run
+from relscale.core.errors import InputError
+from relscale.core.method import Settings
+from relscale.core.problem import Problem
+from relscale.core.recorder import Recording
+from relscale.core.result import Result
+from relscale.core.step import Step
+
+
+def solve(
+    problem: Problem,
+    method: str = "auto",
+    delta: float = 1e-4,
+    max_iter: int | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    record: bool | Recording = False,
+    callback: Callable[[Step], object] | None = None,
+    *,
+    cancel: Event | None = None,
+    **options: Any,
+) -> Result:
+    """Run `method` until its certificate proves the relative accuracy `delta`, or a limit stops it.
+
+    `callback` sees every step. Returning True from it, setting `cancel`, or Ctrl-C ends the run
+    with the best answer so far. Further keywords go to the method.
+    """
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be a function of one step, not {callback!r}.")
+    recording = record if isinstance(record, Recording) else Recording() if record else None
+    limits = _limits(delta, max_iter, time_limit, cancel)
+    return _run(problem, method, limits, seed, options, recording).finish(callback)
+
+
+def iterate(
+    problem: Problem,
+    method: str = "auto",
+    delta: float = 1e-4,
+    max_iter: int | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    **options: Any,
+) -> Iterator[Step]:
+    """The steps that `solve` would take, lazily."""
+    return iter(_run(problem, method, _limits(delta, max_iter, time_limit), seed, options))
+
+
+def methods(problem: Problem) -> list[str]:
+    """The names of the methods that apply to this problem, "auto" first."""
+    return [method.name for method in kind_of(problem).applicable(problem)]
+
+
+def _limits(
+    delta: float, max_iter: int | None, time_limit: float | None, cancel: Event | None = None
+) -> Limits:
+    if time_limit not in (None, 0, float("inf")):
+        time_limit = as_number("time_limit", time_limit, above=0)
+    steps = None if max_iter is None else as_count("max_iter", max_iter)
+    return Limits(as_number("delta", delta, above=0), steps, time_limit, cancel)
+
+
+def _run(
+    problem: Problem,
+    method: str,
+    limits: Limits,
+    seed: int,
+    options: dict[str, Any],
+    recording: Recording | None = None,
+) -> Run:
+    settings = Settings(limits.delta, as_count("seed", seed))
+    steps = kind_of(problem).choose(problem, method).start(problem, settings, options)
+    return Run(problem, method, steps, limits, recording)

@@ -1,0 +1,1 @@
+"""Problems from practice: reductions to the families, and the way back."""

@@ -1,0 +1,1 @@
+"""Intersections of balls: feasibility, inclusion and the farthest point."""

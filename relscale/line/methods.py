@@ -1,0 +1,21 @@
+"""The tables of methods for the linked problems."""
+
+from relscale.core.method import Kind, Method
+from relscale.line.inc import inc
+from relscale.line.incdec import incdec
+from relscale.line.multweight import multweight
+from relscale.line.problems import LineIntersection, MinL1
+from relscale.line.steps import unless_trivial
+from relscale.line.working_set import auto
+
+WEIGHT_METHODS = (
+    Method("auto", unless_trivial(auto), "Newton steps on a working set of rows."),
+    Method("multweight", unless_trivial(multweight), "Multiply all weights at once; can stall."),
+    Method("inc", unless_trivial(inc), "Raise one weight a step."),
+    Method("incdec", unless_trivial(incdec), "Raise, lower or drop one weight a step."),
+)
+
+LINE = Kind(
+    "line", LineIntersection, "Where a ray leaves the hull of ± the points.", WEIGHT_METHODS
+)
+MIN_L1 = Kind("min-l1", MinL1, "The solution of Av = d with the least ℓ1 norm.", WEIGHT_METHODS)

@@ -1,0 +1,101 @@
+"""The line problem on a working set of rows, in the coordinates that suit their storage."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+
+from relscale.core.arrays import Array, Indices
+from relscale.core.step import NOTHING, Step
+from relscale.geometry.ellipsoid import Ellipsoid
+from relscale.geometry.rows import DenseRows, Rows, SparseRows
+from relscale.line.linked import Linked
+from relscale.line.steps import LineIterate
+
+# In more dimensions than this, sparse rows are worth more than whitened ones.
+_DENSE_DIMENSIONS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Restricted:
+    """`block` holds the members' rows, then half of each coordinate axis.
+
+    The coordinates are scaled so that the unit axes lie in Q. Those extra rows therefore cut off
+    nothing, yet keep the restricted problem bounded whatever the members are.
+    """
+
+    problem: Linked
+    members: Indices
+    block: Rows
+    heading: Array
+    to_user: Array
+    """Takes z to the user's functional."""
+
+    def cost(self, v: Array) -> float:
+        """An upper bound on psi* for the unit heading: the axes pay for what v leaves over."""
+        return float(np.abs(self._own(v)).sum() + np.abs(self._leftover(v)).sum())
+
+    def reach(self, z: Array) -> float:
+        """phi on the block alone."""
+        return self.phi(z, self.block.dot(z))
+
+    def phi(self, z: Array, products: Array) -> float:
+        slope = float(self.heading @ z)
+        return max(float(products.max()), -float(products.min())) / slope if slope > 0 else math.inf
+
+    def step(self, z: Array, v: Array, phi: float, event: str, *, is_last: bool) -> Step:
+        """`phi` must be measured on all the rows, or be infinite."""
+        length = self.problem.length
+        return Step(
+            *self.problem.bounds(self.cost(v) * length, phi / length),
+            event=event,
+            snapshot=partial(self._iterate, z, v),
+            primal=partial(self._coefficients, v),
+            dual=partial(self._normal, z) if phi < math.inf else NOTHING,
+            info={"working_set": self.members.size},
+            may_stop=is_last,
+        )
+
+    def _own(self, v: Array) -> Array:
+        own = v.copy()
+        own[self.members.size :] = 0
+        return own
+
+    def _leftover(self, v: Array) -> Array:
+        return self.heading - self.block.combine(self._own(v))
+
+    def _normal(self, z: Array) -> Array:
+        normal = self.to_user @ z
+        return normal / float(self.problem.target @ normal)
+
+    def _coefficients(self, v: Array) -> Array:
+        coefficients = np.zeros(self.problem.rows.shape[0])
+        coefficients[self.members] = v[: self.members.size] * self.problem.length
+        return coefficients
+
+    def _iterate(self, z: Array, v: Array) -> LineIterate:
+        """The weights of Lemma 3.2.13. The axes' share goes to all rows equally."""
+        problem = self.problem
+        m, n = problem.local_rows.shape
+        coefficients = self._coefficients(v)
+        weights = np.abs(coefficients) / (self.cost(v) * problem.length)
+        spare = max(0.0, 1 - float(weights.sum()))
+        matrix = problem.local_rows.gram(weights) + spare * np.eye(n)
+        ellipsoid = problem.frame.push(Ellipsoid.from_matrix(np.zeros(n), matrix))
+        normal = self._normal(z if self.heading @ z > 0 else self.heading)
+        return LineIterate(weights + spare / m, ellipsoid, normal, problem.repaired(coefficients))
+
+
+def restrict(problem: Linked, members: Indices) -> Restricted:
+    frame, rows = problem.frame, problem.rows
+    n = frame.rank
+    if not isinstance(rows, SparseRows) or n <= _DENSE_DIMENSIONS:
+        block = DenseRows(np.vstack([problem.local_rows.take(members), np.eye(n) / 2]))
+        return Restricted(problem, members, block, problem.heading, frame.to_local)
+    scales = np.linalg.norm(frame.to_local[frame.columns], axis=1)
+    to_user = sparse.csr_array((scales, (frame.columns, np.arange(n))), (rows.shape[1], n))
+    stacked = sparse.vstack([rows.data[members] @ to_user, sparse.eye_array(n) / 2], format="csr")
+    heading = problem.target @ to_user / problem.length
+    return Restricted(problem, members, SparseRows(stacked), heading, to_user)

@@ -1,0 +1,70 @@
+"""`auto`: Newton steps on a working set of rows, then one pass that prices all rows, repeated."""
+
+import math
+from collections.abc import Generator
+from dataclasses import replace
+
+import numpy as np
+
+from relscale.core.arrays import Array
+from relscale.core.method import AT_FLOAT_LIMIT, Settings, Steps
+from relscale.core.step import Step
+from relscale.core.threads import one_thread
+from relscale.geometry.moment import Moment
+from relscale.geometry.rows import largest
+from relscale.line.interior import advance, snap, starting_point
+from relscale.line.linked import Linked
+from relscale.line.rank_one import read
+from relscale.line.restricted import Restricted, restrict
+from relscale.line.steps import line_step
+
+_MOST_NEWTON_STEPS = 100
+_LEAST_GAP = 1e-13
+
+
+def auto(problem: Linked, settings: Settings) -> Steps:
+    m, n = problem.local_rows.shape
+    # In local coordinates, equal weights make U the identity.
+    first = read(problem.local_rows, Moment(np.full(m, 1 / m), np.eye(n), 0.0), problem.heading)
+    yield replace(line_step(problem, first, "start"), may_stop=False)
+    batch = max(100, 5 * n)
+    members = largest(np.abs(first.products), batch if m > 2 * batch else m)
+    accuracy = finest = max(settings.delta / 10, _LEAST_GAP)
+    if members.size < m:
+        accuracy = max(finest, 0.01)
+    while True:
+        restricted = restrict(problem, members)
+        z, v = yield from _solve_restricted(restricted, accuracy, is_final=accuracy <= finest)
+        sizes = np.abs(problem.rows.dot(restricted.to_user @ z))
+        phi = restricted.phi(z, sizes)
+        yield restricted.step(z, v, phi, "price", is_last=True)
+        violated = np.flatnonzero(sizes > sizes[members].max())
+        if violated.size:
+            members = np.append(members, violated[largest(sizes[violated], batch)])
+        elif accuracy <= _LEAST_GAP:
+            return AT_FLOAT_LIMIT
+        elif accuracy <= finest:
+            finest = max(finest / 1000, _LEAST_GAP)
+        # While many rows enter, the restricted optimum is a poor guide: do not solve it finely.
+        accuracy = accuracy if violated.size > n else finest
+
+
+def _solve_restricted(
+    restricted: Restricted, accuracy: float, *, is_final: bool
+) -> Generator[Step, None, tuple[Array, Array]]:
+    block, heading = restricted.block, restricted.heading
+    is_whole = restricted.members.size == restricted.problem.rows.shape[0]
+    point = starting_point(block, heading)
+    for _ in range(_MOST_NEWTON_STEPS):
+        with one_thread():
+            point = advance(block, heading, point)
+        z, v = point.z, point.coefficients
+        phi = restricted.reach(z) if is_whole else math.inf
+        yield restricted.step(z, v, phi, "newton", is_last=False)
+        if point.complementarity <= accuracy * float(heading @ z):
+            break
+    if not is_final:
+        return z, v
+    with one_thread():
+        exact_z, exact_v = snap(block, heading, point)
+    return min(exact_z, z, key=restricted.reach), min(exact_v, v, key=restricted.cost)

@@ -1,0 +1,1 @@
+"""Local search in smooth convex sets."""

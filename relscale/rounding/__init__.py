@@ -1,0 +1,1 @@
+"""Ellipsoids around and inside the convex hull of points."""

@@ -1,0 +1,88 @@
+"""`auto` for enclosing and rounding: optimise on a few rows, price all rows in one pass, repeat."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from relscale.core.arrays import Array, Indices
+from relscale.core.method import AT_FLOAT_LIMIT, Settings, Steps
+from relscale.core.threads import one_thread
+from relscale.geometry.moment import Moment, factorize
+from relscale.geometry.rows import DenseRows, Rows, largest
+from relscale.rounding.away import away_move
+from relscale.rounding.design import LEAST_EXCESS, Design, priced, spanning_rows
+from relscale.rounding.diagonal import diagonal
+from relscale.rounding.enclosing import EnclosingEllipsoid, enclosing_step
+from relscale.rounding.newton import newton_move
+from relscale.rounding.problem import Rounding, rounding_step
+
+_PATIENCE = 50
+
+
+def enclose_auto(problem: EnclosingEllipsoid, settings: Settings) -> Steps:
+    for design in working_set_designs(problem.local_rows(lifted=True), settings.delta):
+        yield enclosing_step(problem, design)
+    return AT_FLOAT_LIMIT
+
+
+def round_auto(problem: Rounding, settings: Settings) -> Steps:
+    if problem.symmetry == "sign":
+        yield from (replace(step, route="diagonal") for step in diagonal(problem, settings))
+        return AT_FLOAT_LIMIT
+    rows = problem.local_rows(lifted=problem.is_centered)
+    for design in working_set_designs(rows, problem.gamma - 1):
+        yield rounding_step(problem, design)
+    return AT_FLOAT_LIMIT
+
+
+def working_set_designs(rows: Rows, tolerance: float) -> Iterator[Design]:
+    """For whitened rows. `tolerance`, the excess leverage wanted, only paces the inner solves."""
+    m, n = rows.shape
+    leverages = rows.squared_norms(np.eye(n))
+    design = Design(Moment(np.full(m, 1 / m), np.eye(n), 0.0), m, float(leverages.max()), "start")
+    yield design
+    batch = max(200, n * min(n, 50) // 2)
+    entering = largest(leverages, batch)
+    members = spanning_rows(rows, entering)
+    weights: Array = np.ones(n)
+    least, stalls = np.inf, 0
+    while design.excess > LEAST_EXCESS and stalls < _PATIENCE:
+        target = max(design.excess / 100, min(tolerance / 2, design.excess / 10))
+        entering = np.setdiff1d(entering, members)
+        members, weights = np.append(members, entering), np.pad(weights, (0, entering.size))
+        block = DenseRows(rows.take(members))
+        moment = factorize(block, weights, leverages=True)
+        for inner in _improve(block, moment, target):
+            moment = inner.moment
+            yield _in_context(inner, members, m)
+        leverages = rows.squared_norms(moment.root)
+        info = {"index": int(leverages.argmax()), "working_set": members.size}
+        design = Design(moment, m, float(leverages.max()), "price", info, members)
+        yield design
+        least, stalls = (design.excess, 0) if design.excess < least else (least, stalls + 1)
+        entering = largest(leverages, batch)
+        used = moment.weights > 0
+        members, weights = members[used], moment.weights[used]
+
+
+def _improve(block: Rows, moment: Moment, target: float) -> Iterator[Design]:
+    """Away steps find the support; a Newton step after each run of them settles its weights."""
+    design = priced(moment, "start")
+    for _ in range(_PATIENCE):
+        if design.excess <= target:
+            return
+        with one_thread():
+            for _ in range(max(block.shape[1], int(np.count_nonzero(moment.weights)) // 2)):
+                design = away_move(block, design.moment)
+                if design.excess <= target:
+                    break
+            settled = newton_move(block, design.moment) if design.excess > target else None
+        design = priced(settled, "newton") if settled else priced(design.moment, "away")
+        moment = design.moment
+        yield design
+
+
+def _in_context(design: Design, members: Indices, m: int) -> Design:
+    info = {"working_set": members.size}
+    return replace(design, size=m, info=info, members=members, is_priced=members.size == m)

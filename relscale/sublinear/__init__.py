@@ -1,0 +1,1 @@
+"""Sublinear minimisation in relative scale, by subgradients and by smoothing."""
