@@ -1,0 +1,40 @@
+// Saving the current frame, with all its views side by side.
+
+import { element, svg } from "./dom.js";
+
+const PNG_SCALE = 2;
+
+async function joinedSvg(Plotly, figures, width, height) {
+  const root = svg("svg", { width, height });
+  let x = 0;
+  for (const figure of figures) {
+    const address = await Plotly.toImage(figure, { format: "svg", width: figure.layout.width, height });
+    const text = decodeURIComponent(address.slice(address.indexOf(",") + 1));
+    const part = new DOMParser().parseFromString(text, "image/svg+xml").documentElement;
+    part.setAttribute("x", x);
+    root.append(part);
+    x += figure.layout.width;
+  }
+  return new Blob([new XMLSerializer().serializeToString(root)], { type: "image/svg+xml" });
+}
+
+async function joinedPng(Plotly, figures, width, height) {
+  const canvas = element("canvas", { width: width * PNG_SCALE, height: height * PNG_SCALE });
+  let x = 0;
+  for (const figure of figures) {
+    const image = new Image();
+    image.src = await Plotly.toImage(figure, { format: "png", width: figure.layout.width, height, scale: PNG_SCALE });
+    await image.decode();
+    canvas.getContext("2d").drawImage(image, x, 0);
+    x += image.width;
+  }
+  return new Promise((resolve) => canvas.toBlob(resolve));
+}
+
+export async function saveImage(Plotly, figures, format, name) {
+  const width = figures.reduce((sum, figure) => sum + figure.layout.width, 0);
+  const blob = await (format === "svg" ? joinedSvg : joinedPng)(Plotly, figures, width, figures[0].layout.height);
+  const address = URL.createObjectURL(blob);
+  element("a", { href: address, download: `${name}.${format}` }).click();
+  setTimeout(() => URL.revokeObjectURL(address), 10000);
+}

@@ -1,0 +1,70 @@
+// Plotly layouts for a view.
+
+import { plainText } from "./dom.js";
+
+export const CONFIG = {
+  displayModeBar: false, showSendToCloud: false, doubleClick: false, scrollZoom: true, showTips: false,
+};
+
+export function baseLayout(theme, node) {
+  return {
+    width: Math.max(node.clientWidth, 50),
+    height: Math.max(node.clientHeight, 50),
+    paper_bgcolor: "rgba(0,0,0,0)",
+    plot_bgcolor: "rgba(0,0,0,0)",
+    font: theme.font,
+    showlegend: false,
+    hovermode: false,
+  };
+}
+
+export function axisStyle(theme) {
+  return { gridcolor: theme.grid, zerolinecolor: theme.axis, tickfont: { color: theme.colour("body") } };
+}
+
+export function flatLayout(view, theme, node, ranges) {
+  const named = view.axisNames.length > 0;
+  const unit = theme.font.size;
+  const [left, bottom] = view.showAxes ? [named ? 5.2 : 3, named ? 3.4 : 1.8] : [0.3, 0.3];
+  const axis = (i) => ({
+    ...axisStyle(theme),
+    range: [...ranges[i]],
+    visible: view.showAxes,
+    title: { text: plainText(view.axisNames[i] ?? ""), standoff: 4 },
+  });
+  return {
+    ...baseLayout(theme, node),
+    margin: { l: left * unit, b: bottom * unit, r: 4, t: 4 },
+    dragmode: "pan",
+    xaxis: axis(0),
+    yaxis: { ...axis(1), ...(view.equalAxes && { scaleanchor: "x" }) },
+  };
+}
+
+export function solidLayout(view, theme, node, box, camera) {
+  const axis = (i) => ({
+    ...axisStyle(theme),
+    gridcolor: theme.axis,
+    range: [box[0][i], box[1][i]],
+    visible: view.showAxes,
+    showbackground: false,
+    showspikes: false,
+    nticks: 6,
+    title: { text: plainText(view.axisNames[i] ?? "xyz"[i]) },
+  });
+  const sides = box[0].map((low, i) => (view.equalAxes ? box[1][i] - low : 1));
+  const [x, y, z] = sides.map((side) => side / Math.max(...sides));
+  const distance = 0.6 * Math.hypot(x, y, z) * Math.max(1, (1.15 * node.clientHeight) / Math.max(node.clientWidth, 50));
+  return {
+    ...baseLayout(theme, node),
+    margin: { l: 0, r: 0, t: 0, b: 0 },
+    scene: {
+      xaxis: axis(0), yaxis: axis(1), zaxis: axis(2),
+      aspectmode: "manual",
+      aspectratio: { x, y, z },
+      dragmode: "turntable",
+      hovermode: false,
+      camera: camera ?? { eye: { x: 0.85 * distance, y: -1.3 * distance, z: 0.7 * distance }, center: { x: 0, y: 0, z: -0.1 } },
+    },
+  };
+}

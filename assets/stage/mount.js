@@ -1,0 +1,35 @@
+// The Streamlit entry point. It is called again, on the same element, whenever the data changes.
+
+function loadPlotly(address) {
+  window.relscalePlotly ??= new Promise((resolve, reject) => {
+    const script = document.createElement("script");
+    script.src = address;
+    script.onload = () => resolve(window.Plotly);
+    script.onerror = () => reject(new Error("plotly.js did not load"));
+    document.head.append(script);
+  });
+  return window.relscalePlotly;
+}
+
+export default function mount({ data, parentElement, setStateValue }) {
+  const address = (path) => new URL(path, window.location.href).href;
+  const link = (parentElement.relscale ??= {});
+  link.send = (message) => setStateValue("edit", message);
+  link.ready ??= Promise.all([
+    loadPlotly(address(data.plotly)),
+    import(address(`${data.scripts}stage.js`)),
+  ]).then(([Plotly, { Stage }]) => new Stage(parentElement, Plotly, (message) => link.send(message)));
+  const { ready } = link;
+  ready.then(
+    (stage) => {
+      if (link.text !== data.picture) link.picture = JSON.parse(data.picture);
+      link.text = data.picture;
+      stage.update(link.picture, data);
+    },
+    (error) => (parentElement.textContent = `The stage could not start: ${error.message}. Reload the page.`),
+  );
+  return () => {
+    delete parentElement.relscale;
+    ready.then((stage) => stage.destroy());
+  };
+}

@@ -1,0 +1,185 @@
+// The stage: views on one timeline, with handles, a player and charts. It knows no mathematics.
+
+import { ChartPanel, legendKey } from "./charts.js";
+import { element } from "./dom.js";
+import { Editor } from "./editor.js";
+import { saveImage } from "./images.js";
+import { handleTracks } from "./layers.js";
+import { Panel } from "./panel.js";
+import { Player } from "./player.js";
+import { Pointer } from "./pointer.js";
+import { readTheme } from "./theme.js";
+import { Toolbar } from "./toolbar.js";
+
+const THEME_CHECK_MS = 400;
+const TYPING = "input:not([type=range]), textarea, select, canvas, [contenteditable], [role=slider], [role=radio], [role=tab]";
+
+export class Stage {
+  constructor(parent, Plotly, send = null) {
+    this.Plotly = Plotly;
+    this.send = send;
+    this.editor = new Editor(null);
+    this.player = new Player();
+    this.toolbar = new Toolbar(this.editor, {
+      fit: () => this.panels.forEach((panel) => panel.fit()),
+      save: (format) => this.save(format),
+      present: () => this.present(),
+    });
+    this.panels = [];
+    this.charts = [];
+    const part = (name, attributes) => (this[name] = element("div", { class: `rs-${name}`, ...attributes }));
+    this.node = element(
+      "div", { class: "rs-stage", role: "group", "aria-label": "Stage" },
+      this.toolbar.node,
+      element("div", { class: "rs-scene" }, part("views"), part("notice", { role: "status" })),
+      element("div", { class: "rs-row rs-under" }, part("legend"), this.toolbar.hint),
+      this.player.node, part("caption"), part("facts"), part("graphs"),
+    );
+    this.node.stage = this;
+    parent.append(this.node);
+    this.listeners = new AbortController();
+    document.addEventListener("keydown", (event) => this.key(event), { signal: this.listeners.signal });
+    this.resizing = new ResizeObserver(() => this.invalidate());
+    this.resizing.observe(this.views);
+    this.themeCheck = setInterval(() => this.checkTheme(), THEME_CHECK_MS);
+    this.checkTheme();
+    this.request = requestAnimationFrame((now) => this.tick(now));
+  }
+
+  update(picture, { epoch, ack, commands, height, autoplay } = {}) {
+    this.commands = commands;
+    this.editor.send = commands ? this.send : null;
+    this.editor.receive(picture.layers, ack);
+    this.node.style.setProperty("--rs-height", height ? `${height}px` : null);
+    if (picture !== this.picture) this.load(picture, autoplay);
+    if (epoch !== this.epoch) this.panels.forEach((panel) => panel.fit({ keepCamera: true }));
+    this.epoch = epoch;
+    this.node.dataset.busy = true;
+  }
+
+  load(picture, autoplay) {
+    const story = (shown) => JSON.stringify([shown?.timeline.ks, shown?.charts[0]]);
+    const loops = autoplay && !matchMedia("(prefers-reduced-motion: reduce)").matches;
+    this.player.load(picture.timeline.ks, { isSameRun: story(picture) === story(this.picture), loops });
+    this.picture = picture;
+    const dims = picture.views.map((view) => view.extent[0].length);
+    if (String(dims) !== String(this.panels.map((panel) => panel.dim))) this.buildPanels(dims);
+    picture.views.forEach((view, i) => this.panels[i].setView(view));
+    this.notice.textContent = picture.notice;
+    this.invalidate();
+  }
+
+  buildPanels(dims) {
+    this.panels.forEach((panel) => panel.destroy());
+    this.panelListeners?.abort();
+    this.panelListeners = new AbortController();
+    this.panels = dims.map((dim) => new Panel(this.Plotly, dim));
+    this.pointers = this.panels.map((panel) => new Pointer(panel, this.editor, this.panelListeners.signal));
+    this.views.replaceChildren(...this.panels.map((panel) => panel.node));
+  }
+
+  checkTheme() {
+    const theme = readTheme(this.node);
+    if (theme.signature === this.theme?.signature) return;
+    this.theme = theme;
+    this.invalidate();
+  }
+
+  invalidate() {
+    this.panels.forEach((panel) => (panel.isStale = true));
+    this.toldFrame = null;
+    this.hasStaleLegend = this.hasStaleCharts = true;
+  }
+
+  tick(now) {
+    this.request = requestAnimationFrame((later) => this.tick(later));
+    if (!this.picture || !this.node.clientWidth) return;
+    const moment = (this.moment = this.player.tick(now));
+    this.toolbar.draw(this.commands, this.panels[0]?.dim);
+    if (this.hasStaleLegend) this.drawLegend();
+    if (moment.frame !== this.toldFrame) this.tell(moment.frame);
+    // The views go first. The charts can wait for the next frame.
+    const isViewsTurn = this.panels.some((panel) => panel.isStale && !panel.isHeld);
+    const isDrawn = this.panels.map((panel) => panel.draw(this.theme, moment) && panel.projection()).every(Boolean);
+    if (this.hasStaleCharts && !isViewsTurn) this.drawCharts();
+    this.pointers.forEach((pointer) => pointer.draw(this.theme));
+    const k = moment.k + moment.share * ((moment.nextK ?? moment.k) - moment.k);
+    this.charts.forEach((chart) => chart.moveCursor(k));
+    const state = { busy: String(this.editor.isBusy || !isDrawn), k: String(moment.k) };
+    for (const [name, value] of Object.entries(state)) if (this.node.dataset[name] !== value) this.node.dataset[name] = value;
+  }
+
+  drawLegend() {
+    const named = new Map(this.picture.views.flatMap((view) => view.tracks).map((track) => [track.name, track]));
+    named.delete("");
+    this.legend.replaceChildren(...[...named.values()].map((track) => legendKey(track, this.theme)));
+    this.hasStaleLegend = false;
+  }
+
+  drawCharts() {
+    const { charts } = this.picture;
+    this.charts.splice(charts.length).forEach((chart) => chart.destroy());
+    while (this.charts.length < charts.length) {
+      this.charts.push(new ChartPanel(this.Plotly, (k) => this.player.seekStep(k)));
+      this.graphs.append(this.charts.at(-1).node);
+    }
+    charts.forEach((chart, i) => this.charts[i].redraw(chart, this.theme));
+    this.hasStaleCharts = false;
+  }
+
+  tell(frame) {
+    const { captions, facts } = this.picture.timeline;
+    this.caption.textContent = this.caption.title = captions[frame] ?? "";
+    this.caption.hidden = captions.length > 0 && !captions.some(Boolean);
+    const cards = (facts[frame] ?? []).map(([title, value, meaning]) =>
+      element("div", { title: `${title}: ${value}. ${meaning}` }, element("span", {}, title), element("b", {}, value), element("span", {}, meaning)),
+    );
+    this.facts.replaceChildren(...cards);
+    this.facts.hidden = !facts.some((list) => list.length);
+    this.toldFrame = frame;
+  }
+
+  key(event) {
+    const { editor, player } = this;
+    const target = event.target;
+    if (target.closest?.(TYPING) || !this.node.clientWidth || event.altKey) return;
+    // Space belongs to a button that the keyboard has reached, but not to one that was clicked.
+    if (event.key === " " && target.matches?.("button:focus-visible, summary, a") && !this.wasClicked(target)) return;
+    const history = editor.send && { z: () => editor.command(event.shiftKey ? "redo" : "undo"), y: () => editor.command("redo") };
+    const remove = () => editor.remove(editor.active);
+    const plain = {
+      " ": () => player.toggle(), arrowleft: () => player.step(-1), arrowright: () => player.step(1),
+      delete: remove, backspace: remove, escape: () => this.present(false),
+    };
+    const action = (event.ctrlKey || event.metaKey ? history : plain)?.[event.key.toLowerCase()];
+    if (!action) return;
+    event.preventDefault();
+    action();
+  }
+
+  wasClicked(target) {
+    return this.node.contains(target) && target.matches(":hover");
+  }
+
+  present(force) {
+    this.toolbar.present.ariaPressed = this.node.classList.toggle("rs-presenting", force);
+    this.checkTheme();
+  }
+
+  save(format) {
+    const figures = this.panels.map((panel) =>
+      panel.figure(this.theme, this.moment, panel.view.editable ? handleTracks(this.editor.layers, panel.dim) : []),
+    );
+    return saveImage(this.Plotly, figures, format, `relscale-step-${this.moment.k}`);
+  }
+
+  destroy() {
+    cancelAnimationFrame(this.request);
+    clearInterval(this.themeCheck);
+    this.listeners.abort();
+    this.panelListeners?.abort();
+    this.resizing.disconnect();
+    [...this.panels, ...this.charts].forEach((part) => part.destroy());
+    this.node.remove();
+  }
+}

@@ -1,0 +1,168 @@
+// Tracks as Plotly traces. A track gives the same traces at every step, so playback only moves data.
+
+import { plainText } from "./dom.js";
+import * as outlines from "./outlines.js";
+import { translucent } from "./theme.js";
+
+const RECENT_POINTS = 30;
+const BAR_PIXELS = [1.5, 3, 6, 11];
+
+function columns(points, dim) {
+  const column = (axis) => points.map((point) => point?.[axis] ?? null);
+  return dim === 2 ? { x: column(0), y: column(1) } : { x: column(0), y: column(1), z: column(2) };
+}
+
+// The ways to put marks on a plot, in one track's style.
+function brushes(track, { dim, theme }, fade) {
+  const colour = theme.colour(track.role);
+  const opacity = track.opacity * fade;
+  const trace = (points, rest) => ({
+    type: dim === 2 ? "scatter" : "scatter3d",
+    hoverinfo: "skip",
+    ...columns(points, dim),
+    ...rest,
+  });
+  const line = (points, { width = track.width, faint = 1, dash = track.dash } = {}) =>
+    trace(points, {
+      mode: "lines",
+      opacity: opacity * faint,
+      line: { color: colour, width: dim === 2 ? width : 1.6 * width, dash, ...(dim === 2 && { simplify: false }) },
+    });
+  const area = (points, { fill = track.fill, width = 0 } = {}) => ({
+    ...line(points, { width }),
+    fill: "toself",
+    fillcolor: translucent(colour, fill),
+  });
+  const surface = ({ points, triangles }) => ({
+    type: "mesh3d",
+    hoverinfo: "skip",
+    ...columns(points, 3),
+    ...Object.fromEntries([..."ijk"].map((name, corner) => [name, triangles.map((t) => t[corner])])),
+    color: colour,
+    opacity: Math.min(1, 1.3 * track.fill) * opacity,
+    lighting: { ambient: 0.75, diffuse: 0.5, specular: 0.1 },
+  });
+  return { colour, opacity, trace, line, area, surface, filled: track.fill > 0 && fade === 1 };
+}
+
+const shownCount = (born, k) => born.findLastIndex((birth) => birth <= k) + 1;
+const pairs = (starts, ends) => starts.flatMap((start, i) => [start, ends[i], null]);
+
+const BUILDERS = {
+  Points({ points = [], sizes = 8, labels, born }, brush, { dim, k, theme }, track) {
+    const count = born ? shownCount(born, k) : points.length;
+    const first = born ? Math.max(0, count - RECENT_POINTS) : 0;
+    const scale = dim === 2 ? 1 : track.symbol === "x" ? 0.3 : Array.isArray(sizes) ? 1.1 : 0.55;
+    const marks = (from, to, faint) =>
+      brush.trace(points.slice(from, to), {
+        mode: labels && faint === 1 ? "markers+text" : "markers",
+        text: labels?.slice(from, to).map(plainText),
+        textposition: "top center",
+        textfont: { ...theme.font, color: brush.colour },
+        marker: {
+          size: Array.isArray(sizes) ? sizes.slice(from, to).map((size) => size * scale) : sizes * scale,
+          color: brush.colour,
+          opacity: brush.opacity * faint,
+          symbol: track.symbol,
+          line: { width: track.symbol.endsWith("open") ? track.width : 0 },
+        },
+      });
+    return track.isTimed ? [marks(0, first, 0.25), marks(first, count, 1)] : [marks(0, count, 1)];
+  },
+
+  Path({ points = [], born = [] }, brush, { k }, track) {
+    if (!track.isTimed) return [brush.line(points)];
+    const count = shownCount(born, k);
+    const first = Math.max(0, count - RECENT_POINTS);
+    return [brush.line(points.slice(0, first + 1), { faint: 0.3 }), brush.line(points.slice(first, count))];
+  },
+
+  Polygon({ rings = [] }, brush, { dim }) {
+    const edges = brush.line(outlines.closed(rings));
+    if (!brush.filled) return [edges];
+    return [dim === 2 ? brush.area(outlines.seamed(rings)) : brush.surface(outlines.fans(rings)), edges];
+  },
+
+  Segments({ starts = [], ends = [], widths = [] }, brush, { dim, size }, track) {
+    if (!track.hasWidths) return [brush.line(pairs(starts, ends))];
+    if (dim === 2) {
+      const bars = starts.map((start, i) => outlines.bar(start, ends[i], widths[i]));
+      return [brush.area(outlines.closed(bars), { fill: 0.9 })];
+    }
+    // A WebGL line has one width, so the bars are sorted into a few.
+    const classOf = (width) => BAR_PIXELS.findLastIndex((pixels, i) => !i || pixels < (500 * width) / size);
+    return BAR_PIXELS.map((width, group) => {
+      const inGroup = (_, i) => classOf(widths[i]) === group;
+      return brush.line(pairs(starts.filter(inGroup), ends.filter(inGroup)), { width, faint: group ? 1 : 0.5 });
+    });
+  },
+
+  Arrows({ starts = [], ends = [] }, brush, { size }) {
+    return [brush.line(starts.flatMap((start, i) => outlines.arrowOutline(start, ends[i], 0.035 * size)))];
+  },
+
+  Mesh({ points = [], triangles = [], edges = [] }, brush) {
+    const lines = brush.line(edges.flatMap(([from, to]) => [points[from], points[to], null]));
+    return brush.filled ? [brush.surface({ points, triangles }), lines] : [lines];
+  },
+
+  Oval(oval, brush, { dim }, track) {
+    const outline = oval.center ? outlines.ovalOutline(oval) : [];
+    if (!brush.filled) return [brush.line(outline)];
+    if (dim === 2) return [brush.area(outline, { width: track.width })];
+    return [brush.surface(oval.center ? outlines.ovalSurface(oval) : outlines.fans([])), brush.line(outline)];
+  },
+
+  Plane(plane, brush, { dim, box }, track) {
+    const exists = plane.normal && Number.isFinite(plane.offset) && outlines.norm(plane.normal) > 0;
+    if (dim === 3) {
+      const rings = exists ? [outlines.planeInBox(plane, box)] : [];
+      const face = { ...brush.surface(outlines.fans(rings)), opacity: track.fill || 0.1 };
+      return [face, brush.line(outlines.closed(rings), { width: track.width / 2 })];
+    }
+    const corners = exists ? outlines.halfPlane(plane, box) : [];
+    return [...(brush.filled ? [brush.area(corners)] : []), brush.line(corners.slice(0, 2))];
+  },
+
+  Contours({ xs = [], ys = [], values = [], levels }, brush, _, track) {
+    const chosen = levels && { start: levels[0], end: levels[1], size: levels[2] };
+    return [{
+      type: "contour", x: xs, y: ys, z: values, hoverinfo: "skip", showscale: false, opacity: brush.opacity,
+      ncontours: 14, autocontour: !levels, contours: { coloring: "none", ...chosen },
+      line: { color: brush.colour, width: track.width, dash: track.dash },
+    }];
+  },
+};
+
+function blend(from, to, share) {
+  if (typeof from === "number" && typeof to === "number") return from + share * (to - from);
+  if (!Array.isArray(from) || from.length !== to?.length) return from;
+  return from.map((value, i) => blend(value, to[i], share));
+}
+
+function geometryAt(track, frame, share = 0) {
+  if (!track.frames) return track.shared;
+  const [now, next] = [track.frames[frame], track.frames[frame + 1]];
+  if (!now) return {};
+  if (!(track.glide && share && next)) return { ...track.shared, ...now };
+  const between = Object.entries(now).map(([name, value]) => [name, blend(value, next[name], share)]);
+  return { ...track.shared, ...Object.fromEntries(between) };
+}
+
+export function prepared(track) {
+  const has = (name) => name in track.shared || Boolean(track.frames?.some((frame) => frame && name in frame));
+  const isTimed = has("born");
+  return { ...track, isTimed, hasWidths: has("widths"), moves: isTimed || Boolean(track.frames) };
+}
+
+// `context` has dim, theme, box, size, and the playback's k, frame and share of the way to the next.
+export function tracesOf(track, context) {
+  const build = (geometry, fade) => BUILDERS[track.kind](geometry, brushes(track, context, fade), context, track);
+  const trail = track.frames ? Math.min(track.trail, context.dim === 3 ? 1 : 12) : 0;
+  const earlier = Array.from({ length: trail }, (_, i) =>
+    build(geometryAt(track, context.frame - trail + i), (0.3 * (i + 1)) / trail),
+  );
+  const own = build(geometryAt(track, context.frame, context.share), 1);
+  const listed = own.map((trace, i) => ({ ...trace, name: plainText(track.name), showlegend: Boolean(track.name) && i === own.length - 1 }));
+  return [...earlier.flat().map((trace) => ({ ...trace, showlegend: false })), ...listed];
+}

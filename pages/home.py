@@ -1,0 +1,6 @@
+import streamlit as st
+
+from relscale.ui.navigation import enter
+
+enter()
+st.title("relscale")

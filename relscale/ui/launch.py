@@ -1,0 +1,38 @@
+"""Starting the app's server."""
+
+import os
+import sys
+
+from relscale.views.assets import APP_ROOT
+
+# Streamlit's own environment variables still override these.
+_DEFAULTS = {
+    "browser.gatherUsageStats": ("STREAMLIT_BROWSER_GATHER_USAGE_STATS", "false"),
+    "client.toolbarMode": ("STREAMLIT_CLIENT_TOOLBAR_MODE", "viewer"),
+    "client.showErrorLinks": ("STREAMLIT_CLIENT_SHOW_ERROR_LINKS", "false"),
+    "runner.magicEnabled": ("STREAMLIT_RUNNER_MAGIC_ENABLED", "false"),
+    "runner.postScriptGC": ("STREAMLIT_RUNNER_POST_SCRIPT_GC", "false"),
+    "server.fileWatcherType": ("STREAMLIT_SERVER_FILE_WATCHER_TYPE", "none"),
+    "server.showEmailPrompt": ("STREAMLIT_SERVER_SHOW_EMAIL_PROMPT", "false"),
+    "theme.light.primaryColor": ("STREAMLIT_THEME_LIGHT_PRIMARY_COLOR", "#0072b2"),
+    "theme.dark.primaryColor": ("STREAMLIT_THEME_DARK_PRIMARY_COLOR", "#2b8fd0"),
+}
+
+
+def serve(host: str = "127.0.0.1", port: int = 8501) -> int:
+    """Serve until interrupted, and return the exit code."""
+    from streamlit.web.cli import main
+
+    flags = {name: os.environ.get(variable, value) for name, (variable, value) in _DEFAULTS.items()}
+    flags |= {"server.address": host, "server.port": str(port)}
+    if host in ("0.0.0.0", "::"):
+        # Otherwise Streamlit asks an outside service for this machine's public address.
+        flags["browser.serverAddress"] = os.environ.get(
+            "STREAMLIT_BROWSER_SERVER_ADDRESS", "localhost"
+        )
+    arguments = ["run", str(APP_ROOT / "app.py"), *(f"--{k}={v}" for k, v in flags.items())]
+    return int(main(arguments, prog_name="relscale app", standalone_mode=False) or 0)
+
+
+if __name__ == "__main__":
+    sys.exit(serve(port=int(sys.argv[1])))

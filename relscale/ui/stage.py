@@ -1,0 +1,69 @@
+"""The stage: the one component that draws, plays and takes the user's edits."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import streamlit as st
+from streamlit.components.v1 import declare_component
+
+from relscale.views.assets import STAGE, plotly_script
+from relscale.views.encode import Json
+
+
+def stage(
+    picture: Json,
+    key: str,
+    *,
+    epoch: object = 0,
+    on_actions: Callable[[list[Json]], None] | None = None,
+    commands: dict[str, bool] | None = None,
+    height: int | None = None,
+    autoplay: bool = False,
+) -> None:
+    """Show a picture from `relscale.views.picture`. By default it fills the window's height.
+
+    A new `epoch` resets the zoom. `on_actions` makes it an editor, and `commands` says which of
+    undo, redo, clear and random are on offer. Nothing above it on the page may come and go.
+    """
+
+    def receive() -> None:
+        message = st.session_state[key].get("edit")
+        if on_actions and isinstance(message, dict):
+            st.session_state[f"{key}.ack"] = message.get("token")
+            on_actions(message.get("actions", []))
+
+    # Declaring a folder as an old-style component is the public way to have its files served.
+    scripts = declare_component(f"stage_{_version()}", path=STAGE)
+    plotly = declare_component(f"plotly_{_version()}", path=plotly_script().parent)
+    data: dict[str, Any] = {
+        # One string is much quicker for Streamlit to pass, and shows when nothing has changed.
+        "picture": json.dumps(picture, allow_nan=False, separators=(",", ":")),
+        "epoch": str(epoch),
+        "ack": st.session_state.get(f"{key}.ack"),
+        "commands": commands if on_actions else None,
+        "height": height,
+        "autoplay": autoplay,
+        "scripts": f"component/{scripts.name}/",
+        "plotly": f"component/{plotly.name}/plotly.min.js",
+    }
+    mount = st.components.v2.component(
+        "relscale_stage", js=_source("mount.js"), css=_source("stage.css"), isolate_styles=False
+    )
+    mount(key=key, data=data, on_edit_change=receive)
+
+
+@cache
+def _source(name: str) -> str:
+    return (STAGE / name).read_text(encoding="utf-8")
+
+
+@cache
+def _version() -> str:
+    """Part of the scripts' address, so that no browser keeps those of an older release."""
+    digest = hashlib.sha256(str(plotly_script().stat().st_size).encode())
+    for path in sorted(STAGE.glob("*.js")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:10]

@@ -1,0 +1,1 @@
+"""Scenes and traces as drawings. Nothing here imports Streamlit."""

@@ -1,0 +1,38 @@
+"""The convex hull of points as a shape, in 2-D or 3-D, however flat it is."""
+
+from typing import Any
+
+import numpy as np
+from scipy.spatial import ConvexHull, QhullError
+
+from relscale.core.arrays import Array
+from relscale.views.shapes import Mesh, Path, Polygon, Shape
+
+
+def hull_shape(points: Array, **style: Any) -> Shape:
+    """`style` takes the keywords of any `Shape`. The default is a lightly filled body."""
+    style = {"role": "body", "fill": 0.12, "width": 1.5, **style}
+    if len(points) < 2:
+        return Path(points, **style)
+    offsets = points - points.mean(axis=0)
+    coordinates, spreads, _ = np.linalg.svd(offsets, full_matrices=False)
+    for rank in range(int(np.count_nonzero(spreads > 1e-9 * spreads[0])), 1, -1):
+        try:
+            hull = ConvexHull(coordinates[:, :rank])
+        except QhullError:
+            continue
+        if rank == 2:
+            return Polygon([points[hull.vertices]], **style)
+        return Mesh(points, hull.simplices, _creases(hull), **style)
+    return Path(points[[coordinates[:, 0].argmin(), coordinates[:, 0].argmax()]], **style)
+
+
+def _creases(hull: ConvexHull) -> list[list[int]]:
+    """The true edges: not the diagonals that cut a flat face into triangles."""
+    normals = hull.equations[:, :3]
+    return [
+        np.delete(hull.simplices[face], corner).tolist()
+        for face, neighbours in enumerate(hull.neighbors)
+        for corner, other in enumerate(neighbours)
+        if face < other and normals[face] @ normals[other] < 1 - 1e-9
+    ]

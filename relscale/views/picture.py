@@ -1,0 +1,71 @@
+"""Everything that the stage shows: one run, or several on one timeline."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import replace
+
+from relscale.core.trace import History
+from relscale.views.convergence import comparison_charts, convergence_charts
+from relscale.views.drawing import Drawing, Fact, Frame
+from relscale.views.encode import Json, encode_chart, encode_timeline, encode_view
+from relscale.views.page import Page, Run
+from relscale.views.runs import Outcome
+from relscale.views.scene import Layer, Scene
+
+
+def picture(drawing: Drawing, history: History | None = None, notice: str = "") -> Json:
+    """A drawing with its charts, ready for the stage or for export."""
+    charts = [*(convergence_charts(history) if history else []), *drawing.charts]
+    return {
+        "views": [encode_view(drawing, index) for index in range(len(drawing.views))],
+        "timeline": encode_timeline(drawing.frames),
+        "charts": [encode_chart(chart) for chart in charts],
+        "layers": [],
+        "notice": notice,
+    }
+
+
+def scene_picture(page: Page, scene: Scene, outcome: Outcome) -> Json:
+    runs = outcome.runs
+    if len(runs) > 1:
+        shown = _comparison(page, scene, runs)
+    elif runs:
+        shown = picture(page.draw(scene, runs[0]), runs[0].trace.history)
+    else:
+        shown = picture(page.draw(scene, None), notice=outcome.notice)
+    return with_handles(shown, page, scene)
+
+
+def with_handles(shown: Json, page: Page, scene: Scene) -> Json:
+    layers = [_encode_layer(layer, scene) for layer in page.layers if layer.when(scene)]
+    return {**shown, "layers": layers}
+
+
+def _encode_layer(layer: Layer, scene: Scene) -> Json:
+    described = {name: value for name, value in vars(layer).items() if name != "when"}
+    extras = layer.new[: len(layer.columns(scene.dim)) - scene.dim]
+    return {**described, "new": list(extras), "rows": scene.layers[layer.name]}
+
+
+def _comparison(page: Page, scene: Scene, runs: Sequence[Run]) -> Json:
+    """Each method gets the page's first view. One that has finished keeps its last frame."""
+    drawings = [page.draw(scene, run) for run in runs]
+    ks = sorted({frame.k for drawing in drawings for frame in drawing.frames})
+    frames = [
+        Frame(k, "", facts=[_standing(run, d, k) for run, d in zip(runs, drawings, strict=True)])
+        for k in ks
+    ]
+    charts = comparison_charts(runs, [page.guarantee(scene, run) for run in runs])
+    views = [
+        encode_view(replace(drawing, views=[replace(drawing.views[0], title=run.method)]), 0)
+        for run, drawing in zip(runs, drawings, strict=True)
+    ]
+    return {**picture(Drawing([], frames=frames, charts=charts)), "views": views}
+
+
+def _standing(run: Run, drawing: Drawing, k: int) -> Fact:
+    history, result = run.trace.history, run.result
+    gap = history.gap[history.k.searchsorted(k, side="right") - 1]
+    value = f"{result.status} in {result.nit:,} steps" if k >= result.nit else f"gap {gap:.2g}"
+    shown = bisect_right(drawing.frames, k, key=lambda frame: frame.k)
+    return Fact(run.method, value, drawing.frames[shown - 1].caption if shown else "")

@@ -1,0 +1,62 @@
+"""Solving a scene."""
+
+from dataclasses import dataclass
+
+from relscale.api import methods, solve
+from relscale.catalog import kind_of
+from relscale.core.errors import InputError
+from relscale.core.problem import Problem
+from relscale.core.recorder import Recording
+from relscale.views.page import Page, Run
+from relscale.views.scene import Scene
+
+# The step limit normally ends a run first. This one protects a shared server.
+TIME_LIMIT = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The chosen method's run, then those to compare it with. Without runs, `notice` says why."""
+
+    runs: tuple[Run, ...] = ()
+    problem: Problem | None = None
+    notice: str = ""
+
+
+def solve_scene(page: Page, scene: Scene) -> Outcome:
+    problem = None
+    try:
+        problem = page.problem(scene)
+        names = chosen_methods(page, scene, problem)
+        return Outcome(tuple(_run(page, scene, problem, name) for name in names), problem)
+    except InputError as error:
+        return Outcome(problem=problem, notice=str(error))
+
+
+def chosen_methods(page: Page, scene: Scene, problem: Problem) -> list[str]:
+    """A choice that does not apply to this problem is passed over, but stays in the scene."""
+    offered = methods(problem)
+    first = next(name for name in (scene["method"], *page.preferred, *offered) if name in offered)
+    return list(dict.fromkeys([first, *(name for name in scene["compare"] if name in offered)]))
+
+
+def solved_part(page: Page, scene: Scene) -> Scene:
+    """The scene without its display settings. While this stays the same, so do the runs."""
+    return scene.with_settings(**{s.name: None for s in page.settings if s.display_only})
+
+
+def _run(page: Page, scene: Scene, problem: Problem, method: str) -> Run:
+    known = kind_of(problem).choose(problem, method).options
+    options = {key: value for key, value in page.options(scene, method).items() if key in known}
+    result = solve(
+        problem,
+        method,
+        delta=scene["delta"],
+        max_iter=scene["steps"],
+        time_limit=TIME_LIMIT,
+        seed=scene["seed"],
+        record=Recording(max_iterates=page.iterates),
+        **options,
+    )
+    assert result.trace is not None
+    return Run(problem, method, result, result.trace)

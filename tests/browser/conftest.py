@@ -1,0 +1,31 @@
+import os
+
+import pytest
+
+from tests.browser.driver import App, chromium, find_chromium, serve
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if find_chromium() is None:
+        advice = (
+            "No Chromium on PATH. Install it (apt-get install chromium) or set RELSCALE_BROWSER."
+        )
+        if os.environ.get("RELSCALE_REQUIRE_BROWSER"):
+            pytest.fail(advice)
+        pytest.skip(advice)
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="session")
+def server(browser):
+    with serve() as address:
+        yield address
+
+
+@pytest.fixture
+def app(browser, server):
+    visitor = App(browser, server)
+    yield visitor
+    visitor.close()
