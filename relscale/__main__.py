@@ -1,0 +1,3 @@
+from relscale.cli import main
+
+raise SystemExit(main())

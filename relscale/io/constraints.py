@@ -1,0 +1,207 @@
+"""Problems on linear constraints, from a model file or from a table with one on each row."""
+
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from relscale.core.arrays import Array, as_vector
+from relscale.core.errors import InputError
+from relscale.io.bundles import named_array
+from relscale.io.contents import Labels, LinearModel
+from relscale.io.limits import check_dimension, check_shape
+from relscale.io.observations import RADII, SIDES, Arguments, balls
+from relscale.io.selection import Selection
+from relscale.io.wording import quoted
+
+OBJECTIVES = (
+    "c",
+    "cost",
+    "objective",
+    "min",
+    "minimize",
+    "minimise",
+    "max",
+    "maximize",
+    "maximise",
+    "profit",
+)
+_SENSES = {"<=": -1, "≤": -1, "<": -1, "=": 0, "==": 0, ">=": 1, "≥": 1, ">": 1}
+
+
+def linear_program(selection: Selection) -> Arguments:
+    model = _model(selection, sense=-1, least=0.0)
+    if model.cost is None:
+        raise InputError("There is no objective. Add a row labelled min or max, or set --cost.")
+    if selection.columns:
+        selection.notes.append(
+            f"Every variable is at least 0, and the goal is to {model.sense}imise."
+        )
+    is_equation = model.row_lower == model.row_upper
+    matrix, side, _ = _inequalities(model, ~is_equation)
+    arguments = {"c": model.cost, "bounds": np.column_stack([model.lower, model.upper])}
+    if len(side):
+        arguments |= {"A_ub": matrix, "b_ub": side}
+    if is_equation.any():
+        arguments |= {"A_eq": model.A[is_equation], "b_eq": model.row_upper[is_equation]}
+    selection.labels = Labels(selection.labels.columns)
+    return {**arguments, "sense": model.sense, "offset": model.offset}
+
+
+def packing(selection: Selection) -> Arguments:
+    return _positive(selection, "packing", sense=-1)
+
+
+def covering(selection: Selection) -> Arguments:
+    return _positive(selection, "covering", sense=1)
+
+
+def polytope(selection: Selection) -> Arguments:
+    """An equation is two inequalities, and so is a variable's pair of bounds."""
+    model = _model(selection, sense=-1, least=-np.inf)
+    check_dimension(model.A.shape[1])
+    if model.cost is not None:
+        selection.notes.append("Left out the objective: only the constraints matter here.")
+    matrix, side, rows = _inequalities(_with_bounds_as_rows(model), np.True_)
+    check_shape(*matrix.shape)
+    names = [selection.labels.row(row) for row in range(model.A.shape[0])]
+    names += [f"bound on {selection.labels.column(j)}" for j in range(model.A.shape[1])]
+    selection.labels = Labels(selection.labels.columns, row_names=[names[row] for row in rows])
+    return {"A": matrix.toarray(), "b": side}
+
+
+def feasibility(selection: Selection) -> Arguments:
+    shapes: Any = import_module("relscale.geometry.shapes")
+    options, data = selection.options, selection.contents.data
+    if not isinstance(data, LinearModel):
+        arrays, has_column = selection.table.arrays, selection.column_named
+        has_radii = has_column(RADII) is not None or named_array(arrays, *RADII)
+        has_side = has_column(SIDES) is not None or named_array(arrays, *SIDES)
+        if options.radius is not None or (options.vector is None and (has_radii or not has_side)):
+            return {"constraints": list(map(shapes.Ball, *balls(selection, options.radius)))}
+    halves = polytope(selection)
+    return {"constraints": list(map(shapes.HalfSpace, halves["A"], halves["b"]))}
+
+
+def cost_of(selection: Selection, row: tuple[int, str] | None) -> Array | None:
+    """Call after `matrix`: the option, else the row that was set aside, else an array."""
+    given = selection.options.cost
+    if given is None and row is not None:
+        return selection.row_values(row[0])
+    given = named_array(selection.table.arrays, "c", "cost") if given is None else given
+    cost = None if given is None else selection.vector(given, option="--cost")
+    n = len(selection.columns)
+    return None if cost is None else as_vector("--cost", cost, n, f"there are {n} variables")
+
+
+def _model(
+    selection: Selection, sense: int, least: float, side: float | None = None
+) -> LinearModel:
+    """`sense`, `least` and `side` say what a table means where it is silent."""
+    data, options = selection.contents.data, selection.options
+    if isinstance(data, LinearModel):
+        if unused := options.given("columns", "vector"):
+            raise InputError(f"--{next(iter(unused))} is for tables; this file is a whole model.")
+        selection.labels = Labels(data.names, row_names=data.row_names)
+        if options.cost is None:
+            return data
+        cost = selection.outside_vector(options.cost, "--cost")
+        return replace(data, cost=as_vector("--cost", cost, data.A.shape[1]), offset=0.0)
+    sides = selection.vector(options.vector, SIDES[:2])
+    if sides is None and side is None:
+        raise InputError("The constraints need a right-hand side: a column called b, or --vector.")
+    row = selection.row(OBJECTIVES)
+    matrix = sparse.csr_array(selection.matrix(skip_incomplete=False), dtype=float)
+    m, n = matrix.shape
+    if sides is None:
+        selection.notes.append("There is no column called b, so every right-hand side is 1.")
+    sides = np.full(m, side) if sides is None else selection.per_row(sides, "The right-hand side")
+    senses = _senses(selection, sense, m)
+    is_max = row is not None and row[1].startswith(("max", "profit"))
+    is_min = row is not None and row[1].startswith("min")
+    goal = "max" if is_max or (side is not None and sense < 0 and not is_min) else "min"
+    rows = np.where(senses >= 0, sides, -np.inf), np.where(senses <= 0, sides, np.inf)
+    bounds = np.full(n, least), np.full(n, np.inf)
+    return LinearModel(matrix, *rows, *bounds, cost_of(selection, row), goal)
+
+
+def _senses(selection: Selection, default: int, size: int) -> Array:
+    """-1, 0 or 1 for <=, = or >=, from the column that holds such signs."""
+    table = selection.table
+    for column, words in table.text.items():
+        if any(word in _SENSES for word in words):
+            selection.used_words.add(column)
+            rows = np.arange(len(words))[selection.rows]
+            if (odd := next((row for row in rows if words[row] not in _SENSES), None)) is not None:
+                place = f"Row {table.row_number(odd)}, column {quoted(table.names[column])}"
+                raise InputError(f"{place}: {quoted(words[odd])} is not <=, = or >=.")
+            return np.array([_SENSES[words[row]] for row in rows], dtype=float)
+    selection.notes.append(f"Each row is read as a·x {'≤' if default < 0 else '≥'} b.")
+    return np.full(size, float(default))
+
+
+def _inequalities(model: LinearModel, among: Any) -> tuple[sparse.csr_array, Array, Any]:
+    """A x <= b for each finite side of the chosen rows, and the row that each came from."""
+    above = np.flatnonzero(among & (model.row_upper < np.inf))
+    below = np.flatnonzero(among & (model.row_lower > -np.inf))
+    rows = np.concatenate([above, below])
+    order = np.argsort(rows, kind="stable")
+    matrix = sparse.vstack([model.A[above], -model.A[below]], format="csr")
+    side = np.concatenate([model.row_upper[above], -model.row_lower[below]])
+    return matrix[order], side[order], rows[order]
+
+
+def _with_bounds_as_rows(model: LinearModel) -> LinearModel:
+    return replace(
+        model,
+        A=sparse.vstack([model.A, sparse.eye_array(model.A.shape[1])], format="csr"),
+        row_lower=np.concatenate([model.row_lower, model.lower]),
+        row_upper=np.concatenate([model.row_upper, model.upper]),
+    )
+
+
+def _positive(selection: Selection, kind: str, sense: int) -> Arguments:
+    model = _model(selection, sense, least=0.0, side=1.0)
+    goal, sign = ("max", "≤") if sense < 0 else ("min", "≥")
+    cost = model.cost
+    if cost is None:
+        selection.notes.append("There is no row labelled c and no --cost, so every c is 1.")
+        cost = np.ones(model.A.shape[1])
+    elif model.sense != goal and cost.max() <= 0:
+        selection.notes.append(f"The objective is negated, so that it is {goal}imised.")
+        cost = -cost
+    elif model.sense != goal:
+        raise InputError(f"A {kind} problem {goal}imises its objective. Load this file as lp.")
+    if model.offset:
+        selection.notes.append(f"Left out the objective's constant, {model.offset:g}.")
+    has_both = np.isfinite(model.row_lower) & np.isfinite(model.row_upper)
+    matrix, side, rows = _inequalities(_with_caps(model, sense, selection), np.True_)
+    matrix, side = matrix * -sense, side * -sense
+    is_turned = sense * (np.isfinite(model.row_upper) - 0.5) > 0
+    is_wrong = has_both | (is_turned & (np.asarray(model.A.max(axis=1).todense()).ravel() > 0))
+    if is_wrong.any() or model.lower.any():
+        where = selection.labels.row(int(is_wrong.argmax())) if is_wrong.any() else "a lower bound"
+        raise InputError(
+            f"A {kind} problem has only constraints a·x {sign} b and x ≥ 0, and {quoted(where)} is "
+            "of another form. Load this file as lp."
+        )
+    if len(rows) != model.A.shape[0]:
+        selection.labels = Labels(selection.labels.columns)
+    is_dense = matrix.nnz > matrix.shape[0] * matrix.shape[1] / 2
+    return {"A": matrix.toarray() if is_dense else matrix, "b": side, "c": cost}
+
+
+def _with_caps(model: LinearModel, sense: int, selection: Selection) -> LinearModel:
+    """Upper bounds are more packing rows. In a covering they must be such that they never bind."""
+    if np.isinf(model.upper).all():
+        return model
+    if sense < 0:
+        return _with_bounds_as_rows(replace(model, lower=np.full(len(model.lower), -np.inf)))
+    entries = model.A.tocoo()
+    needs = np.where(np.isfinite(model.row_lower), model.row_lower, -model.row_upper)
+    if np.any(np.abs(entries.data) * model.upper[entries.col] < needs[entries.row]):
+        raise InputError("A covering problem has no upper bounds on x. Load this file as lp.")
+    selection.notes.append("Left out the upper bounds on x, which no optimum needs.")
+    return model

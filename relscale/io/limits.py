@@ -1,0 +1,56 @@
+"""How much a file may ask for. Readers check a promised size before they allocate it."""
+
+import os
+
+from relscale.core.errors import InputError
+
+_MB = 2**20
+DEFAULTS = {
+    "RELSCALE_MAX_FILE_MB": 16_384,
+    "RELSCALE_MAX_UNPACKED_MB": 8_192,
+    "RELSCALE_MAX_ROWS": 100_000_000,
+    "RELSCALE_MAX_COLUMNS": 10_000_000,
+    "RELSCALE_MAX_CELLS": 1_000_000_000,
+    "RELSCALE_MAX_DIMENSION": 10_000,
+}
+
+
+def from_environment(variable: str, default: float) -> float:
+    text = os.environ.get(variable, "").strip()
+    try:
+        value = float(text) if text else default
+    except ValueError:
+        value = 0
+    if not 0 < value < float("inf"):
+        raise InputError(f"{variable} must be a positive number, not {text!r}.")
+    return value
+
+
+def check_file_size(size: int) -> None:
+    _check("RELSCALE_MAX_FILE_MB", size / _MB, "The file has {} MB")
+
+
+def check_unpacked_size(size: int) -> None:
+    _check("RELSCALE_MAX_UNPACKED_MB", size / _MB, "The file unpacks to at least {} MB")
+
+
+def check_shape(rows: int, columns: int, stored: int | None = None) -> None:
+    """`stored` counts the entries of a sparse matrix."""
+    if min(rows, columns, stored or 0) < 0:
+        raise InputError("The file gives a negative size.")
+    _check("RELSCALE_MAX_ROWS", rows, "The file asks for {} rows")
+    _check("RELSCALE_MAX_COLUMNS", columns, "The file asks for {} columns")
+    cells = rows * columns if stored is None else stored
+    _check("RELSCALE_MAX_CELLS", cells, "The file asks for {} numbers")
+
+
+def check_dimension(dimension: int) -> None:
+    """For problems whose methods hold dense square matrices of this order."""
+    _check("RELSCALE_MAX_DIMENSION", dimension, "The problem has {} dimensions")
+
+
+def _check(variable: str, amount: float, fact: str) -> None:
+    limit = from_environment(variable, DEFAULTS[variable])
+    if amount > limit:
+        shown = f"{amount:,.0f}" if amount < 1e30 else "over 1e30"
+        raise InputError(f"{fact.format(shown)}, past the limit of {limit:,.0f} ({variable}).")

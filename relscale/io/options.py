@@ -1,0 +1,62 @@
+"""The keywords of `load`, which are also the command line's options."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any, TypeAlias
+
+from numpy.typing import ArrayLike
+
+from relscale.core.errors import InputError
+
+Vector: TypeAlias = "str | os.PathLike[str] | ArrayLike"
+"""Numbers, the name of a column or array in the same file, or another file."""
+
+READING = ("sheet", "array", "header", "separator", "decimal", "encoding")
+"""The options that say how to read a file. The others say what problem to make of it."""
+
+
+@dataclass(frozen=True)
+class Options:
+    """None leaves the choice to the file, or to the kind of problem."""
+
+    columns: str | Sequence[str | int] | None = None
+    response: str | int | None = None
+    intercept: bool | None = None
+    vector: "Vector | None" = None
+    cost: "Vector | None" = None
+    criterion: str | None = None
+    radius: float | None = None
+    target: float | None = None
+    symmetry: str | None = None
+    gamma: float | None = None
+    norm: str | None = None
+    level: float | None = None
+    sheet: str | int | None = None
+    array: str | None = None
+    header: bool | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+    @classmethod
+    def of(cls, keywords: dict[str, Any]) -> "Options":
+        known = [part.name for part in fields(cls)]
+        if unknown := sorted(keywords.keys() - set(known)):
+            raise InputError(f"There is no option {unknown[0]!r}. Choose from {', '.join(known)}.")
+        return cls(**keywords)
+
+    def given(self, *names: str) -> dict[str, Any]:
+        """The options that are set: among `names`, or else among all."""
+        chosen = names or [part.name for part in fields(self)]
+        return {name: getattr(self, name) for name in chosen if getattr(self, name) is not None}
+
+
+def exact_number(text: str) -> float:
+    """A typed `target`. Whole numbers stay exact, however long."""
+    for parse in int, float:
+        try:
+            return parse(text)
+        except ValueError:
+            continue
+    raise InputError(f"--target must be a number, not {text!r}.")
