@@ -6,7 +6,8 @@ import { rangesOf, xSpanOf } from "./projection.js";
 
 function figure(chart, theme, node) {
   const data = chart.series.map(({ name, role, x, y, dashed }) => ({
-    x, y,
+    x,
+    y,
     name: plainText(name),
     mode: x.length > 1 && y.filter(Number.isFinite).length > 1 ? "lines" : "markers",
     marker: { color: theme.colour(role) },
@@ -18,18 +19,39 @@ function figure(chart, theme, node) {
   const layout = {
     ...baseLayout(theme, node),
     margin: { l: 4.2 * unit, r: unit, t: 2, b: 1.7 * unit },
-    xaxis: { ...axisStyle(theme), zeroline: false, ...(chart.overSteps && { range: [0, Math.max(1, end)], ...(end < 8 && { dtick: 1 }) }) },
-    yaxis: { ...axisStyle(theme), zeroline: false, nticks: 4, exponentformat: "e", type: chart.log ? "log" : "linear", ...yTicks(chart) },
+    xaxis: {
+      ...axisStyle(theme),
+      zeroline: false,
+      ...(chart.overSteps && { range: [0, Math.max(1, end)], ...(end < 8 && { dtick: 1 }) }),
+    },
+    yaxis: {
+      ...axisStyle(theme),
+      zeroline: false,
+      nticks: 4,
+      exponentformat: "e",
+      type: chart.log ? "log" : "linear",
+      ...yTicks(chart),
+    },
   };
   return { data, layout };
 }
 
 function yTicks(chart) {
   const range = chart.yRange && { range: chart.log ? chart.yRange.map(Math.log10) : chart.yRange };
-  const values = chart.series.flatMap((line) => line.y).filter((value) => value > 0).map(Math.log10);
+  const values = chart.series
+    .flatMap((line) => line.y)
+    .filter((value) => value > 0)
+    .map(Math.log10);
   if (!chart.log || !values.length) return range;
-  const [low, high] = range?.range ?? [Math.floor(Math.min(...values)) - 0.2, Math.ceil(Math.max(...values)) + 0.2];
-  return { range: [low, high], dtick: Math.max(1, Math.ceil((high - low) / 4)), tickformat: low < -3 ? "~e" : "~g" };
+  const [low, high] = range?.range ?? [
+    Math.floor(Math.min(...values)) - 0.2,
+    Math.ceil(Math.max(...values)) + 0.2,
+  ];
+  return {
+    range: [low, high],
+    dtick: Math.max(1, Math.ceil((high - low) / 4)),
+    tickformat: low < -3 ? "~e" : "~g",
+  };
 }
 
 export class ChartPanel {
@@ -44,7 +66,12 @@ export class ChartPanel {
       const share = (event.clientX - this.plot.getBoundingClientRect().left - span[0]) / (span[1] - span[0]);
       onSeek(share * rangesOf(this.plot)[0][1]);
     };
-    this.area = element("div", { class: "rs-area", onpointerdown: seek, onpointermove: seek }, this.plot, this.cursor);
+    this.area = element(
+      "div",
+      { class: "rs-area", onpointerdown: seek, onpointermove: seek },
+      this.plot,
+      this.cursor,
+    );
     this.node = element("div", { class: "rs-chart" }, this.heading, this.area);
   }
 
@@ -53,7 +80,9 @@ export class ChartPanel {
     const keys = chart.series.length > 1 ? chart.series : [];
     this.heading.replaceChildren(
       element("b", {}, chart.title),
-      ...keys.map(({ name, role, dashed }) => legendKey({ name, role, dash: dashed ? "dot" : "solid" }, theme)),
+      ...keys.map(({ name, role, dashed }) =>
+        legendKey({ name, role, dash: dashed ? "dot" : "solid" }, theme),
+      ),
     );
     const { data, layout } = figure(chart, theme, this.area);
     this.Plotly.react(this.plot, data, layout, { ...CONFIG, staticPlot: true });
@@ -75,5 +104,10 @@ export class ChartPanel {
 
 export function legendKey({ name, role, kind, dash, symbol, fill }, theme) {
   const look = kind === "Points" ? symbol : fill > 0 && kind !== "Plane" ? "area" : dash;
-  return element("span", { class: "rs-key" }, element("i", { class: `rs-key-${look}`, style: `color:${theme.colour(role)}` }), name);
+  return element(
+    "span",
+    { class: "rs-key" },
+    element("i", { class: `rs-key-${look}`, style: `color:${theme.colour(role)}` }),
+    name,
+  );
 }

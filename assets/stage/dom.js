@@ -23,7 +23,11 @@ export function button(label, title, onclick) {
 }
 
 export function icon(path) {
-  return svg("svg", { viewBox: "0 0 16 16", class: "rs-icon", "aria-hidden": "true" }, svg("path", { d: path }));
+  return svg(
+    "svg",
+    { viewBox: "0 0 16 16", class: "rs-icon", "aria-hidden": "true" },
+    svg("path", { d: path }),
+  );
 }
 
 // Plotly reads a subset of HTML in its labels.

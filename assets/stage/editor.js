@@ -76,7 +76,8 @@ export class Editor {
     const tidy = place.map((value, i) => (value === handle.place[i] ? value : rounded([value], grain)[0]));
     const row = movedRow(layer.rows[handle.index], handle.part, tidy, grain);
     this.gesture ??= this.token();
-    if (String(row) !== String(layer.rows[handle.index])) this.change(layer, layer.rows.with(handle.index, row));
+    if (String(row) !== String(layer.rows[handle.index]))
+      this.change(layer, layer.rows.with(handle.index, row));
   }
 
   drop(handle) {

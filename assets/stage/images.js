@@ -23,7 +23,12 @@ async function joinedPng(Plotly, figures, width, height) {
   let x = 0;
   for (const figure of figures) {
     const image = new Image();
-    image.src = await Plotly.toImage(figure, { format: "png", width: figure.layout.width, height, scale: PNG_SCALE });
+    image.src = await Plotly.toImage(figure, {
+      format: "png",
+      width: figure.layout.width,
+      height,
+      scale: PNG_SCALE,
+    });
     await image.decode();
     canvas.getContext("2d").drawImage(image, x, 0);
     x += image.width;
@@ -33,7 +38,12 @@ async function joinedPng(Plotly, figures, width, height) {
 
 export async function saveImage(Plotly, figures, format, name) {
   const width = figures.reduce((sum, figure) => sum + figure.layout.width, 0);
-  const blob = await (format === "svg" ? joinedSvg : joinedPng)(Plotly, figures, width, figures[0].layout.height);
+  const blob = await (format === "svg" ? joinedSvg : joinedPng)(
+    Plotly,
+    figures,
+    width,
+    figures[0].layout.height,
+  );
   const address = URL.createObjectURL(blob);
   element("a", { href: address, download: `${name}.${format}` }).click();
   setTimeout(() => URL.revokeObjectURL(address), 10000);

@@ -3,7 +3,11 @@
 import { plainText } from "./dom.js";
 
 export const CONFIG = {
-  displayModeBar: false, showSendToCloud: false, doubleClick: false, scrollZoom: true, showTips: false,
+  displayModeBar: false,
+  showSendToCloud: false,
+  doubleClick: false,
+  scrollZoom: true,
+  showTips: false,
 };
 
 export function baseLayout(theme, node) {
@@ -54,17 +58,23 @@ export function solidLayout(view, theme, node, box, camera) {
   });
   const sides = box[0].map((low, i) => (view.equalAxes ? box[1][i] - low : 1));
   const [x, y, z] = sides.map((side) => side / Math.max(...sides));
-  const distance = 0.6 * Math.hypot(x, y, z) * Math.max(1, (1.15 * node.clientHeight) / Math.max(node.clientWidth, 50));
+  const distance =
+    0.66 * Math.hypot(x, y, z) * Math.max(1, (1.15 * node.clientHeight) / Math.max(node.clientWidth, 50));
   return {
     ...baseLayout(theme, node),
     margin: { l: 0, r: 0, t: 0, b: 0 },
     scene: {
-      xaxis: axis(0), yaxis: axis(1), zaxis: axis(2),
+      xaxis: axis(0),
+      yaxis: axis(1),
+      zaxis: axis(2),
       aspectmode: "manual",
       aspectratio: { x, y, z },
       dragmode: "turntable",
       hovermode: false,
-      camera: camera ?? { eye: { x: 0.85 * distance, y: -1.3 * distance, z: 0.7 * distance }, center: { x: 0, y: 0, z: -0.1 } },
+      camera: camera ?? {
+        eye: { x: 0.85 * distance, y: -1.3 * distance, z: 0.7 * distance },
+        center: { x: 0, y: 0, z: -0.1 },
+      },
     },
   };
 }

@@ -13,7 +13,8 @@ function loadPlotly(address) {
 
 export default function mount({ data, parentElement, setStateValue }) {
   const address = (path) => new URL(path, window.location.href).href;
-  const link = (parentElement.relscale ??= {});
+  parentElement.relscale ??= {};
+  const link = parentElement.relscale;
   link.send = (message) => setStateValue("edit", message);
   link.ready ??= Promise.all([
     loadPlotly(address(data.plotly)),

@@ -43,7 +43,10 @@ const SPHERE = range(BANDS + 1).flatMap((band) =>
 );
 const SPHERE_TRIANGLES = range(BANDS * SECTORS).flatMap((here) => {
   const next = here - (here % SECTORS) + ((here + 1) % SECTORS);
-  return [[here, here + SECTORS, next], [next, here + SECTORS, next + SECTORS]];
+  return [
+    [here, here + SECTORS, next],
+    [next, here + SECTORS, next + SECTORS],
+  ];
 });
 
 export function ovalSurface(oval) {
@@ -60,7 +63,8 @@ export function fans(rings) {
   return surface;
 }
 
-export const closed = (rings) => rings.filter((ring) => ring.length).flatMap((ring) => [...ring, ring[0], null]);
+export const closed = (rings) =>
+  rings.filter((ring) => ring.length).flatMap((ring) => [...ring, ring[0], null]);
 
 // Plotly fills each ring on its own. Joined by doubled seams, they fill as one shape with holes.
 export function seamed(rings) {
@@ -92,7 +96,10 @@ export function planeInBox(plane, box) {
     return share >= 0 && share <= 1 ? [add(from, add(to, from, -1), share)] : [];
   });
   if (cuts.length < 3) return [];
-  const middle = scaled(cuts.reduce((sum, cut) => add(sum, cut)), 1 / cuts.length);
+  const middle = scaled(
+    cuts.reduce((sum, cut) => add(sum, cut)),
+    1 / cuts.length,
+  );
   const first = add(cuts[0], middle, -1);
   const second = cross(scaled(normal, 1 / norm(normal)), first);
   const angle = (cut) => Math.atan2(dot(add(cut, middle, -1), second), dot(add(cut, middle, -1), first));

@@ -11,14 +11,18 @@ const GLYPHS = {
   triangle: "M0-7 8 7h-16z",
 };
 
-const pathOf = (pixels) => pixels.map((pixel, i) => (pixel ? `${pixels[i - 1] ? "L" : "M"}${pixel}` : "")).join("");
+const pathOf = (pixels) =>
+  pixels.map((pixel, i) => (pixel ? `${pixels[i - 1] ? "L" : "M"}${pixel}` : "")).join("");
 
 function guides(handle, pixel, { toPixel }, isActive) {
   const lines = [];
-  if (handle.from) lines.push(svg("path", { class: "rs-arrow", d: pathOf(arrowOutline(toPixel(handle.from), pixel, 15)) }));
+  if (handle.from)
+    lines.push(svg("path", { class: "rs-arrow", d: pathOf(arrowOutline(toPixel(handle.from), pixel, 15)) }));
   if (handle.place.length === 3 && handle.part === "main") {
     const foot = toPixel([handle.place[0], handle.place[1], 0]);
-    lines.push(svg("path", { class: isActive ? "rs-preview" : "rs-stem", d: `${pathOf([pixel, foot])}m-3 0h6` }));
+    lines.push(
+      svg("path", { class: isActive ? "rs-preview" : "rs-stem", d: `${pathOf([pixel, foot])}m-3 0h6` }),
+    );
   }
   if (handle.center && isActive) {
     const [cx, cy] = toPixel(handle.center);
@@ -30,7 +34,9 @@ function guides(handle, pixel, { toPixel }, isActive) {
 export function drawHandles(overlay, layers, dim, projection, theme, active) {
   const outlines = layers
     .filter((layer) => layer.shape === "outline" && active?.layer.name === layer.name)
-    .map((layer) => svg("path", { class: "rs-preview", d: `${pathOf(layer.rows.map(projection.toPixel))}z` }));
+    .map((layer) =>
+      svg("path", { class: "rs-preview", d: `${pathOf(layer.rows.map(projection.toPixel))}z` }),
+    );
   const groups = handlesOf(layers, dim).flatMap((handle) => {
     const pixel = projection.toPixel(handle.place);
     if (!pixel.every(Number.isFinite)) return [];
@@ -42,9 +48,16 @@ export function drawHandles(overlay, layers, dim, projection, theme, active) {
       class: `rs-handle${isHollow ? " rs-hollow" : ""}${isSame(handle, active) ? " rs-active" : ""}`,
       "data-handle": `${layer.name}-${index}-${part}`,
     });
-    const text = label && layer.rows.length <= 40 ? [svg("text", { x: pixel[0] + 8, y: pixel[1] - 8 }, label)] : [];
+    const text =
+      label && layer.rows.length <= 40 ? [svg("text", { x: pixel[0] + 8, y: pixel[1] - 8 }, label)] : [];
     const isActive = active?.layer.name === layer.name && active.index === index;
-    return svg("g", { color: theme.colour(layer.role) }, ...guides(handle, pixel, projection, isActive), glyph, ...text);
+    return svg(
+      "g",
+      { color: theme.colour(layer.role) },
+      ...guides(handle, pixel, projection, isActive),
+      glyph,
+      ...text,
+    );
   });
   overlay.replaceChildren(...outlines, ...groups);
 }

@@ -40,7 +40,8 @@ export class Panel {
   // A 3-D plot clips at its box, so the box must keep up with a drawing that outgrows it.
   growBox() {
     const [low, high] = this.view.extent;
-    const sticksOut = (i) => Math.max(this.box[0][i] - low[i], high[i] - this.box[1][i]) > 0.25 * (high[i] - low[i]);
+    const sticksOut = (i) =>
+      Math.max(this.box[0][i] - low[i], high[i] - this.box[1][i]) > 0.25 * (high[i] - low[i]);
     if (!this.isDragging && [0, 1, 2].some(sticksOut)) this.fit({ keepCamera: true });
   }
 
@@ -54,7 +55,8 @@ export class Panel {
     if (!this.isStale && signature === this.drawn) return true;
     if (this.isHeld) return false;
     const context = this.context(theme, moment);
-    const redraws = this.isStale || this.dim === 3 || this.tracks.some((t) => t.moves && t.kind === "Contours");
+    const redraws =
+      this.isStale || this.dim === 3 || this.tracks.some((t) => t.moves && t.kind === "Contours");
     if (redraws) this.redraw(theme, context);
     else this.move(context);
     this.drawn = signature;
@@ -62,7 +64,10 @@ export class Panel {
   }
 
   context(theme, { k, share, nextK }) {
-    const frame = Math.max(0, this.view.ks.findLastIndex((own) => own <= k));
+    const frame = Math.max(
+      0,
+      this.view.ks.findLastIndex((own) => own <= k),
+    );
     const size = Math.min(...this.box[1].map((high, i) => high - this.box[0][i]));
     const glides = this.view.ks[frame + 1] === nextK;
     return { dim: this.dim, theme, box: this.box, size, k, frame, share: glides ? share : 0 };
@@ -70,16 +75,31 @@ export class Panel {
 
   layout(theme) {
     if (this.dim === 3) {
-      return solidLayout(this.view, theme, this.node, this.box, this.reset?.camera ? null : cameraOf(this.plot));
+      return solidLayout(
+        this.view,
+        theme,
+        this.node,
+        this.box,
+        this.reset?.camera ? null : cameraOf(this.plot),
+      );
     }
     const fitted = [0, 1].map((i) => [this.box[0][i], this.box[1][i]]);
-    return flatLayout(this.view, theme, this.node, (this.isZoomed && !this.reset && rangesOf(this.plot)) || fitted);
+    return flatLayout(
+      this.view,
+      theme,
+      this.node,
+      (this.isZoomed && !this.reset && rangesOf(this.plot)) || fitted,
+    );
   }
 
   redraw(theme, context) {
     // Traces that never move are kept as they are, so that Plotly sees no change in them.
-    this.traces = this.tracks.map((track, i) => (this.isStale || track.moves ? tracesOf(track, context) : this.traces[i]));
-    this.Plotly.react(this.plot, this.traces.flat(), this.layout(theme), CONFIG).then(() => (this.isDrawn = true));
+    this.traces = this.tracks.map((track, i) =>
+      this.isStale || track.moves ? tracesOf(track, context) : this.traces[i],
+    );
+    this.Plotly.react(this.plot, this.traces.flat(), this.layout(theme), CONFIG).then(
+      () => (this.isDrawn = true),
+    );
     this.isStale = false;
     this.reset = null;
   }
@@ -104,7 +124,10 @@ export class Panel {
     const context = this.context(theme, moment);
     const data = [...this.tracks, ...extra.map(prepared)].flatMap((track) => tracesOf(track, context));
     const legend = { orientation: "h", y: 1, yanchor: "bottom" };
-    return { data, layout: { ...this.layout(theme), paper_bgcolor: theme.background, showlegend: true, legend } };
+    return {
+      data,
+      layout: { ...this.layout(theme), paper_bgcolor: theme.background, showlegend: true, legend },
+    };
   }
 
   destroy() {

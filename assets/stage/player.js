@@ -2,7 +2,12 @@
 
 import { button, element, icon } from "./dom.js";
 
-const ICONS = { play: "M4 2v12l10-6z", pause: "M3 2h4v12H3zM9 2h4v12H9z", back: "M3 3h2v10H3zM13 3v10L6 8z", next: "M11 3h2v10h-2zM3 3v10l7-5z" };
+const ICONS = {
+  play: "M4 2v12l10-6z",
+  pause: "M3 2h4v12H3zM9 2h4v12H9z",
+  back: "M3 3h2v10H3zM13 3v10L6 8z",
+  next: "M11 3h2v10h-2zM3 3v10l7-5z",
+};
 const SECONDS_PER_RUN = 10;
 const REST_MS = 2000;
 
@@ -12,17 +17,26 @@ export class Player {
     this.position = 0;
     this.toggleButton = button(icon(ICONS.play), "Play", () => this.toggle());
     this.toggleButton.classList.add("rs-primary");
-    this.slider = element("input", { type: "range", min: 0, step: 1, "aria-label": "Step", oninput: () => this.seek(Number(this.slider.value)) });
+    this.slider = element("input", {
+      type: "range",
+      min: 0,
+      step: 1,
+      "aria-label": "Step",
+      oninput: () => this.seek(Number(this.slider.value)),
+    });
     this.counter = element("span", { class: "rs-counter" });
     const speeds = [0.25, 0.5, 1, 2, 4, 8].map((speed) => element("option", { value: speed }, `${speed}×`));
     this.speed = element("select", { "aria-label": "Speed" }, ...speeds);
     this.speed.value = "1";
     this.node = element(
-      "div", { class: "rs-row rs-player" },
+      "div",
+      { class: "rs-row rs-player" },
       this.toggleButton,
       button(icon(ICONS.back), "Previous step", () => this.step(-1)),
       button(icon(ICONS.next), "Next step", () => this.step(1)),
-      this.slider, this.counter, this.speed,
+      this.slider,
+      this.counter,
+      this.speed,
     );
   }
 
@@ -71,7 +85,10 @@ export class Player {
   advance(now) {
     const rate = Math.max(1.5, this.last / SECONDS_PER_RUN) * Number(this.speed.value);
     if (this.position < this.last) {
-      this.position = Math.min(this.last, this.position + (rate * Math.min(250, now - (this.clock ?? now))) / 1000);
+      this.position = Math.min(
+        this.last,
+        this.position + (rate * Math.min(250, now - (this.clock ?? now))) / 1000,
+      );
       this.clock = now;
     } else if (!this.loops) this.setPlaying(false);
     else if (now - this.clock > REST_MS) [this.position, this.clock] = [0, now];
@@ -82,7 +99,9 @@ export class Player {
     if (this.isPlaying) this.advance(now);
     const frame = Math.floor(this.position);
     const k = this.ks[frame] ?? 0;
-    const text = this.ks.length ? `step ${k.toLocaleString("en")} of ${this.ks.at(-1).toLocaleString("en")}` : "";
+    const text = this.ks.length
+      ? `step ${k.toLocaleString("en")} of ${this.ks.at(-1).toLocaleString("en")}`
+      : "";
     if (text !== this.counter.textContent) this.counter.textContent = text;
     if (Number(this.slider.value) !== frame) this.slider.value = frame;
     return { frame, k, nextK: this.ks[frame + 1], share: this.position - frame };

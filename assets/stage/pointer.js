@@ -15,7 +15,8 @@ export class Pointer {
     this.editor = editor;
     this.overlay = svg("svg", { class: "rs-overlay", "aria-hidden": "true" });
     panel.node.append(this.overlay);
-    const listen = (target, type, handler) => target.addEventListener(type, handler, { capture: true, passive: false, signal });
+    const listen = (target, type, handler) =>
+      target.addEventListener(type, handler, { capture: true, passive: false, signal });
     listen(panel.node, "pointerdown", (event) => this.press(event));
     listen(panel.node, "contextmenu", (event) => event.preventDefault());
     listen(panel.node, "pointermove", (event) => this.hover(event));
@@ -70,10 +71,16 @@ export class Pointer {
     pressed.hasMoved ||= norm(add(pixel, pressed.pixel, -1)) > (pressed.handle ? 2 : CLICK_PIXELS);
     if (!pressed.handle || !pressed.hasMoved || pressed.button !== 0) return;
     const projection = this.panel.projection();
-    const now = handlesOf(this.editor.layers, this.panel.dim).find((handle) => isSame(handle, pressed.handle));
+    const now = handlesOf(this.editor.layers, this.panel.dim).find((handle) =>
+      isSame(handle, pressed.handle),
+    );
     if (!now) return;
     const upright = (event.shiftKey || this.editor.upright) && now.part !== "rim";
-    this.editor.drag(now, projection.fromPixel(add(pixel, pressed.handle.grip), now.place, upright), projection.span);
+    this.editor.drag(
+      now,
+      projection.fromPixel(add(pixel, pressed.handle.grip), now.place, upright),
+      projection.span,
+    );
   }
 
   release(event) {

@@ -19,7 +19,10 @@ export function xSpanOf(plot) {
 
 function flatProjection(plot) {
   const { xaxis, yaxis } = plot._fullLayout;
-  const maps = [[xaxis, 0], [yaxis, 1]].map(([axis, flipped]) => {
+  const maps = [
+    [xaxis, 0],
+    [yaxis, 1],
+  ].map(([axis, flipped]) => {
     const slope = ((flipped ? -1 : 1) * axis._length) / (axis.range[1] - axis.range[0]);
     return { slope, origin: axis.range[flipped], pixel: axis._offset };
   });
@@ -41,15 +44,20 @@ function solidProjection(plot, scene) {
   const outer = plot.getBoundingClientRect();
   const [left, top] = [frame.left - outer.left, frame.top - outer.top];
   const clip = (vector) => apply(projection, apply(view, apply(model, vector)));
-  const axes = [0, 1, 2].map((axis) => clip([0, 1, 2, 3].map((i) => (i === axis ? scene.dataScale[axis] : 0))));
+  const axes = [0, 1, 2].map((axis) =>
+    clip([0, 1, 2, 3].map((i) => (i === axis ? scene.dataScale[axis] : 0))),
+  );
   const matrix = [...axes.flat(), ...clip([0, 0, 0, 1])];
   const limits = ["xaxis", "yaxis", "zaxis"].map((name) => plot._fullLayout.scene[name].range);
-  const clamped = (point) => point.map((value, i) => Math.min(limits[i][1], Math.max(limits[i][0], value || 0)));
+  const clamped = (point) =>
+    point.map((value, i) => Math.min(limits[i][1], Math.max(limits[i][0], value || 0)));
 
   // The points under a pixel satisfy two linear equations.
   const equations = ([x, y]) => {
     const target = [(2 * (x - left)) / frame.width - 1, 1 - (2 * (y - top)) / frame.height];
-    return target.map((value, row) => [0, 4, 8, 12].map((column) => matrix[column + row] - value * matrix[column + 3]));
+    return target.map((value, row) =>
+      [0, 4, 8, 12].map((column) => matrix[column + row] - value * matrix[column + 3]),
+    );
   };
   return {
     signature: `${matrix},${frame.width},${frame.height}`,

@@ -12,7 +12,8 @@ import { readTheme } from "./theme.js";
 import { Toolbar } from "./toolbar.js";
 
 const THEME_CHECK_MS = 400;
-const TYPING = "input:not([type=range]), textarea, select, canvas, [contenteditable], [role=slider], [role=radio], [role=tab]";
+const TYPING =
+  "input:not([type=range]), textarea, select, canvas, [contenteditable], [role=slider], [role=radio], [role=tab]";
 
 export class Stage {
   constructor(parent, Plotly, send = null) {
@@ -21,19 +22,26 @@ export class Stage {
     this.editor = new Editor(null);
     this.player = new Player();
     this.toolbar = new Toolbar(this.editor, {
-      fit: () => this.panels.forEach((panel) => panel.fit()),
+      fit: () => this.fit(),
       save: (format) => this.save(format),
       present: () => this.present(),
     });
     this.panels = [];
     this.charts = [];
-    const part = (name, attributes) => (this[name] = element("div", { class: `rs-${name}`, ...attributes }));
+    const part = (name, attributes) => {
+      this[name] = element("div", { class: `rs-${name}`, ...attributes });
+      return this[name];
+    };
     this.node = element(
-      "div", { class: "rs-stage", role: "group", "aria-label": "Stage" },
+      "div",
+      { class: "rs-stage", role: "group", "aria-label": "Stage" },
       this.toolbar.node,
       element("div", { class: "rs-scene" }, part("views"), part("notice", { role: "status" })),
       element("div", { class: "rs-row rs-under" }, part("legend"), this.toolbar.hint),
-      this.player.node, part("caption"), part("facts"), part("graphs"),
+      this.player.node,
+      part("caption"),
+      part("facts", { hidden: "" }),
+      part("graphs"),
     );
     this.node.stage = this;
     parent.append(this.node);
@@ -52,7 +60,7 @@ export class Stage {
     this.editor.receive(picture.layers, ack);
     this.node.style.setProperty("--rs-height", height ? `${height}px` : null);
     if (picture !== this.picture) this.load(picture, autoplay);
-    if (epoch !== this.epoch) this.panels.forEach((panel) => panel.fit({ keepCamera: true }));
+    if (epoch !== this.epoch) this.fit({ keepCamera: true });
     this.epoch = epoch;
     this.node.dataset.busy = true;
   }
@@ -64,18 +72,24 @@ export class Stage {
     this.picture = picture;
     const dims = picture.views.map((view) => view.extent[0].length);
     if (String(dims) !== String(this.panels.map((panel) => panel.dim))) this.buildPanels(dims);
-    picture.views.forEach((view, i) => this.panels[i].setView(view));
+    for (const [i, view] of picture.views.entries()) this.panels[i].setView(view);
     this.notice.textContent = picture.notice;
+    // An editor keeps the charts' room, or the view would jump when the first point goes in.
+    this.graphs.hidden = !picture.charts.length && !this.commands;
     this.invalidate();
   }
 
   buildPanels(dims) {
-    this.panels.forEach((panel) => panel.destroy());
+    for (const panel of this.panels) panel.destroy();
     this.panelListeners?.abort();
     this.panelListeners = new AbortController();
     this.panels = dims.map((dim) => new Panel(this.Plotly, dim));
     this.pointers = this.panels.map((panel) => new Pointer(panel, this.editor, this.panelListeners.signal));
     this.views.replaceChildren(...this.panels.map((panel) => panel.node));
+  }
+
+  fit(options) {
+    for (const panel of this.panels) panel.fit(options);
   }
 
   checkTheme() {
@@ -86,7 +100,7 @@ export class Stage {
   }
 
   invalidate() {
-    this.panels.forEach((panel) => (panel.isStale = true));
+    for (const panel of this.panels) panel.isStale = true;
     this.toldFrame = null;
     this.hasStaleLegend = this.hasStaleCharts = true;
   }
@@ -94,23 +108,29 @@ export class Stage {
   tick(now) {
     this.request = requestAnimationFrame((later) => this.tick(later));
     if (!this.picture || !this.node.clientWidth) return;
-    const moment = (this.moment = this.player.tick(now));
+    const moment = this.player.tick(now);
+    this.moment = moment;
     this.toolbar.draw(this.commands, this.panels[0]?.dim);
     if (this.hasStaleLegend) this.drawLegend();
     if (moment.frame !== this.toldFrame) this.tell(moment.frame);
     // The views go first. The charts can wait for the next frame.
     const isViewsTurn = this.panels.some((panel) => panel.isStale && !panel.isHeld);
-    const isDrawn = this.panels.map((panel) => panel.draw(this.theme, moment) && panel.projection()).every(Boolean);
+    const isDrawn = this.panels
+      .map((panel) => panel.draw(this.theme, moment) && panel.projection())
+      .every(Boolean);
     if (this.hasStaleCharts && !isViewsTurn) this.drawCharts();
-    this.pointers.forEach((pointer) => pointer.draw(this.theme));
+    for (const pointer of this.pointers) pointer.draw(this.theme);
     const k = moment.k + moment.share * ((moment.nextK ?? moment.k) - moment.k);
-    this.charts.forEach((chart) => chart.moveCursor(k));
+    for (const chart of this.charts) chart.moveCursor(k);
     const state = { busy: String(this.editor.isBusy || !isDrawn), k: String(moment.k) };
-    for (const [name, value] of Object.entries(state)) if (this.node.dataset[name] !== value) this.node.dataset[name] = value;
+    for (const [name, value] of Object.entries(state))
+      if (this.node.dataset[name] !== value) this.node.dataset[name] = value;
   }
 
   drawLegend() {
-    const named = new Map(this.picture.views.flatMap((view) => view.tracks).map((track) => [track.name, track]));
+    const named = new Map(
+      this.picture.views.flatMap((view) => view.tracks).map((track) => [track.name, track]),
+    );
     named.delete("");
     this.legend.replaceChildren(...[...named.values()].map((track) => legendKey(track, this.theme)));
     this.hasStaleLegend = false;
@@ -118,12 +138,12 @@ export class Stage {
 
   drawCharts() {
     const { charts } = this.picture;
-    this.charts.splice(charts.length).forEach((chart) => chart.destroy());
+    for (const chart of this.charts.splice(charts.length)) chart.destroy();
     while (this.charts.length < charts.length) {
       this.charts.push(new ChartPanel(this.Plotly, (k) => this.player.seekStep(k)));
       this.graphs.append(this.charts.at(-1).node);
     }
-    charts.forEach((chart, i) => this.charts[i].redraw(chart, this.theme));
+    for (const [i, chart] of charts.entries()) this.charts[i].redraw(chart, this.theme);
     this.hasStaleCharts = false;
   }
 
@@ -132,10 +152,16 @@ export class Stage {
     this.caption.textContent = this.caption.title = captions[frame] ?? "";
     this.caption.hidden = captions.length > 0 && !captions.some(Boolean);
     const cards = (facts[frame] ?? []).map(([title, value, meaning]) =>
-      element("div", { title: `${title}: ${value}. ${meaning}` }, element("span", {}, title), element("b", {}, value), element("span", {}, meaning)),
+      element(
+        "div",
+        { title: `${title}: ${value}. ${meaning}` },
+        element("span", {}, title),
+        element("b", {}, value),
+        element("span", {}, meaning),
+      ),
     );
     this.facts.replaceChildren(...cards);
-    this.facts.hidden = !facts.some((list) => list.length);
+    if (facts.length) this.facts.hidden = !facts.some((list) => list.length);
     this.toldFrame = frame;
   }
 
@@ -144,12 +170,20 @@ export class Stage {
     const target = event.target;
     if (target.closest?.(TYPING) || !this.node.clientWidth || event.altKey) return;
     // Space belongs to a button that the keyboard has reached, but not to one that was clicked.
-    if (event.key === " " && target.matches?.("button:focus-visible, summary, a") && !this.wasClicked(target)) return;
-    const history = editor.send && { z: () => editor.command(event.shiftKey ? "redo" : "undo"), y: () => editor.command("redo") };
+    if (event.key === " " && target.matches?.("button:focus-visible, summary, a") && !this.wasClicked(target))
+      return;
+    const history = editor.send && {
+      z: () => editor.command(event.shiftKey ? "redo" : "undo"),
+      y: () => editor.command("redo"),
+    };
     const remove = () => editor.remove(editor.active);
     const plain = {
-      " ": () => player.toggle(), arrowleft: () => player.step(-1), arrowright: () => player.step(1),
-      delete: remove, backspace: remove, escape: () => this.present(false),
+      " ": () => player.toggle(),
+      arrowleft: () => player.step(-1),
+      arrowright: () => player.step(1),
+      delete: remove,
+      backspace: remove,
+      escape: () => this.present(false),
     };
     const action = (event.ctrlKey || event.metaKey ? history : plain)?.[event.key.toLowerCase()];
     if (!action) return;
@@ -168,7 +202,11 @@ export class Stage {
 
   save(format) {
     const figures = this.panels.map((panel) =>
-      panel.figure(this.theme, this.moment, panel.view.editable ? handleTracks(this.editor.layers, panel.dim) : []),
+      panel.figure(
+        this.theme,
+        this.moment,
+        panel.view.editable ? handleTracks(this.editor.layers, panel.dim) : [],
+      ),
     );
     return saveImage(this.Plotly, figures, format, `relscale-step-${this.moment.k}`);
   }
@@ -179,7 +217,7 @@ export class Stage {
     this.listeners.abort();
     this.panelListeners?.abort();
     this.resizing.disconnect();
-    [...this.panels, ...this.charts].forEach((part) => part.destroy());
+    for (const part of [...this.panels, ...this.charts]) part.destroy();
     this.node.remove();
   }
 }

@@ -12,9 +12,22 @@ const HUES = {
 };
 
 const ROLES = {
-  data: "ink", body: "grey", guide: "pale", inner: "blue", outer: "orange", iterate: "purple",
-  chosen: "red", optimum: "green", direction: "ink", rejected: "red", tension: "blue", compression: "red",
-  "series-1": "blue", "series-2": "orange", "series-3": "purple", "series-4": "green",
+  data: "ink",
+  body: "grey",
+  guide: "pale",
+  inner: "blue",
+  outer: "orange",
+  iterate: "purple",
+  chosen: "red",
+  optimum: "green",
+  direction: "ink",
+  rejected: "red",
+  tension: "blue",
+  compression: "red",
+  "series-1": "blue",
+  "series-2": "orange",
+  "series-3": "purple",
+  "series-4": "green",
 };
 
 export function readTheme(node) {

@@ -17,26 +17,39 @@ function hintFor(editor, dim) {
   if (!tool) return `${drag}. ${look}`;
   const article = /^[aeiou]/.test(tool.noun) ? "an" : "a";
   const isFull = tool.rows.length >= tool.most;
-  const click = tool.most === 1 ? `Click places the ${tool.noun}` : isFull ? `No room for another ${tool.noun}` : `Click adds ${article} ${tool.noun}`;
+  const click =
+    tool.most === 1
+      ? `Click places the ${tool.noun}`
+      : isFull
+        ? `No room for another ${tool.noun}`
+        : `Click adds ${article} ${tool.noun}`;
   return `${click}. ${drag}. Right-click removes.`;
 }
 
 export class Toolbar {
   constructor(editor, actions) {
     this.editor = editor;
-    const flag = (label, title, name) => button(label, title, () => {
-      editor[name] = !editor[name];
-      editor.version++;
-    });
-    this.commands = Object.entries(COMMANDS).map(([name, [label, title]]) => [name, button(label, title, () => editor.command(name))]);
+    const flag = (label, title, name) =>
+      button(label, title, () => {
+        editor[name] = !editor[name];
+        editor.version++;
+      });
+    this.commands = Object.entries(COMMANDS).map(([name, [label, title]]) => [
+      name,
+      button(label, title, () => editor.command(name)),
+    ]);
     this.snap = flag("Snap", "Snap to the grid", "snaps");
     this.lift = flag("Lift", "Drag in height (or hold Shift)", "upright");
     this.tools = element("span", { class: "rs-tools", role: "group", "aria-label": "What a click adds" });
     this.hint = element("span", { class: "rs-hint" });
     this.present = button("Present", "Fill the window, with large type (Esc leaves)", actions.present);
     this.node = element(
-      "div", { class: "rs-row rs-toolbar" },
-      this.tools, ...this.commands.map(([, node]) => node), this.snap, this.lift,
+      "div",
+      { class: "rs-row rs-toolbar" },
+      this.tools,
+      ...this.commands.map(([, node]) => node),
+      this.snap,
+      this.lift,
       element("span", { class: "rs-spacer" }),
       button("Fit", "Fit the view to the drawing", actions.fit),
       button("PNG", "Save this frame as PNG", () => actions.save("png")),
@@ -68,13 +81,15 @@ export class Toolbar {
     const names = layers.map((layer) => layer.name).join();
     if (names !== this.toolNames) {
       this.toolNames = names;
-      this.tools.replaceChildren(...layers.map(({ name, noun }) =>
-        button(noun[0].toUpperCase() + noun.slice(1), `A click adds: ${noun}`, () => {
-          editor.toolName = name;
-          editor.version++;
-        }),
-      ));
+      this.tools.replaceChildren(
+        ...layers.map(({ name, noun }) =>
+          button(noun[0].toUpperCase() + noun.slice(1), `A click adds: ${noun}`, () => {
+            editor.toolName = name;
+            editor.version++;
+          }),
+        ),
+      );
     }
-    layers.forEach((layer, i) => (this.tools.children[i].ariaPressed = layer === editor.tool));
+    for (const [i, layer] of layers.entries()) this.tools.children[i].ariaPressed = layer === editor.tool;
   }
 }

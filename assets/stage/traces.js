@@ -26,7 +26,12 @@ function brushes(track, { dim, theme }, fade) {
     trace(points, {
       mode: "lines",
       opacity: opacity * faint,
-      line: { color: colour, width: dim === 2 ? width : 1.6 * width, dash, ...(dim === 2 && { simplify: false }) },
+      line: {
+        color: colour,
+        width: dim === 2 ? width : 1.6 * width,
+        dash,
+        ...(dim === 2 && { simplify: false }),
+      },
     });
   const area = (points, { fill = track.fill, width = 0 } = {}) => ({
     ...line(points, { width }),
@@ -93,7 +98,10 @@ const BUILDERS = {
     const classOf = (width) => BAR_PIXELS.findLastIndex((pixels, i) => !i || pixels < (500 * width) / size);
     return BAR_PIXELS.map((width, group) => {
       const inGroup = (_, i) => classOf(widths[i]) === group;
-      return brush.line(pairs(starts.filter(inGroup), ends.filter(inGroup)), { width, faint: group ? 1 : 0.5 });
+      return brush.line(pairs(starts.filter(inGroup), ends.filter(inGroup)), {
+        width,
+        faint: group ? 1 : 0.5,
+      });
     });
   },
 
@@ -126,11 +134,21 @@ const BUILDERS = {
 
   Contours({ xs = [], ys = [], values = [], levels }, brush, _, track) {
     const chosen = levels && { start: levels[0], end: levels[1], size: levels[2] };
-    return [{
-      type: "contour", x: xs, y: ys, z: values, hoverinfo: "skip", showscale: false, opacity: brush.opacity,
-      ncontours: 14, autocontour: !levels, contours: { coloring: "none", ...chosen },
-      line: { color: brush.colour, width: track.width, dash: track.dash },
-    }];
+    return [
+      {
+        type: "contour",
+        x: xs,
+        y: ys,
+        z: values,
+        hoverinfo: "skip",
+        showscale: false,
+        opacity: brush.opacity,
+        ncontours: 14,
+        autocontour: !levels,
+        contours: { coloring: "none", ...chosen },
+        line: { color: brush.colour, width: track.width, dash: track.dash },
+      },
+    ];
   },
 };
 
@@ -150,19 +168,25 @@ function geometryAt(track, frame, share = 0) {
 }
 
 export function prepared(track) {
-  const has = (name) => name in track.shared || Boolean(track.frames?.some((frame) => frame && name in frame));
+  const has = (name) =>
+    name in track.shared || Boolean(track.frames?.some((frame) => frame && name in frame));
   const isTimed = has("born");
   return { ...track, isTimed, hasWidths: has("widths"), moves: isTimed || Boolean(track.frames) };
 }
 
 // `context` has dim, theme, box, size, and the playback's k, frame and share of the way to the next.
 export function tracesOf(track, context) {
-  const build = (geometry, fade) => BUILDERS[track.kind](geometry, brushes(track, context, fade), context, track);
+  const build = (geometry, fade) =>
+    BUILDERS[track.kind](geometry, brushes(track, context, fade), context, track);
   const trail = track.frames ? Math.min(track.trail, context.dim === 3 ? 1 : 12) : 0;
   const earlier = Array.from({ length: trail }, (_, i) =>
     build(geometryAt(track, context.frame - trail + i), (0.3 * (i + 1)) / trail),
   );
   const own = build(geometryAt(track, context.frame, context.share), 1);
-  const listed = own.map((trace, i) => ({ ...trace, name: plainText(track.name), showlegend: Boolean(track.name) && i === own.length - 1 }));
+  const listed = own.map((trace, i) => ({
+    ...trace,
+    name: plainText(track.name),
+    showlegend: Boolean(track.name) && i === own.length - 1,
+  }));
   return [...earlier.flat().map((trace) => ({ ...trace, showlegend: false })), ...listed];
 }

@@ -8,8 +8,10 @@ import math
 
 import numpy as np
 
+from relscale.core.arrays import Array
 from relscale.core.method import AT_FLOAT_LIMIT, Settings, Steps
-from relscale.geometry.moment import shift_weight
+from relscale.geometry.moment import Moment, shift_weight
+from relscale.geometry.rows import Rows
 from relscale.line.linked import Linked
 from relscale.line.rank_one import LEAST_EXCESS, first_moment, line_search, read, vertex_step
 from relscale.line.steps import Reading, line_step
@@ -30,12 +32,13 @@ def incdec(problem: Linked, settings: Settings, *, start: str = "uniform") -> St
         index = innermost if is_decrease else reading.outermost
         weight = float(moment.weights[index])
         kappa, gamma = line_search(moment, heading, rows.row(index), weight)
-        if kappa == math.inf:
-            yield vertex_step(problem, rows, reading, index)
+        is_singular = 1 + kappa * gamma < _LEAST_SHRINK
+        if kappa == math.inf or (is_singular and _points_at_vertex(rows, moment, heading, reading)):
+            yield vertex_step(problem, rows, reading, reading.outermost)
             break
         if kappa == 0 or (kappa < 0) != is_decrease:
             break
-        if 1 + kappa * gamma < _LEAST_SHRINK:
+        if is_singular:
             kappa = (_LEAST_SHRINK - 1) / gamma
         event = "increase" if kappa > 0 else "drop" if kappa == -weight else "decrease"
         moment = shift_weight(rows, moment, index, kappa)
@@ -43,6 +46,11 @@ def incdec(problem: Linked, settings: Settings, *, start: str = "uniform") -> St
         info = {"index": index, "step_size": kappa, "leverage": gamma}
         yield line_step(problem, reading, event, info)
     return AT_FLOAT_LIMIT
+
+
+def _points_at_vertex(rows: Rows, moment: Moment, heading: Array, reading: Reading) -> bool:
+    """Whether the increase that line 12 jumps to is the infinite step, which ends the run."""
+    return line_search(moment, heading, rows.row(reading.outermost), 0.0)[0] == math.inf
 
 
 def _innermost(reading: Reading) -> tuple[int, float]:

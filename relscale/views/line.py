@@ -12,7 +12,7 @@ from relscale.views.drawing import Drawing, Fact, Frame, View, extent_of
 from relscale.views.hulls import hull_shape
 from relscale.views.marks import chosen_point, coordinates, figure, weighted_points
 from relscale.views.page import Page, Run
-from relscale.views.scene import Layer, Scene
+from relscale.views.scene import Layer, Scene, drawable
 from relscale.views.settings import Choice
 from relscale.views.shapes import Arrows, Oval, Path, Plane, Points, Shape
 
@@ -72,7 +72,7 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
     ]
     views = [
         View(extent_of(both, direction, -direction, dim=scene.dim, least=1), "The body Q"),
-        View(extent_of(origin, dim=scene.dim, least=1.5 * reach), "Its polar Q°", editable=False),
+        View(extent_of(origin, dim=scene.dim, least=1.8 * reach), "Its polar Q°", editable=False),
     ]
     if run is None:
         return Drawing(views, shapes)
@@ -160,6 +160,13 @@ def _answer(scene: Scene, run: Run) -> dict[str, str]:
     }
 
 
+def _scene_of(problem: object) -> Scene | None:
+    if not isinstance(problem, LineIntersection) or (points := drawable(problem.points)) is None:
+        return None
+    scene = Scene("line", points.shape[1])
+    return scene.with_layers(points=points, direction=[problem.direction])
+
+
 def _random(scene: Scene, rng: np.random.Generator) -> Scene:
     direction = rng.normal(size=(1, scene.dim))
     return scene.with_layers(
@@ -198,5 +205,6 @@ PAGE = Page(
     random=_random,
     preferred=("incdec",),
     options=lambda scene, method: {"start": scene["start"], "choice": scene["choice"]},
+    scene_of=_scene_of,
     steps=1000,
 )

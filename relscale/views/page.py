@@ -63,6 +63,8 @@ class Page:
     guarantee: Callable[[Scene, Run], Series | None] = lambda scene, run: None
     """The gap that the method's theorem promises, against steps, for comparisons."""
     downloads: Callable[[Scene, Run], Sequence[Download]] = lambda scene, run: ()
+    scene_of: Callable[[Any], Scene | None] = lambda problem: None
+    """The scene that poses a script's problem, if this page can draw it. For `animate`."""
     delta: float = 1e-4
     steps: int = 2000
     """The default limit. An edit must repaint quickly even when a run reaches it."""

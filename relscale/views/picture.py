@@ -9,8 +9,9 @@ from relscale.views.convergence import comparison_charts, convergence_charts
 from relscale.views.drawing import Drawing, Fact, Frame
 from relscale.views.encode import Json, encode_chart, encode_timeline, encode_view
 from relscale.views.page import Page, Run
-from relscale.views.runs import Outcome
+from relscale.views.runs import Outcome, solve_scene
 from relscale.views.scene import Layer, Scene
+from relscale.views.scenes import default_scene, page_named
 
 
 def picture(drawing: Drawing, history: History | None = None, notice: str = "") -> Json:
@@ -34,6 +35,12 @@ def scene_picture(page: Page, scene: Scene, outcome: Outcome) -> Json:
     else:
         shown = picture(page.draw(scene, None), notice=outcome.notice)
     return with_handles(shown, page, scene)
+
+
+def teaser(page_name: str) -> Json:
+    """A page's default scene, without charts."""
+    page, scene = page_named(page_name), default_scene(page_name)
+    return {**scene_picture(page, scene, solve_scene(page, scene)), "charts": []}
 
 
 def with_handles(shown: Json, page: Page, scene: Scene) -> Json:

@@ -7,11 +7,12 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relscale.core.arrays import Array
+from relscale.core.arrays import Array, Matrix, as_dense
 from relscale.core.errors import InputError
 from relscale.views.shapes import Role
 
 LARGEST_COORDINATE = 1e12
+MOST_ROWS = 200
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,13 @@ class Scene:
         return replace(self, settings={**self.settings, **settings})
 
 
+def drawable(points: Matrix) -> Array | None:
+    """The points, dense, if they are few enough to drag and lie in 2-D or 3-D."""
+    if points.shape[0] > MOST_ROWS or points.shape[1] not in (2, 3):
+        return None
+    return as_dense("points", points)
+
+
 def always(scene: Scene) -> bool:
     return True
 
@@ -62,7 +70,7 @@ class Layer:
     role: Role = "data"
     symbol: Literal["circle", "square", "diamond", "triangle"] = "circle"
     least: int = 0
-    most: int = 200
+    most: int = MOST_ROWS
     """With `least == most`, rows are only moved."""
     new: tuple[float, ...] = (1.0, 0.0, 0.0)
     """The radius or vector of a row that a click adds, cut to length."""

@@ -1,0 +1,41 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+BIOME := npx --yes @biomejs/biome@2.6.11
+
+.PHONY: run test lint format bench pictures
+
+run: $(VENV)/.app
+	$(BIN)/relscale app $(ARGS)
+
+test: $(VENV)/.test
+	$(BIN)/python -m pytest -q -n 2 --dist loadfile $(ARGS)
+
+lint: $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIOME) ci --config-path .ci/biome.json assets/stage
+
+format: $(VENV)/.lint
+	$(BIN)/ruff format .
+	$(BIOME) check --write --config-path .ci/biome.json assets/stage
+
+bench: $(VENV)/.test
+	$(BIN)/python -m tests.benchmarks.peers $(ARGS)
+
+pictures: $(VENV)/.test
+	$(BIN)/python -m tests.browser.pictures $(ARGS)
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.app: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) .
+	touch $@
+
+$(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) ".[$*]"
+	touch $@
