@@ -1,0 +1,1 @@
+"""The greatest ellipsoid inside a polytope."""

@@ -1,0 +1,142 @@
+"""`newton`: recognise the polytope's shape, then take Newton steps on a working set of facets."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from relscale.core.arrays import Array, Indices
+from relscale.core.errors import CertificateError
+from relscale.core.method import AT_FLOAT_LIMIT, Settings, Steps
+from relscale.core.step import NOTHING, Known, Step
+from relscale.geometry.ellipsoid import Ellipsoid
+from relscale.geometry.highs import steepest_ray
+from relscale.geometry.polyhedron import Polyhedron
+from relscale.geometry.rows import as_rows, largest
+from relscale.geometry.triangles import qr_triangle
+from relscale.rounding.inscribed.centering import Centered, analytic_center
+from relscale.rounding.inscribed.duality import proved_by
+from relscale.rounding.inscribed.primal_dual import State, newton_step, starting_state
+from relscale.rounding.inscribed.problem import InscribedEllipsoid
+from relscale.rounding.inscribed.solution import InscribedCertificate, InscribedIterate
+
+_MOST_STEPS = 150
+
+
+def newton(problem: InscribedEllipsoid, settings: Settings) -> Steps:
+    yield Step(-math.inf, math.inf, "start", stage="shape")
+    spaces = problem.halfspaces
+    try:
+        interior = spaces.interior
+    except CertificateError:
+        return "The polytope is too thin to tell from a flat one."
+    if interior.point is None:
+        proof = InscribedCertificate(contradiction=interior.multipliers)
+        yield Step(-math.inf, -math.inf, "empty", dual=Known(proof), stage="shape")
+        return "The polytope seems empty, but only by a rounding error."
+    directions = problem.directions(problem.hull)
+    if directions.shape[1] == 0:
+        yield Step(0.0, 0.0, "point", primal=Known(Ellipsoid(interior.point, directions)))
+        return AT_FLOAT_LIMIT
+    if (ray := _endless_direction(problem)) is not None:
+        proof = InscribedCertificate(ray=ray)
+        yield Step(math.inf, math.inf, "unbounded", primal=Known(proof), stage="shape")
+    slacks = np.where(problem.hull.is_facet, problem.b - problem.A @ interior.point, np.inf)
+    centered = analytic_center(as_rows(problem.A), slacks, interior.point, directions)
+    return (yield from _working_set(centered))
+
+
+def _endless_direction(problem: InscribedEllipsoid) -> Array | None:
+    """A line that meets no facet, or else a ray that draws away from them."""
+    spaces = problem.halfspaces
+    blocks = (block for _, block in as_rows(spaces.normals).blocks())
+    _, spreads, axes = np.linalg.svd(qr_triangle(blocks, len(spaces.units)))
+    ray: Array | None = axes[-1]
+    if spreads[-1] > 1e-14 * spreads[0]:
+        cone = Polyhedron.of(spaces.normals, np.zeros(len(spaces.offsets)))
+        ray = steepest_ray(cone, np.asarray(spaces.normals.sum(axis=0)))
+    # A needle looks unbounded to a looser test than this.
+    if ray is None or (spaces.normals @ ray).max() > 1e-13 * np.linalg.norm(ray):
+        return None
+    return np.asarray(ray * spaces.units)
+
+
+def _working_set(centered: Centered) -> Steps:
+    """A Newton step is cubic in the facets, so it sees only those that have been crossed."""
+    facets, n = np.flatnonzero(np.isfinite(centered.slacks)), centered.dikin.rank
+    batch = max(100, 8 * n)
+    members = facets if len(facets) <= 4 * batch else facets[:: len(facets) // batch]
+    # No point is further than m from the analytic centre, so this box cuts nothing off.
+    box = np.vstack([np.eye(n), -np.eye(n)])[: 2 * n * (members is not facets)] / (2 * len(facets))
+    while True:
+        normals = np.vstack([centered.normals(members), box])
+        state = starting_state(normals)
+        event, length = "facets", 0.0
+        for _ in range(_MOST_STEPS):
+            position, reach = centered.extents(state.center, state.factor)
+            yield _step(centered, members, normals, state, position, reach, event, length)
+            overshoot = (position + reach - 1) / np.maximum(reach, 1e-300)
+            overshoot[members] = 0
+            if _own_gap(normals, state) < overshoot.max() / 30:
+                break
+            (state, length), event = newton_step(normals, state), "newton"
+            if state.weights @ state.clearances < 1e-15:
+                break
+        crossed = largest(overshoot, batch)
+        if not np.any(overshoot[crossed] > 0):
+            return AT_FLOAT_LIMIT
+        members = np.union1d(members, np.intersect1d(crossed, facets))
+
+
+def _own_gap(normals: Array, state: State) -> float:
+    """The gap per dimension if the working set were the whole polytope."""
+    rows, slacks = normals @ state.factor, 1 - normals @ state.center
+    excess = float((np.linalg.norm(rows, axis=1) / slacks).max())
+    return proved_by(rows, slacks, state.weights).log_det / len(state.center) + math.log(excess)
+
+
+def _step(
+    centered: Centered,
+    members: Indices,
+    normals: Array,
+    state: State,
+    position: Array,
+    reach: Array,
+    event: str,
+    length: float,
+) -> Step:
+    ellipsoid = centered.push(state.center, state.factor)
+    inner = None
+    if position.max() < 1:
+        inner = ellipsoid.scaled(1 / float((reach / (1 - position)).max()))
+    weights = state.weights[: len(members)]
+    rows = normals[: len(members)] @ state.factor
+    proved = proved_by(rows, 1 - position[members], weights)
+    shares = weights * reach[members] ** 2
+    return Step(
+        lower=inner.log_volume if inner else -math.inf,
+        upper=ellipsoid.log_volume + proved.log_det,
+        event=event,
+        snapshot=partial(_iterate, ellipsoid, inner, members, shares, len(position)),
+        primal=Known(inner) if inner else NOTHING,
+        dual=partial(_certificate, centered, members, weights),
+        stage="newton",
+        info={"step_size": length, "working_set": len(members)},
+    )
+
+
+def _iterate(
+    ellipsoid: Ellipsoid, inner: Ellipsoid | None, members: Indices, shares: Array, m: int
+) -> InscribedIterate:
+    return InscribedIterate(ellipsoid, inner, _spread(shares / shares.sum(), members, m))
+
+
+def _certificate(centered: Centered, members: Indices, weights: Array) -> InscribedCertificate:
+    in_user_units = weights / centered.slacks[members] ** 2
+    return InscribedCertificate(_spread(in_user_units, members, len(centered.slacks)))
+
+
+def _spread(values: Array, members: Indices, m: int) -> Array:
+    everywhere = np.zeros(m)
+    everywhere[members] = values
+    return everywhere
