@@ -4,13 +4,16 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 BIOME := npx --yes @biomejs/biome@2.6.11
 
-.PHONY: run test lint format bench pictures
+.PHONY: run test test-install lint format bench pictures
 
 run: $(VENV)/.app
 	$(BIN)/relscale app $(ARGS)
 
 test: $(VENV)/.test
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile $(ARGS)
+
+test-install: $(VENV)/.test
+	$(BIN)/python -m pytest -q tests/browser/installation.py
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

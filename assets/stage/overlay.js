@@ -2,6 +2,7 @@
 
 import { svg } from "./dom.js";
 import { handlesOf, isSame } from "./layers.js";
+import { pathOf } from "./motion.js";
 import { add, arrowOutline, norm } from "./outlines.js";
 
 const GLYPHS = {
@@ -10,9 +11,6 @@ const GLYPHS = {
   diamond: "M0-7 7 0 0 7-7 0z",
   triangle: "M0-7 8 7h-16z",
 };
-
-const pathOf = (pixels) =>
-  pixels.map((pixel, i) => (pixel ? `${pixels[i - 1] ? "L" : "M"}${pixel}` : "")).join("");
 
 function guides(handle, pixel, { toPixel }, isActive) {
   const lines = [];

@@ -1,19 +1,19 @@
 // One view: its plot, its zoom or camera, and drawing it at a step.
 
-import { element } from "./dom.js";
+import { element, svg } from "./dom.js";
 import { CONFIG, flatLayout, solidLayout } from "./layouts.js";
+import { drawMotion } from "./motion.js";
 import { cameraOf, projectionOf, rangesOf } from "./projection.js";
 import { prepared, tracesOf } from "./traces.js";
-
-const AT_ONCE = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
 
 export class Panel {
   constructor(Plotly, dim) {
     this.Plotly = Plotly;
     this.dim = dim;
     this.plot = element("div", { class: "rs-plot" });
+    this.motion = svg("svg", { class: "rs-motion", "aria-hidden": "true" });
     this.title = element("div", { class: "rs-title" });
-    this.node = element("div", { class: "rs-panel" }, this.plot, this.title);
+    this.node = element("div", { class: "rs-panel" }, this.plot, this.motion, this.title);
     this.isHeld = false;
     this.node.addEventListener("pointerdown", () => (this.isHeld = true));
     this.node.addEventListener("wheel", () => (this.isZoomed = true), { capture: true, passive: true });
@@ -24,6 +24,9 @@ export class Panel {
     const moved = String(view.extent) !== String(this.view?.extent);
     this.view = view;
     this.tracks = view.tracks.map(prepared);
+    const isMotion = (track) => this.dim === 2 && track.moves && track.kind !== "Contours";
+    this.motionTracks = this.tracks.filter(isMotion);
+    this.plotTracks = this.tracks.filter((track) => !isMotion(track));
     this.title.textContent = view.title;
     this.isStale = true;
     if (!this.box || (moved && !view.editable && !this.isZoomed)) this.fit({ keepCamera: true });
@@ -49,18 +52,28 @@ export class Panel {
     return this.isDrawn ? projectionOf(this.plot, this.dim) : null;
   }
 
-  // Returns whether the plot is now up to date. A redraw would interrupt a pan or an orbit.
+  // Returns whether the view is now up to date. A redraw would interrupt a pan or an orbit.
   draw(theme, moment) {
-    const signature = `${moment.k},${moment.share}`;
-    if (!this.isStale && signature === this.drawn) return true;
-    if (this.isHeld) return false;
-    const context = this.context(theme, moment);
-    const redraws =
-      this.isStale || this.dim === 3 || this.tracks.some((t) => t.moves && t.kind === "Contours");
-    if (redraws) this.redraw(theme, context);
-    else this.move(context);
-    this.drawn = signature;
-    return true;
+    const step = `${moment.k},${moment.share}`;
+    const needsPlotly =
+      this.isStale || (step !== this.plotted && this.plotTracks.some((track) => track.moves));
+    if (needsPlotly && this.isHeld) return false;
+    if (needsPlotly) {
+      this.redraw(theme, this.context(theme, moment));
+      this.plotted = step;
+    }
+    const projection = this.projection();
+    const motion = `${step},${projection?.signature}`;
+    if (this.dim === 2 && projection && (needsPlotly || motion !== this.moved)) {
+      const context = this.context(theme, moment);
+      drawMotion(
+        this.motion,
+        this.motionTracks.flatMap((track) => tracesOf(track, context)),
+        projection,
+      );
+      this.moved = motion;
+    }
+    return Boolean(projection);
   }
 
   context(theme, { k, share, nextK }) {
@@ -94,7 +107,7 @@ export class Panel {
 
   redraw(theme, context) {
     // Traces that never move are kept as they are, so that Plotly sees no change in them.
-    this.traces = this.tracks.map((track, i) =>
+    this.traces = this.plotTracks.map((track, i) =>
       this.isStale || track.moves ? tracesOf(track, context) : this.traces[i],
     );
     this.Plotly.react(this.plot, this.traces.flat(), this.layout(theme), CONFIG).then(
@@ -102,21 +115,6 @@ export class Panel {
     );
     this.isStale = false;
     this.reset = null;
-  }
-
-  move(context) {
-    const [data, traces] = [[], []];
-    let position = 0;
-    this.tracks.forEach((track, i) => {
-      for (const [offset, trace] of track.moves ? tracesOf(track, context).entries() : []) {
-        const { x, y, text, marker } = trace;
-        data.push({ x, y, ...(text && { text }), ...(marker && { "marker.size": marker.size }) });
-        traces.push(position + offset);
-      }
-      position += this.traces[i].length;
-    });
-    // Plotly rejects an animation that the next one interrupts, which is what we want here.
-    if (data.length) this.Plotly.animate(this.plot, { data, traces }, AT_ONCE).catch(() => {});
   }
 
   // The current frame as a figure that stands alone, with `extra` tracks on top.

@@ -18,7 +18,7 @@ export function xSpanOf(plot) {
 }
 
 function flatProjection(plot) {
-  const { xaxis, yaxis } = plot._fullLayout;
+  const { xaxis, yaxis, width, height } = plot._fullLayout;
   const maps = [
     [xaxis, 0],
     [yaxis, 1],
@@ -28,6 +28,13 @@ function flatProjection(plot) {
   });
   return {
     signature: JSON.stringify(maps),
+    // The margins around the axes: top, right, bottom, left.
+    inset: [
+      yaxis._offset,
+      width - xaxis._offset - xaxis._length,
+      height - yaxis._offset - yaxis._length,
+      xaxis._offset,
+    ],
     toPixel: (point) => maps.map(({ slope, origin, pixel }, i) => pixel + slope * (point[i] - origin)),
     fromPixel: (place) => maps.map(({ slope, origin, pixel }, i) => origin + (place[i] - pixel) / slope),
     span: Math.min(xaxis.range[1] - xaxis.range[0], yaxis.range[1] - yaxis.range[0]),

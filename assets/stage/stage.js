@@ -115,9 +115,7 @@ export class Stage {
     if (moment.frame !== this.toldFrame) this.tell(moment.frame);
     // The views go first. The charts can wait for the next frame.
     const isViewsTurn = this.panels.some((panel) => panel.isStale && !panel.isHeld);
-    const isDrawn = this.panels
-      .map((panel) => panel.draw(this.theme, moment) && panel.projection())
-      .every(Boolean);
+    const isDrawn = this.panels.map((panel) => panel.draw(this.theme, moment)).every(Boolean);
     if (this.hasStaleCharts && !isViewsTurn) this.drawCharts();
     for (const pointer of this.pointers) pointer.draw(this.theme);
     const k = moment.k + moment.share * ((moment.nextK ?? moment.k) - moment.k);

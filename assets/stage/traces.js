@@ -1,4 +1,4 @@
-// Tracks as Plotly traces. A track gives the same traces at every step, so playback only moves data.
+// Tracks as Plotly traces. A track gives as many traces at every step, so playback only moves data.
 
 import { plainText } from "./dom.js";
 import * as outlines from "./outlines.js";

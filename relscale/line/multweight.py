@@ -20,6 +20,10 @@ from relscale.line.steps import Reading, line_step
 # Products and axes this small, next to the largest, are zero but for rounding.
 _ZERO = 1e-13
 _NEGLIGIBLE_WEIGHT = 1e-200
+_STALLED = (
+    "The method stalled: the outermost vector has weight zero, and multiplying cannot raise it. "
+    "Try incdec."
+)
 
 
 def multweight(problem: Linked, settings: Settings) -> Steps:
@@ -31,17 +35,10 @@ def multweight(problem: Linked, settings: Settings) -> Steps:
         yield line_step(problem, reading, event, {"index": reading.outermost})
         sizes = np.abs(reading.products)
         if sizes[weights > 0].max() <= math.sqrt(reading.alpha) * (1 + 10 * _ZERO):
-            return AT_FLOAT_LIMIT if weights[reading.outermost] else _stalled(reading)
+            return AT_FLOAT_LIMIT if weights[reading.outermost] else _STALLED
         sizes[(sizes < _ZERO * math.sqrt(reading.alpha)) | (weights < _NEGLIGIBLE_WEIGHT)] = 0
         weights = weights * sizes / float(weights @ sizes)
         event = "reweight"
-
-
-def _stalled(reading: Reading) -> str:
-    return (
-        f"The method stalled: row {reading.outermost} sticks out, but its weight is zero and "
-        "multiplying cannot raise it. Try incdec."
-    )
 
 
 def _read(rows: Rows, weights: Array, heading: Array) -> Reading:

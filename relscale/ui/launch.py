@@ -1,7 +1,6 @@
 """Starting the app's server."""
 
 import os
-import sys
 
 from relscale.views.assets import APP_ROOT
 
@@ -32,7 +31,3 @@ def serve(host: str = "127.0.0.1", port: int = 8501) -> int:
         )
     arguments = ["run", str(APP_ROOT / "app.py"), *(f"--{k}={v}" for k, v in flags.items())]
     return int(main(arguments, prog_name="relscale app", standalone_mode=False) or 0)
-
-
-if __name__ == "__main__":
-    sys.exit(serve(port=int(sys.argv[1])))

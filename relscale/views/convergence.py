@@ -27,7 +27,8 @@ def comparison_charts(runs: Sequence[Run], guarantees: Sequence[Series | None]) 
     for run, role, guarantee in zip(runs, SERIES_ROLES, guarantees, strict=False):
         history = run.trace.history
         rows = _thinned(history)
-        gap = _for_log_axis(history.gap)[rows]
+        # A method that ends exactly would otherwise squash the others' curves.
+        gap = np.maximum(history.gap[rows], run.result.delta / 100)
         by_step.append(Series(run.method, role, history.k[rows], gap))
         by_time.append(Series(run.method, role, 1000 * history.elapsed[rows], gap))
         if guarantee:

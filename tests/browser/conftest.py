@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from tests.browser.driver import App, chromium, find_chromium, serve
+from tests.browser.driver import App, chromium, find_chromium, new_context, serve
 
 
 @pytest.fixture(scope="session")
@@ -24,8 +24,13 @@ def server(browser):
         yield address
 
 
+@pytest.fixture(scope="session")
+def warm_context(browser):
+    return new_context(browser)
+
+
 @pytest.fixture
-def app(browser, server):
-    visitor = App(browser, server)
+def app(browser, server, warm_context):
+    visitor = App(browser, server, context=warm_context)
     yield visitor
     visitor.close()

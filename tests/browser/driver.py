@@ -45,8 +45,6 @@ def serve(python=sys.executable, folder=ROOT, **environment):
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     command = [python, "-m", "relscale", "app", "--port", str(port)]
-    if not (ROOT / "relscale/__main__.py").exists():
-        command = [python, "-m", "relscale.ui.launch", str(port)]
     environment = {**os.environ, "STREAMLIT_SERVER_HEADLESS": "true", **environment}
     with tempfile.TemporaryFile("w+") as log:
         server = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)
@@ -71,13 +69,18 @@ def _wait_for_port(port, server):
     raise RuntimeError("The app did not start.")
 
 
+def new_context(browser, **options):
+    return browser.new_context(**{"viewport": {"width": 1366, "height": 768}, **options})
+
+
 class App:
     """One visitor. `page` is the Playwright page; places are in the drawing's own coordinates."""
 
-    def __init__(self, browser, address, theme="light", **options):
-        options = {"viewport": {"width": 1366, "height": 768}, "color_scheme": theme, **options}
+    def __init__(self, browser, address, theme="light", context=None, **options):
+        """Visitors that share a `context` share the browser's cache, but not a session."""
         self.address = address
-        self.context = browser.new_context(**options)
+        self.owns_context = context is None
+        self.context = context or new_context(browser, color_scheme=theme, **options)
         self.page = self.context.new_page()
         self.page.set_default_timeout(PATIENCE_MS)
         self.errors = []
@@ -168,5 +171,5 @@ class App:
         self.page.screenshot(path=path)
 
     def close(self):
-        self.context.close()
+        (self.context if self.owns_context else self.page).close()
         assert not self.errors, self.errors

@@ -61,7 +61,7 @@ def test_add_drag_lift_and_delete_a_point_in_3d_without_moving_the_camera(app):
 def test_play_scrub_and_step(app):
     last = app.open("rounding", "least").step
     assert last == app.checked_result().nit
-    outline = app.page.locator(".rs-views .scatterlayer")
+    outline = app.page.locator(".rs-motion")
     solved = outline.inner_html()
     box = app.page.get_by_role("slider", name="Step", exact=True).bounding_box()
     app.page.mouse.click(box["x"] + 2, box["y"] + box["height"] / 2)
