@@ -50,7 +50,7 @@ def chebyshev_highs(features, response, **options):
 
 def chebyshev_row_generation(features, response, delta, batch=None):
     """Warm-started dual simplex. Each round adds the violated side of the worst rows."""
-    m, n = features.shape
+    n = features.shape[1]
     batch = batch or 2 * n
     worst = np.argpartition(-np.abs(response), batch)[:batch]
     rows, limits = _residual_rows(features[worst], response[worst])
