@@ -41,7 +41,9 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
-    """The file readers load on first use, because they need pandas."""
-    if name in ("load", "save_run", "open_run"):
+    """The file readers load on first use, to keep the import light."""
+    if name == "load":
+        return import_module("relscale.views.files").load
+    if name in ("save_run", "open_run"):
         return getattr(import_module("relscale.io"), name)
     raise AttributeError(f"module 'relscale' has no attribute {name!r}")

@@ -85,9 +85,8 @@ def feasibility(selection: Selection) -> Arguments:
     return {"constraints": list(map(shapes.HalfSpace, halves["A"], halves["b"]))}
 
 
-def cost_of(selection: Selection, row: tuple[int, str] | None) -> Array | None:
+def cost_of(selection: Selection, row: tuple[int, str] | None, given: Any) -> Array | None:
     """Call after `matrix`: the option, else the row that was set aside, else an array."""
-    given = selection.options.cost
     if given is None and row is not None:
         return selection.row_values(row[0])
     given = named_array(selection.table.arrays, "c", "cost") if given is None else given
@@ -124,7 +123,7 @@ def _model(
     goal = "max" if is_max or (side is not None and sense < 0 and not is_min) else "min"
     rows = np.where(senses >= 0, sides, -np.inf), np.where(senses <= 0, sides, np.inf)
     bounds = np.full(n, least), np.full(n, np.inf)
-    return LinearModel(matrix, *rows, *bounds, cost_of(selection, row), goal)
+    return LinearModel(matrix, *rows, *bounds, cost_of(selection, row, options.cost), goal)
 
 
 def _senses(selection: Selection, default: int, size: int) -> Array:

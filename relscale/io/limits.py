@@ -18,7 +18,7 @@ DEFAULTS = {
 def from_environment(variable: str, default: float) -> float:
     text = os.environ.get(variable, "").strip()
     try:
-        value = float(text) if text else default
+        value = float(text) if text else float(default)
     except ValueError:
         value = 0
     if not 0 < value < float("inf"):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 from relscale.catalog import KINDS, kind_named, kind_of
 from relscale.core.errors import InputError
 from relscale.core.problem import Problem
-from relscale.io import constraints, observations
+from relscale.io import constraints, demand, observations
 from relscale.io.contents import Document, Labels, LinearModel, Table
 from relscale.io.formats import Contents, read_file
 from relscale.io.observations import RADII, RESPONSES, SIDES, Arguments
@@ -46,6 +46,7 @@ RECIPES = {
     "packing": Recipe(constraints.packing, ("vector", "cost")),
     "covering": Recipe(constraints.covering, ("vector", "cost")),
     "inscribe": Recipe(constraints.polytope, ("vector",)),
+    "chance": Recipe(demand.chance, ("cost", "vector", "level")),
     "feasibility": Recipe(constraints.feasibility, ("vector", "radius")),
     "farthest": Recipe(observations.farthest, ("vector", "radius")),
     "inclusion": Recipe(observations.inclusion, ("vector", "radius", "target")),

@@ -14,8 +14,8 @@ from relscale.io.saved import SavedRun
 
 VALUE_NAMES = {
     "round": "ratio of outer to inner ellipsoid",
-    "enclose": "ln of the least volume",
-    "inscribe": "ln of the greatest volume",
+    "enclose": "log of the least volume",
+    "inscribe": "log of the greatest volume",
     "line": "greatest multiple of the direction",
     "min-l1": "least ℓ1 norm",
     "sublinear": "least norm",

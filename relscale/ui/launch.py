@@ -1,7 +1,9 @@
 """Starting the app's server."""
 
+import math
 import os
 
+from relscale.ui.jobs import ServerLimits
 from relscale.views.assets import APP_ROOT
 
 # Streamlit's own environment variables still override these.
@@ -24,6 +26,7 @@ def serve(host: str = "127.0.0.1", port: int = 8501) -> int:
 
     flags = {name: os.environ.get(variable, value) for name, (variable, value) in _DEFAULTS.items()}
     flags |= {"server.address": host, "server.port": str(port)}
+    flags["server.maxUploadSize"] = str(math.ceil(ServerLimits.from_environment().upload_mb))
     if host in ("0.0.0.0", "::"):
         # Otherwise Streamlit asks an outside service for this machine's public address.
         flags["browser.serverAddress"] = os.environ.get(

@@ -1,0 +1,5 @@
+from relscale.ui.navigation import enter
+from relscale.ui.upload.page import upload_page
+
+enter()
+upload_page()

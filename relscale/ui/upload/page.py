@@ -1,0 +1,172 @@
+"""The page's layout: the choices on the right, and what comes of them on the left."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import streamlit as st
+
+from relscale.catalog import KINDS
+from relscale.core.errors import InputError
+from relscale.io.formats import Contents
+from relscale.io.problems import Loaded
+from relscale.ui.answer import warning_panel
+from relscale.ui.jobs import ServerLimits
+from relscale.ui.upload import results
+from relscale.ui.upload.form import TITLES, Form
+from relscale.ui.upload.progress import watch
+from relscale.ui.upload.samples import EXAMPLES, TEMPLATES, Sample
+from relscale.ui.upload.tables import note_list, plain_text, preview
+from relscale.ui.upload.workspace import Order, Workspace
+
+_STATE, _VIEW, _SOLVE = "upload.workspace", "upload-view", "upload.solve"
+_RESULT_VIEWS = {
+    "Run": results.run_view,
+    "Answer": results.answer_view,
+    "Inspect": results.inspector,
+}
+# A job that ends this soon shows its answer with no progress bar in between.
+_QUICK_SECONDS = 0.4
+_FORMATS = (
+    "Tables (CSV, TSV, text, xlsx), arrays (npy, npz, mat, mtx), models (MPS, LP, ine, ext, "
+    "OR-Library, nfg), meshes (OBJ, PLY, STL, OFF, XYZ), scenes and saved runs, gzipped or not."
+)
+
+
+def upload_page() -> None:
+    workspace: Workspace = st.session_state.setdefault(_STATE, Workspace())
+    st.html(Path(__file__).with_name("page.css"))
+    with st.container(key="workspace"):
+        left, right = st.columns([3, 1], gap="medium")
+    runs = workspace.runs
+    workspace.collect()
+    with right, st.container(key="panel"):
+        _uploader(workspace)
+        contents, notes, refusal = _panel(workspace)
+    if workspace.runs != runs:
+        st.session_state[_VIEW] = "Run"
+    with left, st.container(key="upload-main"):
+        _main(workspace, contents, notes, refusal)
+
+
+def _uploader(workspace: Workspace) -> None:
+    """The workspace keeps the file, so the widget starts afresh and is always ready for another."""
+    key = f"upload-file-{workspace.serial}"
+
+    def receive() -> None:
+        if (file := st.session_state[key]) is not None:
+            workspace.open(file.name, file.getvalue())
+            st.session_state[_VIEW] = "Data"
+
+    limit = math.ceil(ServerLimits.from_environment().upload_mb)
+    st.file_uploader(
+        "Your file", key=key, on_change=receive, max_upload_size=limit, label_visibility="collapsed"
+    )
+
+
+def _panel(workspace: Workspace) -> tuple[Contents | None, tuple[str, ...], str]:
+    """Returns what could be read, the notes on it, and why it is not yet a problem."""
+    controls, action, answer = st.container(), st.container(), st.container()
+    contents, notes, refusal = None, tuple[str, ...](), ""
+    if workspace.serial:
+        fold, form = st.expander("Reading and limits"), Form(workspace)
+        try:
+            with controls:
+                plain_text(workspace.file_name, "rs-file")
+                reading = form.reading(fold)
+                contents = workspace.contents(reading)
+                kind, notes = form.kind(contents), contents.notes
+                options = replace(reading, **form.options(contents, kind))
+                loaded = workspace.loaded(contents, kind, options)
+                order = Order(
+                    workspace.file_name, kind, options, form.request(loaded.problem, fold)
+                )
+            notes = loaded.notes
+            with action:
+                _solve_button(workspace, order, loaded)
+        except InputError as error:
+            refusal = str(error)
+    with answer:
+        _status(workspace, refusal)
+    return contents, notes, refusal
+
+
+def _solve_button(workspace: Workspace, order: Order, loaded: Loaded) -> None:
+    place = st.empty()
+    is_pressed = workspace.job is None and place.button("Solve", type="primary", width="stretch")
+    if st.session_state.pop(_SOLVE, False) or is_pressed:
+        workspace.start(order, loaded)
+        workspace.collect(_QUICK_SECONDS)
+        if workspace.job is not None:
+            place.empty()
+    outcome = workspace.outcome
+    if workspace.job is None and outcome and outcome.order not in (None, order):
+        st.caption("This answer is for the earlier settings.")
+
+
+def _status(workspace: Workspace, refusal: str) -> None:
+    for message in filter(None, (refusal, workspace.error)):
+        warning_panel(message)
+    if workspace.job is not None:
+        watch(workspace.job)
+    elif workspace.outcome is not None:
+        results.headline(workspace.outcome)
+    elif not workspace.serial:
+        st.caption(_FORMATS)
+
+
+def _main(
+    workspace: Workspace, contents: Contents | None, notes: tuple[str, ...], refusal: str
+) -> None:
+    outcome = workspace.outcome
+    views = ["Examples", *["Data"] * bool(workspace.serial), *(_RESULT_VIEWS if outcome else ())]
+    if st.session_state.get(_VIEW) not in views:
+        st.session_state[_VIEW] = "Run" if outcome else views[-1]
+    view = st.segmented_control(
+        "View", views, key=_VIEW, required=True, label_visibility="collapsed"
+    )
+    if view == "Examples":
+        _examples(workspace)
+    elif view in _RESULT_VIEWS and outcome:
+        _RESULT_VIEWS[view](workspace, outcome)
+    elif contents is None:
+        plain_text(f"{workspace.file_name} could not be read. {refusal}")
+    else:
+        note_list(notes)
+        preview(workspace.file_name, contents)
+        if sample := workspace.sample:
+            st.download_button(
+                "Download this file", sample.content, sample.file_name, on_click="ignore"
+            )
+
+
+def _examples(workspace: Workspace) -> None:
+    def use(sample: Sample) -> None:
+        workspace.open(sample.file_name, sample.content(), sample)
+        st.session_state.update({_VIEW: "Data", _SOLVE: True})
+
+    known = {kind.name for kind in KINDS}
+    st.subheader("Solve your own data, in any dimension", anchor=False)
+    st.write("Drop a file on the right, or start from a generated example.")
+    with st.container(horizontal=True, key="upload-examples"):
+        for example in (example for example in EXAMPLES if example.kind in known):
+            with st.container(border=True, width=226, height="stretch", gap="xsmall"):
+                st.button(example.title, on_click=use, args=(example,), width="stretch")
+                st.caption(example.about)
+    templates = {
+        TITLES[template.kind]: template for template in TEMPLATES if template.kind in known
+    }
+    left, right = st.columns(2)
+    with left:
+        template = templates[st.selectbox("Or fill in a template", templates)]
+        st.caption(template.about)
+        with st.container(horizontal=True):
+            st.download_button(
+                "Download",
+                template.content(),
+                template.file_name,
+                on_click="ignore",
+                icon=":material/download:",
+            )
+            st.button("Try it", on_click=use, args=(template,))
+    right.code(template.content().decode(), language=None, wrap_lines=True)

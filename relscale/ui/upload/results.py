@@ -1,0 +1,156 @@
+"""A finished run: on the stage, as an answer with downloads, and step by step."""
+
+import io
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import PurePath
+from typing import Any
+
+import streamlit as st
+
+from relscale.io.exports import write_answer
+from relscale.io.report import answer_parts, parts_of, scalars, value_name
+from relscale.ui.answer import answer_panel, warning_panel
+from relscale.ui.stage import stage
+from relscale.ui.upload.tables import facts, note_list, part_tables, plain_text
+from relscale.ui.upload.workspace import Outcome, Workspace
+from relscale.views.debug.charts import chart_sets
+from relscale.views.debug.shadow import COLUMNS, Shadow, caption, draw_shadow, planes
+from relscale.views.debug.subject import Subject
+from relscale.views.encode import Json
+from relscale.views.export import standalone_html
+from relscale.views.marks import figure
+from relscale.views.picture import picture
+
+_STAGE_HEIGHT = 585
+_MOST_LISTED_AXES = 2000
+_DOWNLOADS = {"JSON": "json", "CSV": "csv", "npz (with the run)": "npz"}
+
+
+def headline(outcome: Outcome) -> None:
+    run, verification = outcome.run, outcome.verification
+    if verification is None:
+        checked = "no data to check"
+    elif not verification:
+        checked = "no"
+    else:
+        checked = "yes, from the data" if run.result.status.is_proved else "the bounds hold"
+    name = value_name(run.problem)
+    title = name[0].upper() + name[1:]
+    answer_panel({title: figure(run.result.value, 8), "Verified": checked}, run.result)
+    if verification is not None and not verification:
+        warning_panel(" ".join(verification.reasons))
+
+
+def run_view(workspace: Workspace, outcome: Outcome) -> None:
+    subject = outcome.subject
+    sets = workspace.remembered("charts", outcome, partial(chart_sets, subject))
+    with st.container(horizontal=True, key="upload-display"):
+        shadow = _shadow_controls(subject, workspace.serial)
+        chosen = (
+            _choice("Charts", list(sets), workspace.serial, 190, "Charts: {}".format)
+            if sets
+            else ""
+        )
+        export = st.container(width="content")
+
+    def compose() -> Json:
+        drawing = workspace.remembered(
+            "shadow", (outcome, shadow), lambda: draw_shadow(subject, shadow)
+        )
+        notice = "" if sets else "This result was saved without its steps, so it does not play."
+        return picture(replace(drawing, charts=sets.get(chosen, [])), notice=notice)
+
+    shown = workspace.remembered("picture", (outcome, shadow, chosen), compose)
+    page = partial(standalone_html, shown, workspace.file_name)
+    export.download_button(
+        "HTML",
+        page,
+        f"{_stem(workspace)}-run.html",
+        on_click="ignore",
+        icon=":material/download:",
+        help="This run as one page that plays offline.",
+    )
+    stage(shown, "stage-upload", epoch=(workspace.runs, shadow), height=_STAGE_HEIGHT)
+
+
+def answer_view(workspace: Workspace, outcome: Outcome) -> None:
+    run = outcome.run
+    with st.container(horizontal=True):
+        for label, suffix in _DOWNLOADS.items():
+            name, content = f"{_stem(workspace)}-answer.{suffix}", partial(_export, outcome, suffix)
+            st.download_button(label, content, name, on_click="ignore", icon=":material/download:")
+        with st.popover("Python lines", icon=":material/code:"):
+            st.code(_python_lines(workspace, outcome), wrap_lines=True)
+    note_list(run.notes)
+    if figures := scalars(run.result.solution):
+        facts(figures)
+    part_tables(answer_parts(run))
+
+
+def inspector(workspace: Workspace, outcome: Outcome) -> None:
+    run, trace = outcome.run, outcome.run.result.trace
+    if not trace:
+        plain_text(
+            "This result was saved without its steps. Record them with record=True or --record."
+        )
+        return
+    steps = {step.k: step for step in trace}
+    k = last = trace[-1].k
+    if len(steps) > 1:
+        k = st.select_slider(
+            "Recorded step",
+            list(steps),
+            last,
+            key=f"upload-step-{workspace.runs}",
+            persist_state="session",
+        )
+    step = steps[k]
+    plain_text(f"Step {k:,}. {caption(outcome.subject, step)}")
+    described = {"event": step.event, "stage": step.stage, "route": step.route}
+    numbers = {"lower": step.lower, "upper": step.upper, **step.info, **scalars(step.iterate)}
+    facts({name: text for name, text in described.items() if text} | numbers)
+    part_tables(parts_of(step.iterate, run.problem, run.labels))
+
+
+def _shadow_controls(subject: Subject, serial: int) -> Shadow:
+    n = subject.dimension
+    plane = _choice("Shadow on", planes(subject), serial, 200)
+    dims = [3, 2] if n == 3 else [2, 3] if n > 3 else [2]
+    dim = _choice("Dimensions", dims, serial, 85, "{}-D".format)
+    columns = []
+    for axis in range(min(dim, n) if plane == COLUMNS else 0):
+        listed = list(range(min(n, _MOST_LISTED_AXES)))
+        columns.append(_choice(f"Axis {axis + 1}", listed, serial, 112, subject.name, axis))
+    return Shadow(plane, dim, tuple(columns))
+
+
+def _choice(
+    label: str,
+    choices: list[Any],
+    serial: int,
+    width: int,
+    name: Callable[[Any], str] = str,
+    index: int = 0,
+) -> Any:
+    key = f"upload-{label}-{serial}"
+    looks: dict[str, Any] = {"label_visibility": "collapsed", "width": width}
+    return st.selectbox(label, choices, index, name, key, persist_state="session", **looks)
+
+
+def _export(outcome: Outcome, suffix: str) -> bytes:
+    stream = io.BytesIO()
+    write_answer(stream, outcome.run, suffix)
+    return stream.getvalue()
+
+
+def _stem(workspace: Workspace) -> str:
+    return re.sub(r"[^\w-]+", "-", PurePath(workspace.file_name).stem)[:60]
+
+
+def _python_lines(workspace: Workspace, outcome: Outcome) -> str:
+    if outcome.order:
+        return outcome.order.python_lines()
+    return f"import relscale as rs\n\nrun = rs.open_run({workspace.file_name!r})\nprint(run.result)"
