@@ -10,8 +10,8 @@ from relscale.core.method import AT_FLOAT_LIMIT, Settings, Steps
 from relscale.core.threads import one_thread
 from relscale.geometry.moment import Moment, factorize
 from relscale.geometry.rows import DenseRows, Rows, largest
-from relscale.rounding.away import away_move
-from relscale.rounding.design import LEAST_EXCESS, Design, priced, spanning_rows
+from relscale.rounding.criterion import DETERMINANT, Criterion
+from relscale.rounding.design import LEAST_EXCESS, Design, spanning_rows
 from relscale.rounding.diagonal import diagonal
 from relscale.rounding.enclosing import EnclosingEllipsoid, enclosing_step
 from relscale.rounding.newton import newton_move
@@ -36,14 +36,17 @@ def round_auto(problem: Rounding, settings: Settings) -> Steps:
     return AT_FLOAT_LIMIT
 
 
-def working_set_designs(rows: Rows, tolerance: float) -> Iterator[Design]:
-    """For whitened rows. `tolerance`, the excess leverage wanted, only paces the inner solves."""
+def working_set_designs(
+    rows: Rows, tolerance: float, criterion: Criterion = DETERMINANT
+) -> Iterator[Design]:
+    """For whitened rows. `tolerance`, the excess score wanted, only paces the inner solves."""
     m, n = rows.shape
-    leverages = rows.squared_norms(np.eye(n))
-    design = Design(Moment(np.full(m, 1 / m), np.eye(n), 0.0), m, float(leverages.max()), "start")
+    moment = Moment(np.full(m, 1 / m), np.eye(n), 0.0)
+    scores = rows.squared_norms(criterion.transform(moment))
+    design = Design(moment, m, float(scores.max()), "start")
     yield design
     batch = max(200, n * min(n, 50) // 2)
-    entering = largest(leverages, batch)
+    entering = largest(scores, batch)
     members = spanning_rows(rows, entering)
     weights: Array = np.ones(n)
     least, stalls = np.inf, 0
@@ -53,32 +56,33 @@ def working_set_designs(rows: Rows, tolerance: float) -> Iterator[Design]:
         members, weights = np.append(members, entering), np.pad(weights, (0, entering.size))
         block = DenseRows(rows.take(members))
         moment = factorize(block, weights, leverages=True)
-        for inner in _improve(block, moment, target):
+        for inner in _improve(block, moment, target, criterion):
             moment = inner.moment
             yield _in_context(inner, members, m)
-        leverages = rows.squared_norms(moment.root)
-        info = {"index": int(leverages.argmax()), "working_set": members.size}
-        design = Design(moment, m, float(leverages.max()), "price", info, members)
+        scores = rows.squared_norms(criterion.transform(moment))
+        info = {"index": int(scores.argmax()), "working_set": members.size}
+        design = Design(moment, m, float(scores.max()), "price", info, members)
         yield design
         least, stalls = (design.excess, 0) if design.excess < least else (least, stalls + 1)
-        entering = largest(leverages, batch)
+        entering = largest(scores, batch)
         used = moment.weights > 0
         members, weights = members[used], moment.weights[used]
 
 
-def _improve(block: Rows, moment: Moment, target: float) -> Iterator[Design]:
+def _improve(block: Rows, moment: Moment, target: float, criterion: Criterion) -> Iterator[Design]:
     """Away steps find the support; a Newton step after each run of them settles its weights."""
-    design = priced(moment, "start")
+    design = criterion.priced(block, moment, "start")
     for _ in range(_PATIENCE):
         if design.excess <= target:
             return
         with one_thread():
             for _ in range(max(block.shape[1], int(np.count_nonzero(moment.weights)) // 2)):
-                design = away_move(block, design.moment)
+                design = criterion.move(block, design.moment)
                 if design.excess <= target:
                     break
-            settled = newton_move(block, design.moment) if design.excess > target else None
-        design = priced(settled, "newton") if settled else priced(design.moment, "away")
+            is_open = design.excess > target
+            settled = newton_move(block, design.moment, criterion) if is_open else None
+        design = criterion.priced(block, settled or design.moment, "newton" if settled else "away")
         moment = design.moment
         yield design
 

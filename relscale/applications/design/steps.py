@@ -1,0 +1,87 @@
+"""Running the rounding family's weight methods on a D- or A-optimal design."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from relscale.applications.design.a_optimal import InverseTrace, a_optimal_designs
+from relscale.applications.design.problem import OptimalDesign
+from relscale.core.arrays import Array
+from relscale.core.method import AT_FLOAT_LIMIT, Settings, Steps
+from relscale.core.step import NOTHING, Known, Step
+from relscale.geometry.ellipsoid import Ellipsoid
+from relscale.geometry.local import LocalRows
+from relscale.geometry.moment import Moment
+from relscale.line import working_set
+from relscale.line.steps import unless_trivial
+from relscale.rounding.away import away_designs
+from relscale.rounding.criterion import DETERMINANT, Criterion
+from relscale.rounding.design import Design
+from relscale.rounding.khachiyan import khachiyan_designs
+from relscale.rounding.working_set import working_set_designs
+
+
+@dataclass(frozen=True, eq=False)
+class DesignIterate:
+    """For D and A. The methods for c give a `LineIterate`, which has these two fields too."""
+
+    weights: Array
+    ellipsoid: Ellipsoid
+    """Its matrix is M, and its polar has the shape of the confidence ellipsoid."""
+
+
+def auto(problem: OptimalDesign, settings: Settings) -> Steps:
+    if problem.criterion == "c":
+        return unless_trivial(working_set.auto)(problem.line, settings)
+    criterion = _criterion(problem)
+    return _steps(problem, lambda rows: working_set_designs(rows, settings.delta, criterion))
+
+
+def away(problem: OptimalDesign, settings: Settings) -> Steps:
+    if isinstance(criterion := _criterion(problem), InverseTrace):
+        return _steps(problem, lambda rows: a_optimal_designs(rows.for_many_passes(), criterion))
+    return _steps(problem, lambda rows: away_designs(rows.for_many_passes()))
+
+
+def khachiyan(problem: OptimalDesign, settings: Settings) -> Steps:
+    return _steps(problem, lambda rows: khachiyan_designs(rows.for_many_passes()))
+
+
+def _criterion(problem: OptimalDesign) -> Criterion:
+    return DETERMINANT if problem.criterion == "D" else InverseTrace(problem.frame.to_local)
+
+
+def _steps(problem: OptimalDesign, method: Callable[[LocalRows], Iterator[Design]]) -> Steps:
+    if problem.frame.is_flat:
+        worst = -math.inf if problem.maximize else math.inf
+        yield Step(worst, worst, "start", dual=Known(problem.line.blind_normal))
+    else:
+        yield from (_step(problem, design) for design in method(problem.local_rows))
+    return AT_FLOAT_LIMIT
+
+
+def _step(problem: OptimalDesign, design: Design) -> Step:
+    """The equivalence theorem: the efficiency is at least n over the greatest score."""
+    value = problem.value_at(design.moment)
+    shortfall = 1 + design.excess if design.is_priced else math.inf
+    if problem.maximize:
+        bounds = value, value + problem.F.shape[1] * math.log(shortfall)
+    else:
+        bounds = value / shortfall if design.is_priced else -math.inf, value
+    return Step(
+        *bounds,
+        event=design.event,
+        snapshot=partial(_iterate, problem, design),
+        primal=design.weights,
+        dual=partial(_certificate, problem, design.moment) if design.is_priced else NOTHING,
+        info=design.info,
+    )
+
+
+def _certificate(problem: OptimalDesign, moment: Moment) -> Array:
+    return problem.frame.to_local @ _criterion(problem).transform(moment)
+
+
+def _iterate(problem: OptimalDesign, design: Design) -> DesignIterate:
+    return DesignIterate(design.weights(), problem.frame.push(design.moment.ellipsoid()))

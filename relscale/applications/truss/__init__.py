@@ -1,0 +1,1 @@
+"""Truss topology design, as the line problem on the bars' equilibrium vectors."""

@@ -1,0 +1,211 @@
+"""The stiffest truss of a given volume (Richtarik's thesis, section 3.5.1).
+
+Bar i has the vector a_i: its unit direction over its length, with opposite signs at its two ends.
+Then <a_i, y> is its strain under the displacements y, U(w) is the stiffness matrix of the volumes
+w, and the compliance is psi(w)^2 / 2. The coefficient v_i is the bar's force times its length.
+"""
+
+import math
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from relscale.applications.claims import require_same_fields
+from relscale.applications.truss.ground import MOST_NODES, grid_nodes, ground_structure
+from relscale.applications.truss.inputs import as_bars, as_loads, as_nodes, as_region, as_supports
+from relscale.applications.truss.region import Mask
+from relscale.core.arrays import (
+    EPS,
+    Array,
+    Indices,
+    as_count,
+    as_number,
+    claimed_vector,
+    claimed_weights,
+)
+from relscale.core.errors import InputError, require
+from relscale.core.problem import Answer, Bounds, Problem
+from relscale.core.status import Status
+from relscale.geometry.rows import SparseRows
+from relscale.line.energy import Energy, Response
+
+# The methods hold a few dense n by n matrices.
+MOST_UNKNOWNS = 9000
+
+
+@dataclass(frozen=True, eq=False)
+class TrussSolution:
+    """The first three arrays have an entry for each bar, the others a row for each node."""
+
+    volumes: Array
+    areas: Array
+    forces: Array
+    """Tension is positive."""
+    displacements: Array
+    reactions: Array
+    """What the supports exert on the truss."""
+    compliance: float
+
+
+@dataclass(frozen=True, eq=False)
+class Truss(Problem):
+    """Share `volume` among the bars so that the compliance, half the loads' work, is least.
+
+    `supports` lists the pinned nodes, or maps nodes to the axes they are held along: `{0: "xy",
+    5: "y"}`. `loads` maps nodes to forces. Both may also be tables with a row for each node, and
+    are stored so. Without `bars`, all pairs of nodes are joined, except where a bar would overlap
+    shorter ones, exceed `max_length`, leave the polygon `outline`, or cross one of its `holes`.
+
+    `x` is the bars' volumes. The certificate is a virtual displacement of every node.
+    """
+
+    nodes: Array
+    supports: Mask
+    loads: Array
+    bars: Indices = None  # type: ignore[assignment]
+    _: KW_ONLY
+    volume: float = 1.0
+    modulus: float = 1.0
+    outline: Array | None = None
+    holes: tuple[Array, ...] = ()
+    max_length: float | None = None
+
+    def __post_init__(self) -> None:
+        nodes, region = as_nodes(self.nodes), as_region(self.outline, self.holes)
+        self._store(
+            nodes=nodes,
+            supports=as_supports(self.supports, nodes.shape),
+            loads=as_loads(self.loads, nodes.shape),
+            volume=as_number("volume", self.volume, above=0),
+            modulus=as_number("modulus", self.modulus, above=0),
+            outline=region.outline if region else None,
+            holes=region.holes if region else (),
+        )
+        if self.max_length is not None:
+            self._store(max_length=as_number("max_length", self.max_length, above=0))
+        if not self.loads[~self.supports].any():
+            raise InputError("The bars have nothing to carry: every load is zero or on a support.")
+        if self.bars is None:
+            self._store(bars=as_bars(ground_structure(nodes, region, self.max_length), nodes, None))
+        else:
+            self._store(bars=as_bars(self.bars, nodes, region))
+        if (count := int(self.free.sum())) > MOST_UNKNOWNS:
+            raise InputError(
+                f"The nodes have {count:,} free coordinates; {MOST_UNKNOWNS:,} is the limit."
+            )
+
+    @classmethod
+    def grid(cls, nx: int, ny: int, nz: int | None = None, **keywords: Any) -> "Truss":
+        """The thesis's cantilever: a unit grid, pinned at x = 0, with a unit load down at the
+        bottom of the far end. In 3-D, z is up and the load is halfway along y."""
+        counts = [as_count("nx", nx, least=2), as_count("ny", ny, least=1)]
+        counts += [] if nz is None else [as_count("nz", nz, least=1)]
+        if math.prod(counts) > MOST_NODES:
+            raise InputError(f"A grid has at most {MOST_NODES:,} nodes, not {math.prod(counts):,}.")
+        nodes = grid_nodes(*(np.arange(float(count)) for count in counts))
+        loads = np.zeros((*counts, len(counts)))
+        loads[(-1, 0, 1) if nz is None else (-1, counts[1] // 2, 0, 2)] = -1
+        return cls(nodes, nodes[:, 0] == 0, loads.reshape(nodes.shape), **keywords)
+
+    @cached_property
+    def lengths(self) -> Array:
+        return np.asarray(np.linalg.norm(self._spans, axis=1))
+
+    @cached_property
+    def free(self) -> Mask:
+        """The unknowns: the coordinates that no support holds, at nodes with a bar or a load."""
+        is_used = np.asarray(self.loads.any(axis=1))
+        is_used[self.bars] = True
+        return np.asarray(~self.supports & is_used[:, None])
+
+    @cached_property
+    def strains(self) -> sparse.csr_array:
+        """The m by n matrix of the a_i, which takes the free displacements to the bars' strains."""
+        return self._all_strains[:, self.free.ravel()]
+
+    @cached_property
+    def line(self) -> Energy:
+        return Energy(SparseRows(self.strains), self.loads[self.free], 0.5 / self._stiffness)
+
+    def proof_message(self, status: Status, gap: float) -> str:
+        if status != Status.INFEASIBLE:
+            return super().proof_message(status, gap)
+        return (
+            "No arrangement of these bars can carry the load: it moves the nodes in a way that "
+            "stretches no bar. Add supports or bars."
+        )
+
+    def conclude(self, primal: Array | None, dual: Array | None) -> Answer:
+        certificate = None if dual is None else self._at_nodes(dual)
+        if primal is None:
+            return Answer(certificate=certificate)
+        solution = self._solution(self.line.response(primal, dual))
+        return Answer(solution.volumes, solution, certificate)
+
+    def check(self, answer: Answer) -> Bounds:
+        lower = -math.inf
+        if answer.certificate is not None:
+            lower = self.line.lower(self._free_part("certificate", answer.certificate))
+        if answer.x is None and answer.solution is None:
+            return Bounds(lower)
+        claimed, m = answer.solution, len(self.bars)
+        response = Response(
+            claimed_weights(
+                "shares of the volume", claimed_vector("x", answer.x, m) / self.volume, m
+            ),
+            self._free_part("displacements", claimed.displacements) * self._stiffness,
+            claimed_vector("forces", claimed.forces, m) * self.lengths,
+        )
+        solution = self._solution(response)
+        require_same_fields(claimed, solution)
+        misfit = response.coefficients - response.weights * (self.strains @ response.y)
+        is_elastic = np.abs(misfit).sum() <= 1e-4 * np.abs(response.coefficients).sum()
+        require(is_elastic, "The displacements do not give the forces by Hooke's law.")
+        return Bounds(lower, solution.compliance)
+
+    @property
+    def _stiffness(self) -> float:
+        return self.volume * self.modulus
+
+    @cached_property
+    def _spans(self) -> Array:
+        """A bar that slopes only by rounding error must not seem to carry a load across it."""
+        starts, ends = self.nodes[self.bars[:, 0]], self.nodes[self.bars[:, 1]]
+        spans: Array = ends - starts
+        spans[np.abs(spans) < 8 * EPS * np.abs(spans).max(axis=1, keepdims=True)] = 0
+        return spans
+
+    @cached_property
+    def _all_strains(self) -> sparse.csr_array:
+        m, dim = self._spans.shape
+        slopes = self._spans / self.lengths[:, None] / self.lengths[:, None]
+        columns = self.bars[:, :, None] * dim + np.arange(dim)
+        entries = np.hstack([-slopes, slopes]).ravel(), columns.ravel(), np.arange(m + 1) * 2 * dim
+        matrix = sparse.csr_array(entries, shape=(m, self.nodes.size))
+        matrix.eliminate_zeros()
+        return matrix
+
+    def _solution(self, response: Response) -> TrussSolution:
+        volumes = response.weights * self.volume
+        resisted = (self._all_strains.T @ response.coefficients).reshape(self.nodes.shape)
+        return TrussSolution(
+            volumes=volumes,
+            areas=volumes / self.lengths,
+            forces=response.coefficients / self.lengths,
+            displacements=self._at_nodes(response.y / self._stiffness),
+            reactions=np.where(self.supports, resisted - self.loads, 0.0),
+            compliance=self.line.upper(response.weights, response.coefficients),
+        )
+
+    def _at_nodes(self, values: Array) -> Array:
+        table = np.zeros(self.nodes.shape)
+        table[self.free] = values
+        return table
+
+    def _free_part(self, name: str, table: Array) -> Array:
+        values = claimed_vector(name, np.ravel(table), self.nodes.size)
+        require(not values[self.supports.ravel()].any(), f"A support moves in the {name}.")
+        return values[self.free.ravel()]

@@ -1,0 +1,86 @@
+"""Trusses and optimal designs."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+
+import relscale as rs
+from tests.cases import Case
+from tests.references import dense, least_l1
+
+
+def equilibrium(truss):
+    """The forces that unit tensions resist, built bar by bar: nodes by axes by bars."""
+    matrix = np.zeros((*truss.nodes.shape, len(truss.bars)))
+    for bar, (start, end) in enumerate(truss.bars):
+        span = truss.nodes[end] - truss.nodes[start]
+        matrix[end, :, bar] = span / np.linalg.norm(span)
+        matrix[start, :, bar] = -matrix[end, :, bar]
+    return matrix
+
+
+def least_compliance(truss):
+    free = ~truss.supports
+    psi = least_l1(equilibrium(truss)[free] / truss.lengths, truss.loads[free])
+    return psi**2 / (2 * truss.volume * truss.modulus)
+
+
+def truss_variants(truss):
+    steel = replace(truss, nodes=truss.nodes * 1e-3 + 5, loads=truss.loads * 1e6, modulus=2e11)
+    mirrored = rs.Truss(
+        *(table[::-1, ::-1] for table in (truss.nodes, truss.supports, truss.loads))
+    )
+    return [(steel, lambda value: value * 1e6 / 2e11), (mirrored, lambda value: value)]
+
+
+def scattered_truss(dim):
+    rng = np.random.default_rng(dim)
+    supports = {0: "pinned", 1: "y"} if dim == 2 else {0: "pinned", 1: "yz", 2: "z"}
+    return rs.Truss(rng.random((6, dim)), supports, {5: rng.normal(size=dim)})
+
+
+def best_design(problem):
+    import cvxpy as cp
+
+    rows = dense(problem.F)
+    if problem.criterion == "c":
+        return least_l1(rows.T, problem.c) ** 2
+    weights = cp.Variable(len(rows), nonneg=True)
+    information = rows.T @ cp.diag(weights) @ rows
+    if problem.criterion == "D":
+        objective = cp.Maximize(cp.log_det(information))
+    else:
+        objective = cp.Minimize(cp.matrix_frac(np.eye(rows.shape[1]), information))
+    return cp.Problem(objective, [cp.sum(weights) == 1]).solve(solver=cp.CLARABEL)
+
+
+def design(criterion, storage=np.asarray):
+    rows = np.random.default_rng(11).normal(size=(25, 3)) * [1, 3, 0.5]
+    return rs.OptimalDesign(storage(rows), criterion, [1, 2, -1] if criterion == "c" else None)
+
+
+def design_variants(problem):
+    """Only a change of all units together leaves an A-optimal design the same."""
+    rows, c = dense(problem.F), problem.c
+    scale = np.full(3, 1e7) if problem.criterion == "A" else np.array([1e-6, 10, 1e9])
+    convert = {
+        "D": lambda value: value + 2 * np.log(scale).sum(),
+        "A": lambda value: value / 1e14,
+        "c": lambda value: value,
+    }
+    rescaled = replace(problem, F=rows * scale, c=None if c is None else c * scale)
+    reordered = replace(problem, F=rows[::-1, ::-1], c=None if c is None else c[::-1])
+    return [(rescaled, convert[problem.criterion]), (reordered, lambda value: value)]
+
+
+CASES = [
+    *(
+        Case(f"truss-{dim}d", partial(scattered_truss, dim), least_compliance, truss_variants, 5e-2)
+        for dim in (2, 3)
+    ),
+    Case("design-D", partial(design, "D"), best_design, design_variants, 1e-2),
+    Case("design-A", partial(design, "A", sparse.csr_array), best_design, design_variants, 1e-6),
+    Case("design-c", partial(design, "c"), best_design, design_variants, 2e-2),
+]
