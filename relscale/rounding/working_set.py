@@ -18,6 +18,7 @@ from relscale.rounding.newton import newton_move
 from relscale.rounding.problem import Rounding, rounding_step
 
 _PATIENCE = 50
+_RUNS_PER_ROW = 4
 
 
 def enclose_auto(problem: EnclosingEllipsoid, settings: Settings) -> Steps:
@@ -46,7 +47,7 @@ def working_set_designs(
     design = Design(moment, m, float(scores.max()), "start")
     yield design
     batch = max(200, n * min(n, 50) // 2)
-    entering = largest(scores, batch)
+    entering = _entering(scores, batch)
     members = spanning_rows(rows, entering)
     weights: Array = np.ones(n)
     least, stalls = np.inf, 0
@@ -64,9 +65,22 @@ def working_set_designs(
         design = Design(moment, m, float(scores.max()), "price", info, members)
         yield design
         least, stalls = (design.excess, 0) if design.excess < least else (least, stalls + 1)
-        entering = largest(scores, batch)
+        entering = _entering(scores, batch)
         used = moment.weights > 0
         members, weights = members[used], moment.weights[used]
+
+
+def _entering(scores: Array, count: int) -> Indices:
+    """Rows of high score. Taking one from each run of rows is faster than partitioning them all,
+    and on a sorted grid it finds every peak, not just the neighbours of the highest."""
+    run = len(scores) // (_RUNS_PER_ROW * count)
+    if run < 2:
+        return largest(scores, count)
+    starts = np.arange(0, len(scores) - run + 1, run)
+    end = starts[-1] + run
+    leaders = starts + scores[:end].reshape(-1, run).argmax(axis=1)
+    leaders = np.append(leaders, end + largest(scores[end:], 1))
+    return np.asarray(leaders[largest(scores[leaders], count)])
 
 
 def _improve(block: Rows, moment: Moment, target: float, criterion: Criterion) -> Iterator[Design]:
