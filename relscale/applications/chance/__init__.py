@@ -1,0 +1,1 @@
+"""Linear programs that must meet a random demand with a given probability."""

@@ -1,0 +1,30 @@
+"""The table of methods for chance constraints."""
+
+from dataclasses import replace
+
+from relscale.applications.chance.auto import auto
+from relscale.applications.chance.models import ExactModel
+from relscale.applications.chance.problem import ChanceConstrained
+from relscale.applications.chance.smoothed import through_chance
+from relscale.core.method import Kind, Method
+from relscale.localsearch.table import searches
+
+_SEARCHES = searches(through_chance)
+
+
+def _needs_gradient(problem: ChanceConstrained) -> str | None:
+    is_exact = isinstance(problem.model, ExactModel)
+    return None if is_exact else "it needs a gradient, and a sample has none"
+
+
+CHANCE = Kind(
+    "chance",
+    ChanceConstrained,
+    "The least cost that meets a random demand with a given probability.",
+    (
+        Method("auto", auto, "Cutting planes on the risk, or a choice of scenarios to meet."),
+        replace(_SEARCHES.descent, obstacle=_needs_gradient),
+        _SEARCHES.random_greedy,
+        _SEARCHES.hit_and_run,
+    ),
+)

@@ -1,0 +1,29 @@
+"""The tables of methods for sets that callables describe."""
+
+from relscale.core.method import Kind, Method
+from relscale.core.reduction import routed
+from relscale.localsearch.level_landscape import through_level_set
+from relscale.localsearch.level_set import LevelSet
+from relscale.localsearch.oracle_set import OracleSet, through_oracle
+from relscale.localsearch.table import searches
+
+_LEVEL = searches(through_level_set)
+_ORACLE = searches(through_oracle)
+
+LEVEL_SET = Kind(
+    "level-set",
+    LevelSet,
+    "A linear cost over a level set of a convex function.",
+    (Method("auto", routed(_LEVEL.descent), _LEVEL.descent.summary), *_LEVEL),
+)
+
+ORACLE = Kind(
+    "oracle",
+    OracleSet,
+    "A linear cost over a convex set that answers only membership queries.",
+    (
+        Method("auto", routed(_ORACLE.hit_and_run), _ORACLE.hit_and_run.summary),
+        _ORACLE.random_greedy,
+        _ORACLE.hit_and_run,
+    ),
+)
