@@ -89,11 +89,14 @@ def _factor(gram: Array, ridge: float = 1e-15) -> Array:
     """At a singular optimum the matrix turns singular too, and needs a little on its diagonal."""
     diagonal = np.diag(gram) + 1e-6 * np.diag(gram).max()
     for growth in 1, 1e2, 1e4, 1e6:
-        factor, failed = linalg.lapack.dpotrf(gram + np.diag(ridge * growth * diagonal))
+        padded = gram.copy()
+        padded.flat[:: len(gram) + 1] += ridge * growth * diagonal
+        # The transpose is in LAPACK's order, which spares another copy.
+        factor, failed = linalg.lapack.dpotrf(padded.T, lower=True, clean=False, overwrite_a=True)
         if not failed:
             return np.asarray(factor)
     raise np.linalg.LinAlgError("the normal equations are singular")
 
 
 def _solve(factor: Array, vector: Array) -> Array:
-    return np.asarray(linalg.lapack.dpotrs(factor, vector)[0])
+    return np.asarray(linalg.lapack.dpotrs(factor, vector, lower=True)[0])

@@ -12,10 +12,12 @@ from relscale.core.step import NOTHING, Step
 from relscale.geometry.ellipsoid import Ellipsoid
 from relscale.geometry.rows import DenseRows, Rows, SparseRows
 from relscale.line.linked import Linked
+from relscale.line.short_rows import ShortRows, pair_count
 from relscale.line.steps import LineIterate
 
 # In more dimensions than this, sparse rows are worth more than whitened ones.
 _DENSE_DIMENSIONS = 100
+_SHORT_ROW = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +90,16 @@ class Restricted:
         return LineIterate(weights + spare / m, ellipsoid, normal, problem.repaired(coefficients))
 
 
+def takes_all_rows(problem: Linked) -> bool:
+    """Where factorising costs more than assembling, a working set only multiplies the steps."""
+    rows, n = problem.rows, problem.frame.rank
+    return (
+        isinstance(rows, SparseRows)
+        and n > _DENSE_DIMENSIONS
+        and pair_count(rows.data) <= n**3 / 100
+    )
+
+
 def restrict(problem: Linked, members: Indices) -> Restricted:
     frame, rows = problem.frame, problem.rows
     n = frame.rank
@@ -98,4 +110,5 @@ def restrict(problem: Linked, members: Indices) -> Restricted:
     to_user = sparse.csr_array((scales, (frame.columns, np.arange(n))), (rows.shape[1], n))
     stacked = sparse.vstack([rows.data[members] @ to_user, sparse.eye_array(n) / 2], format="csr")
     heading = problem.target @ to_user / problem.length
-    return Restricted(problem, members, SparseRows(stacked), heading, to_user)
+    storage = ShortRows if pair_count(stacked) <= _SHORT_ROW * stacked.nnz else SparseRows
+    return Restricted(problem, members, storage(stacked), heading, to_user)

@@ -15,7 +15,7 @@ from relscale.geometry.rows import largest
 from relscale.line.interior import advance, snap, starting_point
 from relscale.line.linked import Linked
 from relscale.line.rank_one import read
-from relscale.line.restricted import Restricted, restrict
+from relscale.line.restricted import Restricted, restrict, takes_all_rows
 from relscale.line.steps import line_step
 
 _MOST_NEWTON_STEPS = 100
@@ -28,7 +28,9 @@ def auto(problem: Linked, settings: Settings) -> Steps:
     first = read(problem.local_rows, Moment(np.full(m, 1 / m), np.eye(n), 0.0), problem.heading)
     yield replace(line_step(problem, first, "start"), may_stop=False)
     batch = max(100, 5 * n)
-    members = largest(np.abs(first.products), batch if m > 2 * batch else m)
+    members = largest(
+        np.abs(first.products), m if m <= 2 * batch or takes_all_rows(problem) else batch
+    )
     accuracy = finest = max(settings.delta / 10, _LEAST_GAP)
     if members.size < m:
         accuracy = max(finest, 0.01)
