@@ -1,0 +1,40 @@
+"""What the primal-dual Newton methods share: their linear system, and the step to the boundary."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import linalg
+
+from relscale.core.arrays import Array
+
+TO_BOUNDARY = 0.995
+
+
+def solver(gram: Array, ridge: float = 1e-15, floor: float = 1e-6) -> Callable[[Array], Array]:
+    """Factorise once, to solve for many right-hand sides.
+
+    At a singular optimum the matrix turns singular too, so each diagonal entry grows by `ridge`
+    times itself. `floor` times the largest stands in for entries that vanish.
+    """
+    diagonal = np.diag(gram) + floor * np.diag(gram).max()
+    for growth in 1, 1e2, 1e4, 1e6:
+        padded = np.array(gram, order="F")
+        padded[np.diag_indices(len(gram))] += ridge * growth * diagonal
+        factor, failed = linalg.lapack.dpotrf(padded, overwrite_a=True, clean=False)
+        if not failed:
+            break
+    else:
+        raise np.linalg.LinAlgError("the normal equations are singular")
+    return lambda vector: np.asarray(linalg.lapack.dpotrs(factor, vector)[0])
+
+
+def room(values: Array, change: Array) -> float:
+    """The longest step, up to 1, that keeps the values non-negative."""
+    return 1 / max(1.0, float((-change / values).max()))
+
+
+def centring(left: Array, d_left: Array, right: Array, d_right: Array) -> Array:
+    """Mehrotra's target for the products left * right, given the predictor's direction."""
+    now = np.vdot(left, right)
+    predicted = np.vdot(left + room(left, d_left) * d_left, right + room(right, d_right) * d_right)
+    return np.asarray((predicted / now) ** 3 * now / left.size - d_left * d_right)

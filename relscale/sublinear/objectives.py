@@ -1,0 +1,124 @@
+"""The three objectives, as functions of the products <a_i, x> (Richtarik, section 2.4).
+
+Each is the maximum of <v, Ax> over a set Q2 of coefficients v. Subtracting mu times a
+prox-function of v smooths it: phi_mu <= phi <= phi_mu + mu D2 (Proposition 2.3.4).
+"""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from relscale.core.arrays import Array
+from relscale.geometry.rows import Rows
+
+# Smaller weights change no sum, and subnormal ones make products with A many times slower.
+_LEAST_EXPONENT = -100.0
+
+
+class Objective(ABC):
+    @abstractmethod
+    def value(self, products: Array) -> float:
+        """phi."""
+
+    @abstractmethod
+    def dual_norm(self, coefficients: Array) -> float:
+        """The least factor by which Q2 must grow to hold v."""
+
+    @abstractmethod
+    def subgradient(self, rows: Rows, products: Array) -> tuple[Array, Array]:
+        """A maximising v, and the sum of v_i a_i."""
+
+    @abstractmethod
+    def prox_size(self, m: int) -> float:
+        """D2."""
+
+    @abstractmethod
+    def smoothed(self, products: Array, mu: float) -> Array:
+        """phi_mu, along the last axis."""
+
+    @abstractmethod
+    def slopes(self, products: Array, mu: float) -> Array:
+        """The v that attains phi_mu, whose gradient is then the sum of v_i a_i."""
+
+
+class Maximum(Objective):
+    """max <a_i, x>. Q2 is the simplex, smoothed by its entropy."""
+
+    def value(self, products: Array) -> float:
+        return float(products.max())
+
+    def dual_norm(self, coefficients: Array) -> float:
+        return float(np.abs(coefficients).sum())
+
+    def subgradient(self, rows: Rows, products: Array) -> tuple[Array, Array]:
+        index = int(np.abs(products).argmax())
+        coefficients = np.zeros(len(products))
+        coefficients[index] = sign = math.copysign(1.0, products[index])
+        return coefficients, sign * rows.row(index)
+
+    def prox_size(self, m: int) -> float:
+        return math.log(max(m, 2))
+
+    def smoothed(self, products: Array, mu: float) -> Array:
+        top = products.max(axis=-1, keepdims=True)
+        return np.asarray(top[..., 0] + mu * np.log(_decay(products - top, mu).mean(axis=-1)))
+
+    def slopes(self, products: Array, mu: float) -> Array:
+        weights = _decay(products - products.max(), mu)
+        return np.asarray(weights / weights.sum())
+
+
+class MaximumAbsolute(Maximum):
+    """max |<a_i, x>|: the maximum over the 2m vectors +-a_i."""
+
+    def value(self, products: Array) -> float:
+        return max(float(products.max()), -float(products.min()))
+
+    def prox_size(self, m: int) -> float:
+        return math.log(2 * m)
+
+    def smoothed(self, products: Array, mu: float) -> Array:
+        return super().smoothed(np.concatenate([products, -products], axis=-1), mu)
+
+    def slopes(self, products: Array, mu: float) -> Array:
+        top = self.value(products)
+        plus, minus = _decay(products - top, mu), _decay(-top - products, mu)
+        total = plus.sum() + minus.sum()
+        plus -= minus
+        plus /= total
+        return plus
+
+
+class SumAbsolute(Objective):
+    """The sum of |<a_i, x>|. Q2 is the cube, and |v|^2 / 2 smooths it to Huber's function."""
+
+    def value(self, products: Array) -> float:
+        return float(np.abs(products).sum())
+
+    def dual_norm(self, coefficients: Array) -> float:
+        return float(np.abs(coefficients).max())
+
+    def subgradient(self, rows: Rows, products: Array) -> tuple[Array, Array]:
+        signs = np.sign(products)
+        return signs, rows.combine(signs)
+
+    def prox_size(self, m: int) -> float:
+        return m / 2
+
+    def smoothed(self, products: Array, mu: float) -> Array:
+        slopes = self.slopes(products, mu)
+        return np.asarray(np.vecdot(slopes, products) - mu / 2 * np.vecdot(slopes, slopes))
+
+    def slopes(self, products: Array, mu: float) -> Array:
+        return np.clip(products / mu, -1.0, 1.0)
+
+
+NORMS: dict[str, Objective] = {"max": MaximumAbsolute(), "sum": SumAbsolute()}
+
+
+def _decay(shortfalls: Array, mu: float) -> Array:
+    """exp(shortfalls / mu), in place, for shortfalls of at most 0."""
+    shortfalls /= mu
+    np.maximum(shortfalls, _LEAST_EXPONENT, out=shortfalls)
+    return np.exp(shortfalls, out=shortfalls)
