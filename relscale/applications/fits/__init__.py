@@ -1,0 +1,1 @@
+"""Linear fits with the least maximum, or sum, of absolute residuals."""

@@ -1,0 +1,94 @@
+"""Primal-dual gradient steps on the two simplices: Chambolle and Pock's method, with Halpern's
+anchoring, reflection and restarts, as in Lu and Yang's "Restarted Halpern PDHG".
+
+Strategies move within their simplices' planes. The step length therefore depends only on what is
+left of the matrix there, and not on its mean, which is most of a non-negative matrix's norm.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from relscale.core.arrays import Array
+from relscale.geometry.rows import Rows
+from relscale.sublinear.projection import onto_simplex
+
+_POWER_STEPS = 8
+_SAFETY = 0.9
+# Restart when the residual has fallen this far, or the epoch is this share of the whole run.
+_ENOUGH_DECAY = 0.2
+_LONGEST_SHARE = 0.36
+
+
+class Play(NamedTuple):
+    """Two strategies, with what each row wins and each column pays against them."""
+
+    row: Array
+    column: Array
+    wins: Array
+    pays: Array
+
+    @classmethod
+    def of(cls, rows: Rows, row: Array, column: Array) -> "Play":
+        return cls(row, column, rows.dot(column), rows.combine(row))
+
+
+def gradient_plays(rows: Rows, start: Play, rng: np.random.Generator) -> Iterator[Play]:
+    """Feasible plays without end, for one product with the matrix and its transpose each."""
+    m, n = rows.shape
+    # Pock and Chambolle's diagonal scaling: a strategy is `scale` times the scaled variable.
+    row_scale, column_scale = _scale(rows.dot(np.ones(n))), _scale(rows.combine(np.ones(m)))
+    length = _SAFETY / _coupling(rows, row_scale, column_scale, rng)
+    anchor = point = start
+    balance, epoch, steps, first_residual = 1.0, 0, 0, 0.0
+    while True:
+        column = _move(point.column, -length / balance * point.pays, column_scale)
+        wins = rows.dot(column)
+        row = _move(point.row, length * balance * (2 * wins - point.wins), row_scale)
+        image = Play(row, column, wins, rows.combine(row))
+        yield image
+        across, down = _distances(image, point, row_scale, column_scale)
+        moved = (balance * across**2 + down**2 / balance) / length
+        residual = moved + 2 * float((row - point.row) @ (wins - point.wins))
+        first_residual = first_residual if epoch else residual
+        epoch, steps = epoch + 1, steps + 1
+        if residual < 0:
+            # The power method underestimated the norm.
+            length *= _SAFETY
+        if residual <= _ENOUGH_DECAY**2 * first_residual or epoch >= _LONGEST_SHARE * steps:
+            across, down = _distances(image, anchor, row_scale, column_scale)
+            if across and down:
+                balance = min(max(math.sqrt(balance * down / across), 1e-4), 1e4)
+            anchor, point, epoch = image, image, 0
+        else:
+            share, parts = epoch / (epoch + 1), zip(image, point, anchor, strict=True)
+            point = Play(*(share * (2 * new - old) + (1 - share) * z for new, old, z in parts))
+
+
+def _scale(sums: Array) -> Array:
+    return np.asarray(1 / np.sqrt(np.where(sums > 0, sums, sums.max())))
+
+
+def _move(strategy: Array, push: Array, scale: Array) -> Array:
+    return scale * onto_simplex(strategy / scale + scale * push, scale)
+
+
+def _distances(one: Play, other: Play, row_scale: Array, column_scale: Array) -> list[float]:
+    moves = (one.column - other.column) / column_scale, (one.row - other.row) / row_scale
+    return [math.sqrt(move @ move) for move in moves]
+
+
+def _coupling(rows: Rows, row_scale: Array, column_scale: Array, rng: np.random.Generator) -> float:
+    """The scaled matrix's norm between the two planes, by the power method. It is at most 1."""
+
+    def flatten(vector: Array, normal: Array) -> Array:
+        return np.asarray(vector - normal * (normal @ vector / (normal @ normal)))
+
+    vector, square = flatten(rng.normal(size=rows.shape[1]), column_scale), 1.0
+    for _ in range(_POWER_STEPS):
+        image = flatten(row_scale * rows.dot(column_scale * vector / square), row_scale)
+        vector = flatten(column_scale * rows.combine(row_scale * image), column_scale)
+        square = max(float(np.linalg.norm(vector)), 1e-12)
+    return math.sqrt(square)

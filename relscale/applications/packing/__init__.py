@@ -1,0 +1,1 @@
+"""Packing and covering: linear programs with non-negative data."""

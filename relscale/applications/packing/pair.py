@@ -1,0 +1,118 @@
+"""A packing program with its dual covering program, and their reduction to a game.
+
+    maximise <gains, u> with P u <= limits      minimise <limits, y> with P' y >= gains
+
+Dividing P by the limits and the gains gives a game whose value is the optimum's reciprocal
+(Nesterov, section 4). Zeros among the limits and gains are settled first.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from relscale.core.arrays import Array, Indices, Matrix, claimed_vector
+from relscale.core.errors import InputError, require
+from relscale.sublinear.simplex import Payoffs
+
+# Sums of non-negative terms lose no more than this, in any order.
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    matrix: Matrix
+    limits: Array
+    gains: Array
+
+    @cached_property
+    def ray(self) -> Array | None:
+        """A gainful item that uses nothing: packing is then unbounded, and covering infeasible."""
+        is_free = (self.gains > 0) & (np.ones(len(self.limits)) @ self.matrix == 0)
+        return np.eye(1, len(is_free), int(is_free.argmax()))[0] if is_free.any() else None
+
+    @cached_property
+    def resources(self) -> Indices:
+        """The game's rows."""
+        return np.flatnonzero(self.limits)
+
+    @cached_property
+    def items(self) -> Indices:
+        """The game's columns: the gainful items that need no resource whose limit is 0."""
+        return np.flatnonzero((self.gains > 0) & (self._blocking == 0))
+
+    @cached_property
+    def payoffs(self) -> Payoffs:
+        part, (m, n) = self.matrix, self.matrix.shape
+        part = part if self.resources.size == m else part[self.resources]
+        part = part if self.items.size == n else part[:, self.items]
+        limits, gains = self.limits[self.resources], self.gains[self.items]
+        with np.errstate(over="ignore"):
+            if isinstance(part, np.ndarray):
+                payoffs = Payoffs(part / limits[:, None] / gains)
+            else:
+                part = sparse.csr_array(part, copy=True)
+                part.data /= np.repeat(limits, np.diff(part.indptr))
+                part.data /= gains[part.indices]
+                payoffs = Payoffs(part)
+        if not np.all((payoffs.peaks > 0) & (payoffs.peaks < math.inf)):
+            raise InputError("A[i, j] / (b[i] c[j]) leaves the range of floating point; rescale.")
+        return payoffs
+
+    def packing(self, strategy: Array) -> Array:
+        """The feasible u along a column strategy."""
+        amounts = np.zeros(len(self.gains))
+        amounts[self.items] = strategy / self.gains[self.items]
+        return self.shrunk(amounts)
+
+    def covering(self, strategy: Array) -> Array | None:
+        """The feasible y along a row strategy, if it meets every item."""
+        prices = np.zeros(len(self.limits))
+        prices[self.resources] = strategy / self.limits[self.resources]
+        return self.stretched(prices)
+
+    def shrunk(self, amounts: Array) -> Array:
+        """Scaled until the tightest limit is just met."""
+        amounts = np.where(self._blocking > 0, 0.0, amounts)
+        load = ((self.matrix @ amounts)[self.resources] / self.limits[self.resources]).max(
+            initial=0.0
+        )
+        return np.asarray(amounts / load) if load else amounts
+
+    def stretched(self, prices: Array) -> Array | None:
+        """Scaled until the worst-served item is just covered. Free resources cover the rest."""
+        served = (prices @ self.matrix)[self.items] / self.gains[self.items]
+        if not (least := served.min(initial=math.inf)):
+            return None
+        is_blocked = self._blocking > 0
+        free_price = (self.gains[is_blocked] / self._blocking[is_blocked]).max(initial=0.0)
+        return np.where(self.limits > 0, prices / least, free_price)
+
+    def packed_value(self, name: str, claimed: object) -> float:
+        amounts = _claimed_amounts(name, claimed, len(self.gains))
+        fits = self.matrix @ amounts <= self.limits * (1 + _ROUNDING)
+        require(fits.all(), f"Constraint {fits.argmin()} does not hold for {name}.")
+        return float(self.gains @ amounts)
+
+    def covered_value(self, name: str, claimed: object) -> float:
+        prices = _claimed_amounts(name, claimed, len(self.limits))
+        covers = prices @ self.matrix >= self.gains * (1 - _ROUNDING)
+        require(covers.all(), f"Constraint {covers.argmin()} does not hold for {name}.")
+        return float(self.limits @ prices)
+
+    def require_ray(self, claimed: object) -> None:
+        ray = _claimed_amounts("the certificate", claimed, len(self.gains))
+        require(self.gains @ ray > 0 and not (self.matrix @ ray).any(), "The ray proves nothing.")
+
+    @cached_property
+    def _blocking(self) -> Array:
+        """How much each item needs of the resources whose limit is 0."""
+        return np.asarray((self.limits == 0).astype(float) @ self.matrix)
+
+
+def _claimed_amounts(name: str, claimed: object, size: int) -> Array:
+    amounts = claimed_vector(name, claimed, size)
+    require(amounts.min() >= 0, f"There is a negative entry in {name}.")
+    return amounts
