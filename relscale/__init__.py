@@ -44,6 +44,8 @@ def __getattr__(name: str) -> object:
     """The file readers load on first use, to keep the import light."""
     if name == "load":
         return import_module("relscale.views.files").load
+    if name == "animate":
+        return import_module("relscale.views.animate").animate
     if name in ("save_run", "open_run"):
         return getattr(import_module("relscale.io"), name)
     raise AttributeError(f"module 'relscale' has no attribute {name!r}")

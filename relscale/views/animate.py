@@ -1,0 +1,58 @@
+"""The app's animation for scripts and notebooks."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from relscale.api import solve
+from relscale.catalog import kind_of
+from relscale.core.errors import InputError
+from relscale.core.problem import Problem
+from relscale.core.recorder import Recording
+from relscale.core.result import Result
+from relscale.views.debug import shadow_drawing
+from relscale.views.encode import Json
+from relscale.views.export import Animation, standalone_html
+from relscale.views.page import Run
+from relscale.views.picture import picture, scene_picture
+from relscale.views.runs import Outcome, solve_scene
+from relscale.views.scenes import loads, page_named, page_names
+
+
+def animate(
+    problem: Problem | str | os.PathLike[str], result: Result | None = None, **settings: Any
+) -> Animation:
+    """The animation of a recorded `result`, of a fresh run with `solve`'s keywords, or of the
+    scene in a saved file. A problem that no page can draw is shown by its shadow."""
+    if isinstance(problem, str | os.PathLike):
+        return _saved_scene(Path(problem))
+    if result is None:
+        result = solve(problem, **{"record": Recording(max_iterates=300), **settings})
+    if result.trace is None:
+        raise InputError("The result has no trace. Solve with record=True.")
+    run = Run(problem, result.method.partition(":")[0], result, result.trace)
+    shown = _on_a_page(run) or picture(shadow_drawing(problem, result), result.trace.history)
+    title = f"{kind_of(problem).problem.__name__} by {result.method}"
+    return Animation(standalone_html(shown, title))
+
+
+def _saved_scene(path: Path) -> Animation:
+    try:
+        scene = loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    page = page_named(scene.page)
+    return Animation(
+        standalone_html(scene_picture(page, scene, solve_scene(page, scene)), page.title)
+    )
+
+
+def _on_a_page(run: Run) -> Json | None:
+    for page in map(page_named, page_names()):
+        if scene := page.scene_of(run.problem):
+            try:
+                scene = page.checked(scene)
+            except InputError:
+                continue
+            return scene_picture(page, scene, Outcome((run,), run.problem))
+    return None
