@@ -1,7 +1,8 @@
 """Richtarik's Algorithm 12: raise the outermost row's weight, or lower the innermost's.
 
 Line 12 refuses a drop that makes U(w) singular, by an exact equality that floating point misses.
-Instead we shorten such a step, and leave alone the weights that are negligible already.
+Instead we shorten such a step, and leave alone the weights below delta / m. Together those cost
+psi at most delta / 2, and chasing them to zero would take most of the steps.
 """
 
 import math
@@ -18,16 +19,17 @@ from relscale.line.steps import Reading, line_step
 
 # A decrease keeps 1 + kappa gamma, the factor by which it shrinks det U, at least this.
 _LEAST_SHRINK = 1e-3
-_NEGLIGIBLE_SHARE = 1e-9
+_NEGLIGIBLE_RANGE = 1e-9, 1e-2
 
 
 def incdec(problem: Linked, settings: Settings, *, start: str = "uniform") -> Steps:
     rows, heading = problem.local_rows.for_many_passes(), problem.heading
+    negligible = float(np.clip(settings.delta, *_NEGLIGIBLE_RANGE))
     moment = yield from first_moment(problem, rows, start)
     reading = read(rows, moment, heading)
     yield line_step(problem, reading, "start")
     while reading.excess > LEAST_EXCESS:
-        innermost, shortfall = _innermost(reading)
+        innermost, shortfall = _innermost(reading, negligible)
         is_decrease = reading.excess < shortfall
         index = innermost if is_decrease else reading.outermost
         weight = float(moment.weights[index])
@@ -53,9 +55,9 @@ def _points_at_vertex(rows: Rows, moment: Moment, heading: Array, reading: Readi
     return line_search(moment, heading, rows.row(reading.outermost), 0.0)[0] == math.inf
 
 
-def _innermost(reading: Reading) -> tuple[int, float]:
+def _innermost(reading: Reading, negligible: float) -> tuple[int, float]:
     """j- and delta- = 1 - |beta| / psi(w)."""
     sizes = np.abs(reading.products)
-    np.putmask(sizes, reading.weights <= _NEGLIGIBLE_SHARE / len(sizes), np.inf)
+    np.putmask(sizes, reading.weights <= negligible / len(sizes), np.inf)
     index = int(sizes.argmin())
     return index, 1 - float(sizes[index]) / math.sqrt(reading.alpha)

@@ -16,8 +16,8 @@ from functools import cached_property
 
 import numpy as np
 
-from relscale.applications.claims import require_same_fields
 from relscale.applications.design.run_sheet import RunSheet, whole_runs
+from relscale.applications.solutions import require_same_fields, support_of
 from relscale.core.arrays import (
     Array,
     Indices,
@@ -41,8 +41,6 @@ from relscale.geometry.triangles import log_content
 from relscale.line.energy import Energy
 
 CRITERIA = ("D", "A", "c")
-# Lighter than this, beside the heaviest, a weight is what a method has not yet cleared away.
-_NEGLIGIBLE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,7 +183,7 @@ class OptimalDesign(Problem):
                 raise CertificateError("The design's information matrix is singular.") from error
         else:
             value = self.line.upper(weights, estimator)
-        support = np.flatnonzero(weights > _NEGLIGIBLE * weights.max())
+        support = support_of(weights)
         efficiency = self.efficiency(value, bound)
         return DesignSolution(
             weights, support, self.rows.gram(weights), efficiency, estimator

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from relscale.applications.claims import require_same_fields
+from relscale.applications.solutions import require_same_fields, support_of
 from relscale.applications.truss.ground import MOST_NODES, grid_nodes, ground_structure
 from relscale.applications.truss.inputs import as_bars, as_loads, as_nodes, as_region, as_supports
 from relscale.applications.truss.region import Mask
@@ -48,6 +48,8 @@ class TrussSolution:
     reactions: Array
     """What the supports exert on the truss."""
     compliance: float
+    used: Indices
+    """The bars with more than a millionth of the greatest volume."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -198,6 +200,7 @@ class Truss(Problem):
             displacements=self._at_nodes(response.y / self._stiffness),
             reactions=np.where(self.supports, resisted - self.loads, 0.0),
             compliance=self.line.upper(response.weights, response.coefficients),
+            used=support_of(volumes),
         )
 
     def _at_nodes(self, values: Array) -> Array:

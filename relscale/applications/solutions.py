@@ -1,11 +1,19 @@
-"""Comparing a solution under check with the one that follows from the data."""
+"""What the solutions of trusses and designs share."""
 
 from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
+from relscale.core.arrays import Array, Indices
 from relscale.core.errors import require
+
+# Lighter than this, beside the heaviest, a weight is what a method has not yet cleared away.
+_NEGLIGIBLE = 1e-6
+
+
+def support_of(weights: Array) -> Indices:
+    return np.flatnonzero(weights > _NEGLIGIBLE * weights.max())
 
 
 def require_same_fields(claimed: Any, derived: Any) -> None:
