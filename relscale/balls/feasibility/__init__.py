@@ -1,0 +1,1 @@
+"""A point in all of some convex sets, or multipliers that prove there is none."""

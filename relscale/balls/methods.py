@@ -1,0 +1,26 @@
+"""The table of methods for the farthest point and for inclusion."""
+
+from relscale.balls.bisection import bisection, nothing_to_force, unequal_radii, unmet_condition
+from relscale.balls.problems import BallInclusion, FarthestPoint
+from relscale.balls.relaxation import auto
+from relscale.balls.weighted import weighted
+from relscale.core.method import Kind, Method
+
+BALL_METHODS = (
+    Method("auto", auto, "Newton steps on a convex relaxation, then enumeration or local search."),
+    Method("bisection", bisection, "Bisect on a test ball; needs a far point.", unmet_condition),
+    Method(
+        "bisection-forced",
+        bisection,
+        "The same bisection where its theorem does not apply; the bounds still hold.",
+        nothing_to_force,
+    ),
+    Method("weighted", weighted, "Bisect with a test of limited precision.", unequal_radii),
+)
+
+FARTHEST = Kind(
+    "farthest", FarthestPoint, "The farthest point of an intersection of balls.", BALL_METHODS
+)
+INCLUSION = Kind(
+    "inclusion", BallInclusion, "Whether a ball holds an intersection of balls.", BALL_METHODS
+)

@@ -1,0 +1,1 @@
+"""Subset sum: exactly, and through the reduction to balls."""
