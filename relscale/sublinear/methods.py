@@ -6,6 +6,7 @@ from relscale.sublinear.smoothsearch import smoothsearch
 from relscale.sublinear.subbis import subbis
 from relscale.sublinear.subbis_nr import subbis_nr
 from relscale.sublinear.subgradient import subgradient
+from relscale.sublinear.subround import subround
 from relscale.sublinear.subsearch import subsearch
 from relscale.sublinear.subsearch_nr import subsearch_nr
 
@@ -18,3 +19,5 @@ RELATIVE_METHODS = (
     Method("smoothsearch", smoothsearch, "Fast gradient steps on a smoothing, with restarts."),
     Method("smoothbis", smoothbis, "Bisect with coarse smoothings, then smooth finely."),
 )
+
+SUBROUND = Method("subround", subround, "Round only when a subgradient is too long.")

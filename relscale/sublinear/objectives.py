@@ -111,7 +111,7 @@ class SumAbsolute(Objective):
         return np.asarray(np.vecdot(slopes, products) - mu / 2 * np.vecdot(slopes, slopes))
 
     def slopes(self, products: Array, mu: float) -> Array:
-        return np.clip(products / mu, -1.0, 1.0)
+        return np.asarray(np.clip(products / mu, -1.0, 1.0))
 
 
 NORMS: dict[str, Objective] = {"max": MaximumAbsolute(), "sum": SumAbsolute()}

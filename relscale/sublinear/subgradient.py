@@ -48,7 +48,7 @@ def subgrad(
     """Subgrad(phi, L, start, R, N): the best point met. `length` is the paper's kappa."""
     space, objective = walk.space, walk.space.objective
     length = radius / math.sqrt(budget + 1)
-    walk.open(stage, radius=radius, budget=budget, step_size=length)
+    walk.open(stage, radius=radius, budget=budget, step_length=length)
     point, best = start, Found(start, math.inf)
     for _ in range(budget + 1):
         products = space.products(point)

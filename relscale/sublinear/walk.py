@@ -53,7 +53,7 @@ class Walk:
     origin: Found
 
     def __init__(self, *, full_budget: bool) -> None:
-        self._may_stop = not _as_flag("full_budget", full_budget)
+        self._may_stop = not as_flag("full_budget", full_budget)
         self._lower = -np.inf
         self._dual: Lazy = NOTHING
         self._coefficients: Lazy = NOTHING
@@ -125,13 +125,13 @@ def round_first(
     """The first stage of a method, under the three options that they all have."""
     walk = Walk(full_budget=full_budget)
     gamma = None if gamma is None else as_number("gamma", gamma, above=1)
-    spaces = problem.roundings(gamma) if _as_flag("rounding", rounding) else [problem.unrounded()]
+    spaces = problem.roundings(gamma) if as_flag("rounding", rounding) else [problem.unrounded()]
     for count, space in enumerate(spaces):
         yield walk.enter(space, "round" if count else "start")
     return walk
 
 
-def _as_flag(name: str, value: object) -> bool:
+def as_flag(name: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise InputError(f"{name} must be True or False, not {value!r}.")
     return bool(value)

@@ -88,7 +88,7 @@ class Pair:
             return None
         is_blocked = self._blocking > 0
         free_price = (self.gains[is_blocked] / self._blocking[is_blocked]).max(initial=0.0)
-        return np.where(self.limits > 0, prices / least, free_price)
+        return np.asarray(np.where(self.limits > 0, prices / least, free_price))
 
     def packed_value(self, name: str, claimed: object) -> float:
         amounts = _claimed_amounts(name, claimed, len(self.gains))

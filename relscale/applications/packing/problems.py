@@ -46,7 +46,7 @@ class PositiveProgram(Problem):
     def conclude(self, primal: Array | None, dual: Array | None) -> Answer:
         pair = self.pair
         if pair.ray is not None:
-            x = np.zeros(len(self.c)) if self.maximize else None
+            x: Array | None = np.zeros(len(self.c)) if self.maximize else None
             return Answer(x, PositiveSolution(x, None), pair.ray, self._ray_note(pair.ray))
         amounts, prices = (primal, dual) if self.maximize else (dual, primal)
         amounts = None if amounts is None else pair.shrunk(amounts)

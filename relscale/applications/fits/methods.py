@@ -1,0 +1,15 @@
+"""The tables of methods for fits."""
+
+from relscale.applications.fits.problems import ChebyshevFit, L1Fit
+from relscale.core.method import Kind
+from relscale.line.methods import ANY_NORM_METHODS, MAXIMUM_METHODS
+
+CHEBYSHEV = Kind(
+    "chebyshev",
+    ChebyshevFit,
+    "The linear fit with the least largest residual.",
+    ANY_NORM_METHODS + MAXIMUM_METHODS,
+)
+L1_FIT = Kind(
+    "l1-fit", L1Fit, "The linear fit with the least sum of absolute residuals.", ANY_NORM_METHODS
+)

@@ -1,0 +1,59 @@
+"""The rows (1, x_i, y_i) of a fit, without a copy of the data."""
+
+import numpy as np
+from scipy import sparse
+
+from relscale.core.arrays import Array, Indices, Matrix
+from relscale.geometry.rows import Rows, SparseRows, as_rows
+
+# Coefficients with fewer non-zeros than this share pick their rows out, and skip the pass.
+_SPARSE_SHARE = 0.02
+
+
+class _Observations(Rows):
+    def __init__(self, predictors: Rows, response: Array, *, intercept: bool) -> None:
+        self._predictors, self._response, self._first = predictors, response, int(intercept)
+        self.shape = (len(response), predictors.shape[1] + 1 + intercept)
+
+    def take(self, which: Indices | slice) -> Array:
+        response = self._response[which]
+        block = np.empty((len(response), self.shape[1]))
+        block[:, 0], block[:, -1] = 1.0, response
+        block[:, self._first : -1] = self._predictors.take(which)
+        return block
+
+    def dot(self, x: Array) -> Array:
+        products = self._predictors.dot(x[self._first : -1])
+        products += np.multiply.outer(self._response, x[-1])
+        if self._first:
+            products += x[0]
+        return products
+
+    def combine(self, coefficients: Array) -> Array:
+        is_used = coefficients != 0
+        if np.count_nonzero(is_used) < _SPARSE_SHARE * len(coefficients):
+            used = np.flatnonzero(is_used)
+            return coefficients[used] @ self.take(used)
+        head = [coefficients.sum()] * self._first
+        middle = self._predictors.combine(coefficients)
+        return np.concatenate([head, middle, [coefficients @ self._response]])
+
+    def gram(self, weights: Array | None = None) -> Array:
+        if weights is not None:
+            return super().gram(weights)
+        ends, inner = [0, -1][1 - self._first :], slice(self._first, -1)
+        gram = np.zeros((self.shape[1],) * 2)
+        for span, block in self._predictors.blocks():
+            sides = np.vstack([np.ones(len(block))] * self._first + [self._response[span]])
+            gram[inner, inner] += block.T @ block
+            gram[ends, inner] += sides @ block
+            gram[np.ix_(ends, ends)] += sides @ sides.T
+        gram[inner, ends] = gram[ends, inner].T
+        return gram
+
+
+def observation_rows(predictors: Matrix, response: Array, *, intercept: bool) -> Rows:
+    if isinstance(predictors, np.ndarray):
+        return _Observations(as_rows(predictors), response, intercept=intercept)
+    ones = [np.ones((len(response), 1))] * intercept
+    return SparseRows(sparse.csr_array(sparse.hstack([*ones, predictors, response[:, None]])))

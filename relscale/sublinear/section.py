@@ -1,0 +1,214 @@
+"""Problem (P1): the least norm of A x over a hyperplane <d, x> = 1, with a positive optimum.
+
+Every affine subspace that misses the origin is a hyperplane within its own span, so this is the
+one form that the methods solve. They work in local coordinates, where the rows are whitened.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg.blas import dnrm2
+
+from relscale.core.arrays import Array
+from relscale.core.step import Lazy
+from relscale.geometry.ellipsoid import Ellipsoid
+from relscale.geometry.frame import Frame
+from relscale.geometry.local import LocalRows
+from relscale.geometry.moment import Moment
+from relscale.geometry.rows import Rows
+from relscale.rounding.design import Design
+from relscale.rounding.khachiyan import khachiyan_designs
+from relscale.sublinear.objectives import NORMS, Objective
+from relscale.sublinear.rounded import Rounded
+
+GAMMA = 1.1
+
+
+@dataclass(frozen=True, eq=False)
+class SublinearIterate:
+    """A field is None if the method has no such thing. The last two are vectors like the a_i, and
+    are also None under several constraints, where the method sees only the a_i's shadows."""
+
+    x: Array | None
+    coefficients: Array | None = None
+    """The dual point v behind the lower bound, up to scale."""
+    weights: Array | None = None
+    """The w_i behind the ellipsoid."""
+    ellipsoid: Ellipsoid | None = None
+    """B(U), which lies in the subdifferential at 0 and gives the method its metric."""
+    subgradient: Array | None = None
+    """At x; for the smoothing methods, the gradient of phi_mu."""
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    rows: Rows
+    frame: Frame
+    target: Array
+    """d, which lies in the span of the rows."""
+    norm: str
+    lift: Array
+    """Takes a point of the hyperplane to the outer problem's x."""
+    has_own_rows: bool = True
+    """False if the rows are shadows of the outer problem's."""
+
+    @property
+    def objective(self) -> Objective:
+        return NORMS[self.norm]
+
+    @cached_property
+    def local_rows(self) -> LocalRows:
+        return LocalRows(self.rows, self.frame)
+
+    @cached_property
+    def normal(self) -> Array:
+        """d, in local coordinates."""
+        return self.target @ self.frame.to_local
+
+    @cached_property
+    def nearest(self) -> Array:
+        """The local point of the hyperplane with the least sum of squared products."""
+        return _nearest(self.normal)
+
+    def outer_point(self, local: Array) -> Array:
+        point = self.frame.to_local @ local
+        return self.lift @ (point / (self.target @ point))
+
+    def proven(self, gradient: Array, mass: float) -> float:
+        """The lower bound from any v, given the local sum of v_i a_i and the dual norm of v.
+
+        The sum's part along the hyperplane changes <sum, x*> by at most its length times |x*|,
+        and |x*| <= phi* / gamma_0.
+        """
+        level, along = _split(gradient, self.normal, self.nearest)
+        return max(level, 0.0) / (mass + dnrm2(along) / self._gamma_0) if mass else 0.0
+
+    def repaired(self, coefficients: Array) -> Array:
+        """The v nearest to these whose sum of v_i a_i is a multiple of d, with dual norm 1."""
+        for _ in range(2):
+            _, along = _split(self.local_rows.combine(coefficients), self.normal, self.nearest)
+            mass = self.objective.dual_norm(coefficients)
+            if dnrm2(along) <= 1e-12 * self._gamma_0 * mass:
+                break
+            coefficients = coefficients - self.local_rows.dot(along) / len(coefficients)
+        return coefficients / (self.objective.dual_norm(coefficients) or 1.0)
+
+    def roundings(self, gamma: float | None) -> Iterator[Rounded]:
+        """Khachiyan's for the maximum. For the sum, U = A'A at once (Lemma 2.4.2)."""
+        n = self.frame.rank
+        if self.norm == "sum":
+            yield self._rounded(np.eye(n) / self._gamma_0, self._uniform, 1.0)
+            return
+        for design in khachiyan_designs(self.quick_rows):
+            yield self.rounded_by(design)
+            if design.worst <= (gamma or GAMMA) ** 2 * n:
+                return
+
+    def rounded_by(self, design: Design) -> Rounded:
+        return self._rounded(design.moment.root, design.moment, math.sqrt(design.worst))
+
+    def unrounded(self) -> Rounded:
+        """The largest of the user's balls that lies in the ellipsoid of equal weights."""
+        to_user = self.frame.to_local if self.has_own_rows else self.lift @ self.frame.to_local
+        _, lengths, turn = np.linalg.svd(to_user, full_matrices=False)
+        stretches = lengths[0] / lengths
+        root = turn.T * stretches / self._gamma_0
+        if self.norm == "sum":
+            return self._rounded(root, self._uniform, float(stretches[-1]))
+        return self._rounded(root, self._uniform, self._longest_row(root))
+
+    @cached_property
+    def quick_rows(self) -> Rows:
+        return self.local_rows.for_many_passes()
+
+    @property
+    def _gamma_0(self) -> float:
+        """phi(x) is at least this many times the local length of x."""
+        return math.sqrt(self.rows.shape[0]) if self.norm == "sum" else 1.0
+
+    @property
+    def _uniform(self) -> Moment:
+        m, n = self.local_rows.shape
+        return Moment(np.full(m, 1 / m), np.eye(n), 0.0)
+
+    def _longest_row(self, root: Array) -> float:
+        return math.sqrt(self.quick_rows.squared_norms(root).max())
+
+    def _rounded(self, root: Array, moment: Moment, operator_norm: float) -> Rounded:
+        normal, repair_cost = self.normal @ root, 1.0
+        if self.norm == "sum":
+            repair_cost = self._longest_row(moment.root) / self._gamma_0
+        return _RoundedSection(
+            objective=self.objective,
+            rows=self.quick_rows,
+            weights=moment.weights,
+            center=_nearest(normal),
+            ratio=operator_norm * self._gamma_0,
+            operator_norm=operator_norm,
+            section=self,
+            root=root,
+            normal=normal,
+            moment=moment,
+            repair_cost=repair_cost,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class _RoundedSection(Rounded):
+    section: Section
+    root: Array
+    """U^-1 = root @ root.T."""
+    normal: Array
+    moment: Moment
+    """Weights whose ellipsoid holds B(U). They spread the correction that makes v exact."""
+    repair_cost: float
+    """What that correction adds to the dual norm, for each unit of error."""
+
+    def unround(self, point: Array) -> Array:
+        return self.root @ point
+
+    def round_gradient(self, gradient: Array) -> Array:
+        return gradient @ self.root
+
+    def project(self, point: Array, radius: float) -> Array:
+        _, along = _split(point, self.center, self.normal)
+        distance = dnrm2(along)
+        return self.center + (along if distance <= radius else along * float(radius / distance))
+
+    def lower_bound(self, gradient: Array, mass: float) -> float:
+        level, along = _split(gradient, self.normal, self.center)
+        return level / (mass + self.repair_cost * float(dnrm2(along)))
+
+    def primal(self, point: Array) -> Array:
+        return self.section.outer_point(self.unround(point))
+
+    def dual(self, coefficients: Lazy) -> Array:
+        v: Array = coefficients()
+        _, along = _split(self.rows.combine(v), self.section.normal, self.unround(self.center))
+        return v - self.moment.weights * self.rows.dot(self.moment.solve(along))
+
+    def snapshot(self, point: Array, gradient: Array, coefficients: Lazy) -> SublinearIterate:
+        ellipsoid = subgradient = None
+        if self.section.has_own_rows:
+            ellipsoid, subgradient = self._ellipsoid, self._ellipsoid.factor @ gradient
+        x = self.primal(point)
+        return SublinearIterate(x, self.dual(coefficients), self.weights, ellipsoid, subgradient)
+
+    @cached_property
+    def _ellipsoid(self) -> Ellipsoid:
+        origin = np.zeros(len(self.root))
+        return self.section.frame.push(Ellipsoid(origin, np.linalg.inv(self.root).T))
+
+
+def _nearest(normal: Array) -> Array:
+    length = float(dnrm2(normal))
+    return normal / length / length
+
+
+def _split(vector: Array, axis: Array, gauge: Array) -> tuple[float, Array]:
+    """vector = level * axis + rest, with <rest, gauge> = 0. <axis, gauge> must be 1."""
+    level = float(vector @ gauge)
+    return level, vector - level * axis
