@@ -27,7 +27,7 @@ format: $(VENV)/.lint
 	$(BIOME) check --write --config-path .ci/biome.json assets/stage
 
 bench: $(VENV)/.test
-	$(BIN)/python -m tests.benchmarks.peers $(ARGS)
+	$(BIN)/python -m tests.benchmarks
 
 pictures: $(VENV)/.test
 	$(BIN)/python -m tests.browser.pictures $(ARGS)

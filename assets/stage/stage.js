@@ -93,6 +93,7 @@ export class Stage {
   }
 
   checkTheme() {
+    if (!this.node.isConnected) return;
     const theme = readTheme(this.node);
     if (theme.signature === this.theme?.signature) return;
     this.theme = theme;
@@ -107,7 +108,7 @@ export class Stage {
 
   tick(now) {
     this.request = requestAnimationFrame((later) => this.tick(later));
-    if (!this.picture || !this.node.clientWidth) return;
+    if (!this.picture || !this.theme || !this.node.clientWidth) return;
     const moment = this.player.tick(now);
     this.moment = moment;
     this.toolbar.draw(this.commands, this.panels[0]?.dim);

@@ -55,7 +55,7 @@ class Frame:
             return np.zeros(vectors.shape)
         local = vectors @ self.to_local
         off = np.abs(vectors - local @ self.to_user)
-        reach = np.linalg.norm(local, axis=-1, keepdims=True)
+        reach = np.hypot.reduce(local, axis=-1, keepdims=True, initial=0.0)
         slack = reach * self.noise * 4 * math.sqrt(len(self.origin))
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(off == 0, 0.0, off / slack)

@@ -1,0 +1,7 @@
+"""The solver tables of docs/performance.md. Run them on an otherwise idle machine."""
+
+from tests.benchmarks import goals, inputs, overheads
+
+goals.main()
+inputs.main()
+overheads.main()

@@ -1,0 +1,103 @@
+"""What the loop costs beyond the arithmetic: a step, recording, the time limit, and the import."""
+
+import subprocess
+import sys
+import time
+from functools import partial
+
+import numpy as np
+
+import relscale as rs
+from relscale.core.sketch import byte_size
+from tests.benchmarks.goals import normal
+from tests.benchmarks.measure import best_time, header, row
+
+STEPS = 400
+
+
+def step_seconds(problem, method, **options):
+    """The mean over the method's last stage, refactorisations included."""
+    stamps = []
+
+    def stamp(step):
+        if step.stage != "rounding":
+            stamps.append(time.perf_counter())
+        return len(stamps) > STEPS
+
+    rs.solve(problem, method, delta=1e-9, callback=stamp, **options)
+    return (stamps[-1] - stamps[0]) / (len(stamps) - 1)
+
+
+def steps(points, line):
+    header("A step at 100,000×100 (goal: 1.5×)", "Time", "Its products", "Ratio")
+    x, v = np.ones(points.shape[1]), np.ones(len(points))
+    forward, backward = (
+        best_time(work, 50)[0] for work in (lambda: points @ x, lambda: v @ points)
+    )
+    for method, problem, names, products in (
+        ("khachiyan", rs.Rounding(points, gamma=1.001), "A·x", forward),
+        ("incdec", line, "A·x", forward),
+        ("subbis", line, "A·x", forward),
+        ("smoothbis", line, "A·x and Aᵀ·v", forward + backward),
+    ):
+        seconds = min(step_seconds(problem, method) for _ in range(2))
+        cost = f"{names}: {1000 * products:.2f} ms"
+        row(f"`{method}`", f"{1000 * seconds:.2f} ms", cost, f"{seconds / products:.2f}×")
+
+
+def recording(points, line):
+    header(
+        "Recording at 100,000×100 (goal: 20% more)", "Plain", "Recorded", "Extra", "Iterates kept"
+    )
+    for name, work in (
+        ("`incdec`, 1,000 steps", partial(rs.solve, line, "incdec", max_iter=1000)),
+        (
+            "`auto`, line",
+            lambda **more: rs.solve(
+                rs.LineIntersection(points, line.direction), delta=1e-6, **more
+            ),
+        ),
+        (
+            "`auto`, enclosing ellipsoid",
+            lambda **more: rs.solve(rs.EnclosingEllipsoid(points), **more),
+        ),
+    ):
+        plain, _ = best_time(work, budget=8)
+        recorded, result = best_time(partial(work, record=True), budget=8)
+        size = sum(byte_size(step.iterate) for step in result.trace) / 1e6
+        kept = f"{len(result.trace)} in {size:.1f} MB"
+        row(name, f"{plain:.3g} s", f"{recorded:.3g} s", f"{recorded / plain - 1:.0%}", kept)
+
+
+def time_limit(line):
+    stamps = []
+    start = time.perf_counter()
+    result = rs.solve(
+        line, "incdec", time_limit=1, callback=lambda _: stamps.append(time.perf_counter())
+    )
+    late = sum(stamp - start > 1 for stamp in stamps)
+    print(
+        f"\nWith a limit of 1 s, {late} step ended late. The result came at {result.elapsed:.3f} s."
+    )
+
+
+def import_time():
+    program = (
+        "import time, numpy, scipy.linalg, scipy.sparse; start = time.perf_counter(); "
+        "import relscale; print(time.perf_counter() - start)"
+    )
+    seconds = min(float(subprocess.check_output([sys.executable, "-c", program])) for _ in range(5))
+    print(f"\n`import relscale` adds {seconds:.2f} s to NumPy and SciPy (goal: 0.3 s).")
+
+
+def main():
+    points = normal(100_000, 100)
+    line = rs.LineIntersection(points, np.ones(100))
+    steps(points, line)
+    recording(points, line)
+    time_limit(line)
+    import_time()
+
+
+if __name__ == "__main__":
+    main()
