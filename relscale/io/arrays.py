@@ -1,11 +1,8 @@
-"""Arrays: npy (memory-mapped), npz, MATLAB mat and Matrix Market. Nothing is ever unpickled."""
+"""Arrays: npy (memory-mapped), npz and Matrix Market. Nothing is ever unpickled."""
 
 import io
 import math
-import struct
 import warnings
-import zlib
-from collections.abc import Iterator
 from typing import IO, Any
 
 import numpy as np
@@ -14,11 +11,8 @@ from numpy.lib import recfunctions
 from scipy import sparse
 
 from relscale.core.errors import InputError
-from relscale.io.limits import check_shape, check_unpacked_size
+from relscale.io.limits import check_shape
 from relscale.io.source import Source, open_archive, parsing
-
-_MAT_HEADER = 128
-_MAT_COMPRESSED = 15
 
 
 def read_npy(source: Source) -> dict[str, Any]:
@@ -48,20 +42,6 @@ def read_npz(source: Source) -> dict[str, Any]:
             check_shape(rows, columns, arrays["data"].size)
             return {"array": checked_sparse(sparse.load_npz(source.rewound()))}
     return arrays
-
-
-def read_mat(source: Source) -> dict[str, Any]:
-    """The fields of a struct are named `struct.field`."""
-    from scipy.io import loadmat, whosmat
-
-    if b"MATLAB 7.3" in source.head(_MAT_HEADER):
-        raise InputError("This is a MATLAB 7.3 (HDF5) file. Save it with save(name, '-v7').")
-    with parsing("MATLAB"), warnings.catch_warnings(action="ignore"):
-        check_unpacked_size(sum(_mat_sizes(source)))
-        for _, shape, kind in whosmat(source.rewound()):
-            stored = 0 if kind in ("sparse", "logical") else None
-            check_shape(int(shape[0]), math.prod(map(int, shape[1:])), stored)
-        return dict(_fields("", loadmat(source.rewound(), squeeze_me=False)))
 
 
 def read_matrix_market(text: str) -> dict[str, Any]:
@@ -111,28 +91,3 @@ def _npy_header(stream: IO[bytes], size: int) -> tuple[tuple[int, ...], bool, np
             f"The file is cut short: an array of shape {shape} needs {needed:,} bytes."
         )
     return shape, is_fortran, dtype
-
-
-def _mat_sizes(source: Source) -> Iterator[int]:
-    """Each variable's unpacked size, from its tag."""
-    order = {b"IM": "<", b"MI": ">"}.get(source.head(_MAT_HEADER)[-2:])
-    stream, start = source.stream, _MAT_HEADER
-    while order and stream.seek(start) and len(tag := stream.read(8)) == 8:
-        kind, size = struct.unpack(f"{order}II", tag)
-        start += 8 + size
-        if kind == _MAT_COMPRESSED:
-            _, size = struct.unpack(
-                f"{order}II", zlib.decompressobj().decompress(stream.read(512), 8)
-            )
-        yield size
-
-
-def _fields(prefix: str, variables: dict[str, Any]) -> Iterator[tuple[str, Any]]:
-    for name, value in variables.items():
-        if sparse.issparse(value):
-            yield prefix + name, checked_sparse(value)
-        elif isinstance(value, np.ndarray) and value.dtype.names and value.size == 1:
-            record = value.reshape(-1)[0]
-            yield from _fields(f"{prefix}{name}.", {key: record[key] for key in value.dtype.names})
-        elif isinstance(value, np.ndarray):
-            yield prefix + name, value

@@ -13,6 +13,7 @@ from relscale.io.cdd import read_cdd
 from relscale.io.contents import Data, Document
 from relscale.io.delimited import read_delimited
 from relscale.io.gambit import read_nfg
+from relscale.io.matlab import read_mat
 from relscale.io.models import read_model
 from relscale.io.options import Options
 from relscale.io.orlib import read_set_covering
@@ -34,7 +35,7 @@ _OPENINGS = {
     r"(?i)^\s*(subject to|s\.t\.)\s*$": "lp",
     r"^\s*([HV]-representation|begin)\s*$": "ine",
 }
-_SPREADSHEETS = ("xlsx", "xlsm", "xls")
+_SPREADSHEETS = ("xlsx", "xlsm")
 _PICKLES = ("pkl", "pickle", "joblib")
 
 _FROM_TEXT: dict[str, Callable[[str, list[str]], Data]] = {
@@ -103,7 +104,7 @@ def parts(file: File) -> tuple[str, list[str]]:
 def _arrays(source: Source, name: str, options: Options) -> dict[str, Any]:
     if name == "mtx":
         return arrays.read_matrix_market(read_text(source, options.encoding, []))
-    return {"npy": arrays.read_npy, "npz": arrays.read_npz, "mat": arrays.read_mat}[name](source)
+    return {"npy": arrays.read_npy, "npz": arrays.read_npz, "mat": read_mat}[name](source)
 
 
 def _format(source: Source, options: Options) -> str:
@@ -117,7 +118,7 @@ def _format(source: Source, options: Options) -> str:
         if head.startswith(signature) and (name != "mat" or b"MAT-file" in head):
             return name
     if head.startswith(b"\xd0\xcf\x11\xe0"):
-        return "xlsx"
+        raise InputError("This is an old .xls workbook, or has a password. Save it as plain xlsx.")
     if suffix in FORMATS and suffix not in _SPREADSHEETS:
         return suffix
     with open_text(source, options.encoding, []) as text:

@@ -70,9 +70,10 @@ def parsing(format_name: str) -> Iterator[None]:
     """Around another library's parser, which may raise anything at a damaged file."""
     try:
         yield
-    except InputError:
+    except (InputError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:
+    # A panic in a parser written in Rust is not an `Exception`.
+    except BaseException as error:
         cause = " ".join(str(error).split())[:160] or type(error).__name__
         raise InputError(f"This is not a readable {format_name} file ({cause!r}).") from error
 

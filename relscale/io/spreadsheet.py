@@ -1,4 +1,4 @@
-"""Workbooks: xlsx and its relatives. Cells are read as stored; no formula is evaluated."""
+"""Excel workbooks. Cells are read as stored; no formula is evaluated."""
 
 import re
 import zipfile
@@ -53,11 +53,12 @@ def read_spreadsheet(source: Source, options: Options, notes: list[str]) -> Tabl
 
 
 def _workbook(source: Source) -> CalamineWorkbook:
-    if source.head(2) == b"PK":
-        archive = open_archive(source)
-        for member in archive.namelist():
-            if "worksheets/" in member and member.endswith(".xml"):
-                _check_extent(archive, member)
+    archive = open_archive(source)
+    if "xl/workbook.xml" not in archive.namelist():
+        raise InputError("This workbook is not in the xlsx format. Save it as xlsx or CSV.")
+    for member in archive.namelist():
+        if member.lower().endswith(".xml"):
+            _check_extent(archive, member)
     return CalamineWorkbook.from_filelike(source.rewound())
 
 

@@ -110,7 +110,7 @@ POINT_FILES = {
         ),
         "a.mtx": written(scipy.io.mmwrite, sparse.coo_array(CORNERS)),
         "dense.mtx": written(scipy.io.mmwrite, CORNERS),
-        "a.ext": "V-representation\nbegin\n4 4 rational\n1 0 0 0\n1 2 0 0\n2 0 6 0\n1 0 0 3/2\nend\n",
+        "a.ext": "begin\n4 4 rational\n1 0 0 0\n1 2 0 0\n2 0 6 0\n1 0 0 3/2\nend\n",
         "a.obj": "# mesh\n" + _lines(CORNERS, "v ") + "vn 0 0 1\nf 1 2 3\n",
         "a.off": "OFF\n# mesh\n4 4 6\n" + _lines(CORNERS) + _lines(FACES, "3 "),
         "a.ply": _ply("ascii") + _lines(CORNERS).encode(),
@@ -147,7 +147,13 @@ BOUNDS
  UP bnd a 100
 ENDATA
 """
-LP = "Minimize\n cost: x + y\nSubject To\n tiny: 1e-10 x + 2e-10 y >= 4e-10\n huge: 3e10 x + 1e10 y >= 7e10\nEnd\n"
+LP = """Minimize
+ cost: x + y
+Subject To
+ tiny: 1e-10 x + 2e-10 y >= 4e-10
+ huge: 3e10 x + 1e10 y >= 7e10
+End
+"""
 INE = """* a segment of the line x + y = 1
 H-representation
 linearity 1 1
