@@ -19,6 +19,8 @@ MISSING = frozenset(
 
 _TIDY = str.maketrans({"−": "-", "–": "-", "’": "'", "$": None, "€": None, "£": None, "¥": None})
 _EXPONENT = r"(?:[eE][+-]?\d+|[dD][+-]\d+)?"
+# How accountants write a negative number.
+_ACCOUNTED = re.compile(r"\((.+)\)|([\d.,]+)-")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 
 
@@ -41,6 +43,8 @@ class Notation:
         if text.lower() in MISSING:
             return math.nan
         text = _tidy(text)
+        if accounted := _ACCOUNTED.fullmatch(text):
+            text = f"-{accounted[1] or accounted[2]}"
         scale = 100 if text.endswith("%") else 1
         text = text.removesuffix("%").rstrip()
         if not self.pattern.fullmatch(text):

@@ -4,9 +4,11 @@ A record is stored by its class's name and its fields, so moving a class breaks 
 Only the solver packages' own frozen dataclasses and named tuples can be rebuilt.
 """
 
+import inspect
 import math
 import sys
 from collections.abc import Mapping, MutableMapping
+from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from functools import cache
 from typing import Any
@@ -34,14 +36,23 @@ class UnsavableError(InputError):
 
 
 @cache
-def allowed_records() -> dict[str, type]:
-    found: dict[str, type] = {cls.__name__: cls for cls in (Largest, History, Labels)}
+def allowed_records() -> dict[str, list[type]]:
+    """By name. Classes that share a name are told apart by their fields."""
     prefixes = tuple(f"relscale.{package}." for package in _PACKAGES)
+    found: dict[str, list[type]] = {cls.__name__: [cls] for cls in (Largest, History, Labels)}
     for name, module in list(sys.modules.items()):
         for cls in vars(module).values() if name.startswith(prefixes) else ():
             if isinstance(cls, type) and cls.__module__ == name and _field_names(cls) is not None:
-                found[cls.__name__] = cls
+                found.setdefault(cls.__name__, []).append(cls)
     return found
+
+
+def record_class(name: str, keywords: Mapping[str, Any]) -> type:
+    for cls in allowed_records().get(name, ()):
+        with suppress(TypeError):
+            inspect.signature(cls).bind(**keywords)
+            return cls
+    raise InputError(f"The file holds a {quoted(name)} that this release does not know.")
 
 
 def encode(value: Any, archive: MutableMapping[str, Any] | None = None) -> Any:
@@ -60,7 +71,7 @@ def encode(value: Any, archive: MutableMapping[str, Any] | None = None) -> Any:
             name: encode(getattr(matrix, name), archive) for name in ("data", "indices", "indptr")
         }
         return {TAG: "sparse", "shape": list(matrix.shape), **parts}
-    if allowed_records().get(type(value).__name__) is type(value):
+    if type(value) in allowed_records().get(type(value).__name__, ()):
         names = _field_names(type(value)) or []
         return {TAG: type(value).__name__, **{n: encode(getattr(value, n), archive) for n in names}}
     if isinstance(value, tuple | list):
@@ -98,11 +109,9 @@ def decode(node: Any, archive: Mapping[str, Any]) -> Any:
 
 
 def _record(name: str, keywords: dict[str, Any]) -> Any:
-    if name not in allowed_records():
-        raise InputError(f"The file holds a {quoted(name)}, which this release does not know.")
     if name == Largest.__name__:
         check_shape(keywords["size"], 1)
-    return allowed_records()[name](**keywords)
+    return record_class(name, keywords)(**keywords)
 
 
 def _field_names(cls: Any) -> list[str] | None:

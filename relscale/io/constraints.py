@@ -1,7 +1,6 @@
 """Problems on linear constraints, from a model file or from a table with one on each row."""
 
 from dataclasses import replace
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy import sparse
 
 from relscale.core.arrays import Array, as_vector
 from relscale.core.errors import InputError
+from relscale.geometry.shapes import Ball, HalfSpace
 from relscale.io.bundles import named_array
 from relscale.io.contents import Labels, LinearModel
 from relscale.io.limits import check_dimension, check_shape
@@ -72,17 +72,26 @@ def polytope(selection: Selection) -> Arguments:
     return {"A": matrix.toarray(), "b": side}
 
 
+def farthest_in_polytope(selection: Selection) -> Arguments:
+    """--vector is the point here, so the right-hand side must be in the file."""
+    options = selection.options
+    if options.vector is None:
+        raise InputError("Give the point with --vector: numbers such as 1,0,2, or a file.")
+    point = selection.outside_vector(options.vector, "--vector")
+    selection.options = replace(options, vector=None)
+    return {**polytope(selection), "point": point, "radius": options.radius}
+
+
 def feasibility(selection: Selection) -> Arguments:
-    shapes: Any = import_module("relscale.geometry.shapes")
     options, data = selection.options, selection.contents.data
     if not isinstance(data, LinearModel):
         arrays, has_column = selection.table.arrays, selection.column_named
         has_radii = has_column(RADII) is not None or named_array(arrays, *RADII)
         has_side = has_column(SIDES) is not None or named_array(arrays, *SIDES)
         if options.radius is not None or (options.vector is None and (has_radii or not has_side)):
-            return {"constraints": list(map(shapes.Ball, *balls(selection, options.radius)))}
+            return {"constraints": list(map(Ball, *balls(selection, options.radius)))}
     halves = polytope(selection)
-    return {"constraints": list(map(shapes.HalfSpace, halves["A"], halves["b"]))}
+    return {"constraints": list(map(HalfSpace, halves["A"], halves["b"]))}
 
 
 def cost_of(selection: Selection, row: tuple[int, str] | None, given: Any) -> Array | None:

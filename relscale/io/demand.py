@@ -1,10 +1,10 @@
 """Chance constraints from a table: of products with their demand's law, or of observed demands."""
 
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 
+from relscale.applications.chance import demand as laws
 from relscale.core.arrays import Array
 from relscale.core.errors import InputError
 from relscale.io.constraints import OBJECTIVES, cost_of
@@ -36,7 +36,6 @@ def chance(selection: Selection) -> Arguments:
 
 
 def _law(selection: Selection) -> tuple[Any, tuple[Array, ...]]:
-    laws = import_module("relscale.applications.chance.demand")
     if (mean := selection.vector(None, ("mean",))) is not None:
         if (deviation := selection.vector(None, ("sd", "std", "stdev", "sigma"))) is not None:
             return laws.NormalDemand, (mean, deviation)

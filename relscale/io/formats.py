@@ -137,7 +137,8 @@ def _by_counts(lines: list[list[str]]) -> str:
     if len(first) == 2 and is_count(first[1]):
         if widths == {2} and len(lines[1]) == 2:
             return "csv"
-        is_matrix = widths == {len(lines[1])} and str(len(lines[1])) in first
+        width, height = sorted(map(int, first), key=lambda size: size != len(lines[1]))
+        is_matrix = widths == {width} and len(lines) <= height + 1
         return "qhull" if is_matrix else "scp"
     return "qhull" if len(lines[1]) == 1 and is_count(lines[1][0]) and widths != {1} else "csv"
 

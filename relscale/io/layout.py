@@ -46,16 +46,18 @@ class Layout:
     """The first row of data, as an index into the rows examined."""
 
 
-def find_layout(rows: Sequence[Row], header: bool | None, notes: list[str]) -> Layout:
-    """`rows` are the file's first rows that are not blank."""
+def find_layout(
+    rows: Sequence[Row], header: bool | None, is_aligned: bool, notes: list[str]
+) -> Layout:
+    """`rows` are the file's first rows that are not blank. If `is_aligned`, spaces split them."""
     rows = rows[: 2 * _SEARCHED_ROWS]
     numeric = _numeric_columns(rows)
     above = [] if header is False else _header_rows(rows, numeric)
-    if above:
-        start = above[-1] + 1
-        named: int | None = _names_row(rows, above)
+    start = above[-1] + 1 if above else 0
+    if fitting := [i for i in above if start == len(rows) or _may_head(rows, i, start, is_aligned)]:
+        named: int | None = _names_row(rows, fitting)
     else:
-        start = next((i for i, row in enumerate(rows) if not _is_title(row, numeric)), 0)
+        start = next((i for i in range(start, len(rows)) if not _is_title(rows[i], numeric)), start)
         is_header = _is_numbered_header(rows[start:], numeric) if header is None else header
         named = start if is_header else None
         start += is_header
@@ -100,11 +102,20 @@ def _header_rows(rows: Sequence[Row], numeric: list[int]) -> list[int]:
             break
         if is_names and not (numbers and _is_spoilt_data(cells)):
             found = [*found, index] if follows else [index]
-        elif follows and words and not numbers:
+        elif follows and (words or set(row.filled) == {"-"}) and not numbers:
             found.append(index)
         elif numbers and not (_is_detail(row) and _has_names_below(rows, index, numeric)):
             break
     return found
+
+
+def _may_head(rows: Sequence[Row], index: int, start: int, is_aligned: bool) -> bool:
+    """A title splits into cells too, but seldom into as many as the data."""
+    row, data = rows[index], rows[start]
+    spare = len(row.cells) - (row.cells[0] in ("#", "%")) - len(data.cells)
+    if spare < 0 and rows[index + 1].number > row.number + 1:
+        return False
+    return not is_aligned or spare in (0, -1) or len(row.cells) == len(data.cells)
 
 
 def _is_spoilt_data(cells: list[str]) -> bool:
@@ -162,6 +173,10 @@ def _is_numbered_header(rows: Sequence[Row], numeric: list[int]) -> bool:
         corner = first.cells[0].strip()
         if not corner or (is_word(corner) and 1900 <= counts[0] <= 2100):
             return True
+    # pandas numbers unnamed columns from 0, and writes a point in every float.
+    is_floats = all("." in cell for row in rows[1:] for cell in row.filled if "e" not in cell)
+    if counts_up and len(rows) > 1 and counts == list(range(first.reach)) and is_floats:
+        return True
     cells = _under(first, numeric)
     if (words := [cell for cell in cells if is_word(cell)]) and not _is_spoilt_data(words):
         raise InputError(

@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Any, NamedTuple, TypeAlias
 
 from relscale.catalog import KINDS, kind_named, kind_of
@@ -17,6 +16,7 @@ from relscale.io.options import READING, Options
 from relscale.io.saved import run_from
 from relscale.io.selection import Selection
 from relscale.io.source import File
+from relscale.io.truss_file import read_truss
 from relscale.io.wording import folded
 
 SceneReader: TypeAlias = Callable[[dict[str, Any]], Problem]
@@ -49,10 +49,11 @@ RECIPES = {
     "chance": Recipe(demand.chance, ("cost", "vector", "level")),
     "feasibility": Recipe(constraints.feasibility, ("vector", "radius")),
     "farthest": Recipe(observations.farthest, ("vector", "radius")),
+    "farthest-polytope": Recipe(constraints.farthest_in_polytope, ("vector", "radius")),
     "inclusion": Recipe(observations.inclusion, ("vector", "radius", "target")),
     "subset-sum": Recipe(observations.subset_sum, ("target",)),
 }
-_ON_MODELS = ("lp", "packing", "covering", "inscribe", "feasibility")
+_ON_MODELS = ("lp", "packing", "covering", "inscribe", "feasibility", "farthest-polytope")
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +124,7 @@ def _hinted(table: Table) -> list[str]:
     has_side = bool(names & set(SIDES[:2])) and "a" not in names
     hints = {
         ("chance",): has_objective and bool(names & {"mean", "low"}),
-        ("lp", "packing", "covering"): has_objective,
+        ("lp", "packing", "covering"): has_objective and has_side,
         ("inscribe", "min-l1", "feasibility"): has_side,
         ("feasibility", "farthest", "inclusion"): bool(names & set(RADII[:2])),
         ("chebyshev", "l1-fit"): bool(names & set(RESPONSES)) and not names & {"z", "x"},
@@ -154,7 +155,7 @@ def _from_document(document: Document, kind: str | None, from_scene: SceneReader
             raise InputError("This result was saved without its problem's data.")
         problem, labels = run.problem, run.labels
     elif "nodes" in document.fields:
-        problem = import_module("relscale.io.truss_file").read_truss(document.fields)
+        problem = read_truss(document.fields)
     elif "page" not in document.fields:
         raise InputError("This JSON file is not a scene, a truss or a saved result.")
     elif from_scene is None:

@@ -1,14 +1,15 @@
 """An answer in the user's terms: its parts, labelled with the file's own names."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from relscale.catalog import kind_of
 from relscale.core.problem import Problem
-from relscale.geometry.ellipsoid import Ellipsoid
+from relscale.core.sketch import Largest
+from relscale.geometry.ellipsoid import Ellipsoid, EllipsoidSketch
 from relscale.io.contents import Labels
 from relscale.io.saved import SavedRun
 
@@ -31,7 +32,8 @@ VALUE_NAMES = {
     "feasibility": "least total violation",
     "farthest": "greatest distance",
     "inclusion": "greatest distance",
-    "subset-sum": "distance from the target",
+    "farthest-polytope": "greatest distance",
+    "subset-sum": "0 if a subset exists",
 }
 _MATRICES = ("points", "X", "F", "payoff", "centers", "A")
 # Where the matrix is square, only its name says whether a vector runs down it or across.
@@ -65,7 +67,7 @@ def data_matrix(problem: Problem | None) -> Any:
 
 def leaves(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
     """The numbers, strings, arrays and ellipsoids inside a record, by their paths."""
-    if is_dataclass(value) and not isinstance(value, Ellipsoid) and not hasattr(value, "__array__"):
+    if is_dataclass(value) and not isinstance(value, Ellipsoid | EllipsoidSketch | Largest):
         for part in fields(value):
             yield from leaves(getattr(value, part.name), f"{name} {part.name}".strip())
     elif isinstance(value, tuple) and all(isinstance(item, int | float) for item in value):
@@ -86,7 +88,7 @@ def parts_of(record: Any, problem: Problem | None, labels: Labels, name: str = "
     parts = []
     for path, value in leaves(record):
         path = path.replace("_", " ") or name
-        if isinstance(value, Ellipsoid):
+        if isinstance(value, Ellipsoid | EllipsoidSketch):
             parts += _ellipsoid(value, path if path != name else "", labels)
         elif hasattr(value, "__array__") and (array := np.asarray(value)).ndim in (1, 2):
             header = tuple(map(str, range(1, array.shape[-1] + 1))) if array.ndim == 2 else ()
@@ -106,18 +108,22 @@ def answer_parts(run: SavedRun) -> list[Part]:
     ]
 
 
-def _ellipsoid(ellipsoid: Ellipsoid, prefix: str, labels: Labels) -> list[Part]:
-    def axis(index: int) -> str:
-        return f"axis {index + 1}"
+def _ellipsoid(ellipsoid: Ellipsoid | EllipsoidSketch, prefix: str, labels: Labels) -> list[Part]:
+    parts = [Part("centre", ellipsoid.center, labels.column)]
+    if isinstance(ellipsoid, EllipsoidSketch):
+        parts.append(Part("half-width", ellipsoid.half_widths, labels.column))
+    elif np.isfinite(ellipsoid.factor).all():
+        names = tuple(map(labels.column, range(ellipsoid.dimension)))
+        parts += [
+            Part("half-width", np.linalg.norm(ellipsoid.factor, axis=1), labels.column),
+            Part("semi-axis length", ellipsoid.radii, _axis),
+            Part("axis direction", ellipsoid.axes, _axis, names),
+        ]
+    return [replace(part, name=f"{prefix} {part.name}".strip()) for part in parts]
 
-    names = tuple(map(labels.column, range(ellipsoid.dimension)))
-    parts = (
-        ("centre", ellipsoid.center, labels.column, ()),
-        ("half-width", np.linalg.norm(ellipsoid.factor, axis=1), labels.column, ()),
-        ("semi-axis length", ellipsoid.radii, axis, ()),
-        ("axis direction", ellipsoid.axes, axis, names),
-    )
-    return [Part(f"{prefix} {name}".strip(), *rest) for name, *rest in parts]
+
+def _axis(index: int) -> str:
+    return f"axis {index + 1}"
 
 
 def _naming(name: str, size: int, problem: Problem | None, labels: Labels) -> Callable[[int], str]:

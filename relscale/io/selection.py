@@ -103,12 +103,17 @@ class Selection:
         return self.table.column(column)
 
     def row(self, usual: Sequence[str]) -> tuple[int, str] | None:
-        """Set aside the row whose label is one of the `usual`, and give its index and label."""
+        """Set aside the row whose label is one of the `usual`, and give its index and label.
+
+        A row called c that has a right-hand side is only the third of rows a, b, c.
+        """
         for words in self.table.text.values():
-            for row, word in enumerate(words):
-                if folded(word).rstrip(":") in usual:
+            for row, label in enumerate(folded(word).rstrip(":") for word in words):
+                sides = (self.table.values[row, column] for column in self._aside)
+                if label in usual and (label != "c" or all(map(np.isnan, sides))):
                     self._row_aside = row
-                    return row, folded(word).rstrip(":")
+                    self.notes.append(f"Row {self.table.row_number(row)} is the objective.")
+                    return row, label
         return None
 
     def row_values(self, row: int) -> Array:
@@ -191,16 +196,18 @@ class Selection:
 
     def _report_missing(self, rows: Indices, may_skip: bool) -> None:
         table = self.table
+        some = table.values[rows[:5]]
+        gaps = np.isnan(some if isinstance(some, np.ndarray) else some.toarray())
+        used = *self.columns, *self._aside
         if may_skip:
+            names = [table.names[column] for column in used if gaps[:, column].any()]
             numbers = [table.row_number(row) for row in rows[:5]]
             self.notes.append(
-                f"Left out {counted(len(rows), 'row')} with missing values: "
-                f"{listed(numbers)}{', …' * (len(rows) > 5)}."
+                f"Left out {counted(len(rows), 'row')} with missing values, at "
+                f"{listed(numbers)}{', …' * (len(rows) > 5)} (in {listed(names, 3)})."
             )
             return
-        first = table.values[rows[:1]]
-        cells = np.ravel(first if isinstance(first, np.ndarray) else first.toarray())
-        column = next(c for c in (*self.columns, *self._aside) if np.isnan(cells[c]))
+        column = next(column for column in used if gaps[0, column])
         place = f"Row {table.row_number(rows[0])}, column {quoted(table.names[column])}"
         every = " Every row lacks one." if len(rows) == table.values.shape[0] > 1 else ""
         raise InputError(f"{place} has no value.{every}")
@@ -212,6 +219,7 @@ class Selection:
             numbers = np.arange(1, table.values.shape[0] + 1)
         # Only a column whose entries differ can tell the rows apart.
         texts = (words for words in table.text.values() if len(set(words)) == len(words))
+        texts = (words for words in texts if any(map(str.isalnum, words[-1])))
         names = np.array(next(texts, ()), dtype=object)
         self.labels = replace(
             self.labels,

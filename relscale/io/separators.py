@@ -45,6 +45,7 @@ def choose_separator(lines: Sequence[str], given: str | None, decimal: str | Non
                 f"--separator must be one character, tab or space, not {quoted(given)}."
             )
         return separator
+    has_title = len(lines) > 1 and not lines[1].strip()
     lines = [line for line in lines[:400] if line.strip()]
     lines = [line for line in lines if not line.startswith("#")] or lines
     # The later lines are past any title, and a few wide ones are enough.
@@ -53,7 +54,7 @@ def choose_separator(lines: Sequence[str], given: str | None, decimal: str | Non
     for separator in "\t;|":
         if _splits(data, separator) and not (separator == "\t" and _is_padded(data)):
             return separator
-    if _is_one_column(lines, decimal):
+    if _is_one_column(lines[has_title:], decimal):
         return _ONE_COLUMN
     if _splits(data, ",") and not _has_spaced_decimal_commas(lines, data):
         return ","

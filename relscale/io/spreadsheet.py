@@ -3,8 +3,10 @@
 import re
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
+from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
@@ -19,6 +21,7 @@ from relscale.io.tabulate import Tabulator
 from relscale.io.wording import find, listed, quoted
 
 _REFERENCE = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Za-z]+)(\d+)"[^>]*(?<!/)>')
+_ERROR = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f[^#]{0,999}?)?<v>(#[^<]+)')
 # What the parser holds for each cell of the rectangle in use, filled or not.
 _CELL_BYTES = 64
 _CHUNK = 2**22
@@ -35,6 +38,7 @@ def read_spreadsheet(source: Source, options: Options, notes: list[str]) -> Tabl
         names = _worksheets(workbook)
         wanted = names if options.sheet is None else [names[find(options.sheet, names, "sheet")]]
         name, grid = _first_with_data(workbook, wanted)
+        _restore_errors(grid, open_archive(source), name)
     if options.sheet is None and len(names) > 1:
         others = listed([other for other in names if other != name])
         notes.append(f"Read sheet {quoted(name)} and left out {others}. Choose with --sheet.")
@@ -73,12 +77,29 @@ def _check_extent(archive: zipfile.ZipFile, member: str) -> None:
     rows = columns = 0
     for chunk in _chunks(archive, member):
         if references := _REFERENCE.findall(chunk):
-            letters = max({letters.upper() for letters, _ in references}, key=lambda s: (len(s), s))
             rows = max(rows, *(int(digits[:20]) for _, digits in references))
-            places = enumerate(reversed(letters[:20]))
-            columns = max(columns, sum((letter - 64) * 26**power for power, letter in places))
+            columns = max(columns, *map(_column_number, {letters for letters, _ in references}))
     check_shape(rows, columns)
     check_unpacked_size(rows * columns * _CELL_BYTES)
+
+
+def _restore_errors(grid: list[list[Any]], archive: zipfile.ZipFile, name: str) -> None:
+    """The parser reads #DIV/0! as an empty cell, which would pass for a missing value."""
+    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+    sheet = next(sheet for sheet in sheets if sheet.get("name") == name)
+    link = next(value for key, value in sheet.items() if key.endswith("}id"))
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
+    member = target[1:] if target.startswith("/") else f"xl/{target}"
+    for chunk in _chunks(archive, member) if member in archive.namelist() else ():
+        for letters, digits, error in _ERROR.findall(chunk) if b't="e"' in chunk else ():
+            with suppress(IndexError):
+                grid[int(digits) - 1][_column_number(letters) - 1] = error.decode()
+
+
+def _column_number(letters: bytes) -> int:
+    places = enumerate(reversed(letters[:20].upper()))
+    return int(sum((letter - 64) * 26**power for power, letter in places))
 
 
 def _chunks(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:

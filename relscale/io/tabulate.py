@@ -31,13 +31,13 @@ class Tabulator:
     ) -> None:
         if not first:
             raise InputError("The file is empty: it has only blank rows.")
-        layout = find_layout(first, options.header, notes)
+        self._is_aligned = separator == WHITESPACE
+        layout = find_layout(first, options.header, self._is_aligned, notes)
         self.first_rows = first[layout.start :]
         if not self.first_rows:
             raise InputError("The table has a header but no rows of data.")
         sample = self.first_rows[: 2 + _SAMPLE_CELLS // len(self.first_rows[0].cells)]
         self._notes = notes
-        self._is_aligned = separator == WHITESPACE
         self._header = _fitted_header(layout.header, sample, self._is_aligned)
         self.width = len(self._header)
         cells = (cell for row in sample for cell in row.cells)
@@ -127,9 +127,12 @@ class Tabulator:
     def _spare(self, values: Array) -> dict[int, str]:
         spare = dict.fromkeys(self.words, "text")
         for column in np.flatnonzero(np.isnan(values[0])).tolist():
-            is_plain = column not in spare and column not in self._faults
-            if is_plain and np.isnan(values[:, column]).all():
+            if column in spare or not np.isnan(values[:, column]).all():
+                continue
+            if column not in self._faults:
                 spare[column] = "empty" if self._header[column] else "blank"
+            elif is_word(self._faults[column][1]):
+                spare[column] = "text"
         used = [column for column in range(self.width) if spare.get(column) != "blank"]
         for column in used if len(used) > 1 else []:
             name = self._header[column]

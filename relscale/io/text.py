@@ -59,6 +59,10 @@ def _detect(source: Source, notes: list[str]) -> str:
     sample = _first_non_utf8(source)
     if sample is None:
         return "utf-8"
+    text = sample.decode(errors="replace")
+    if 3 * text.count("\ufffd") <= sum(not letter.isascii() for letter in text):
+        notes.append("Some bytes in the file are not UTF-8. They are read as \ufffd.")
+        return "utf-8"
     name = _code_page(sample)
     notes.append(
         f"The file is not UTF-8, so it is read as {name}. If names look wrong, set --encoding."

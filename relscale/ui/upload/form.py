@@ -33,6 +33,7 @@ TITLES = {
     "chance": "Chance constraint",
     "feasibility": "Feasibility",
     "farthest": "Farthest point",
+    "farthest-polytope": "Farthest point of a polytope",
     "inclusion": "Ball inclusion",
     "subset-sum": "Subset sum",
     "truss": "Truss",
@@ -40,6 +41,7 @@ TITLES = {
 _VECTORS = {
     "line": "Direction",
     "farthest": "Point",
+    "farthest-polytope": "Point",
     "inclusion": "Point",
     "design": "c",
     "sublinear": "c",
@@ -49,7 +51,8 @@ _CHOICES = {
     "criterion": ("D", "A", "c"),
     "norm": ("max", "sum"),
 }
-_ON_MODELS = ("cost",)
+# A model file has its own right-hand side and no balls.
+_TABLES_ONLY = {"vector", "radius"}
 _MOST_LISTED_COLUMNS = 2000
 _ACCURACIES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8)
 
@@ -92,7 +95,11 @@ class Form:
         if kind is None:
             return {}
         table = contents.data if isinstance(contents.data, Table) else None
-        names = [name for name in RECIPES[kind].options if table or name in _ON_MODELS]
+        names = [
+            name
+            for name in RECIPES[kind].options
+            if table or kind in _VECTORS or name not in _TABLES_ONLY
+        ]
         # For a chance constraint, `vector` is only another name for the cost.
         names = [name for name in names if (kind, name) != ("chance", "vector")]
         chosen: dict[str, Any] = {}
@@ -160,7 +167,7 @@ class Form:
         if name == "target":
             typed = self._text(name, "Target", "1" if kind == "sublinear" else "A number")
             return None if typed is None else exact_number(typed)
-        hint = {"radius": "From the file", "gamma": "1.1", "level": "0.95"}[name]
+        hint = {"radius": "Optional", "gamma": "1.1", "level": "0.95"}[name]
         return st.number_input(
             name.capitalize(), value=preset, format="%g", placeholder=hint, **kept
         )

@@ -132,9 +132,11 @@ def _template(kind: str, about: str, lines: str, suffix: str = "csv", **options:
 
 _POINTS = "x,y,z / 0,0,0 / 4,0,1 / 0,3,0 / 1,1,2 / 3,3,1 / 2,-1,0.5"
 _FIT = "dose,age,y / 1,30,2.1 / 2,45,3.9 / 3,28,6.2 / 4,52,7.8 / 5,39,10.4 / 6,61,11.6"
+_HALF_SPACES = "x,y,b / -1,0,0 / 0,-1,0 / 1,2,6 / 3,1,9"
 _BALLS = "x,y,radius / -3,0,5 / 3,0,5 / 0,1,4.5"
 _TRUSS = (
-    '{"format": 1, "nodes": [[0, 0], [0, 1], [1, 0]], "supports": [0, 1], "loads": [[2, 0, -1]]}'
+    '{"format": 1, "kind": "truss", /  "nodes": [[0, 0], [2, 0], [1, 1]], / '
+    ' "supports": {"0": "xy", "1": "y"}, /  "loads": {"2": [0, -1]}}'
 )
 
 TEMPLATES = (
@@ -175,9 +177,7 @@ TEMPLATES = (
         "The costs in row c, then one need on each row.",
         "name,oats,milk,beans,b / c,2,3,4, / protein,4,8,14,55 / calcium,2,28,8,80",
     ),
-    _template(
-        "inscribe", "One half-space a·x ≤ b on each row.", "x,y,b / -1,0,0 / 0,-1,0 / 1,2,6 / 3,1,9"
-    ),
+    _template("inscribe", "One half-space a·x ≤ b on each row.", _HALF_SPACES),
     _template(
         "chance",
         "The costs in row c, then what each product needs, with its normal demand.",
@@ -185,6 +185,12 @@ TEMPLATES = (
         level=0.9,
     ),
     _template("feasibility", "One ball on each row, or half-spaces as for inscribe.", _BALLS),
+    _template(
+        "farthest-polytope",
+        "Half-spaces as for inscribe. The point is typed.",
+        _HALF_SPACES,
+        vector="-5,-2",
+    ),
     _template("farthest", "One ball on each row. The point is typed.", _BALLS, vector="0,20"),
     _template(
         "inclusion",

@@ -4,21 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relscale.core.arrays import Array, Indices
+from relscale.core.arrays import Array
 from relscale.core.step import Step
 from relscale.geometry.ellipsoid import Ellipsoid, EllipsoidSketch
-from relscale.geometry.rows import Rows
 from relscale.views.debug.projection import Projection, on_columns, on_direction, on_principal_axes
-from relscale.views.debug.subject import Glimpse, Subject
+from relscale.views.debug.scenery import direction_arrow, sample_rows, scenery
+from relscale.views.debug.subject import FitRows, Glimpse, Subject
 from relscale.views.drawing import Drawing, Frame, View, extent_of
 from relscale.views.marks import chosen_point, figure
-from relscale.views.shapes import Arrows, Oval, Path, Points, Role, Shape
+from relscale.views.shapes import Oval, Path, Points, Role, Shape
 
 COLUMNS, PRINCIPAL, DIRECTION = "Columns", "Principal axes", "Direction and solution"
-_SAMPLE_ROWS = 1200
-_SAMPLE_ENTRIES = 2**20
 _WEIGHTS_SHOWN = 60
-_BALLS_SHOWN = 12
 
 
 @dataclass(frozen=True)
@@ -39,7 +36,7 @@ def planes(subject: Subject) -> list[str]:
 
 def draw_shadow(subject: Subject, shadow: Shadow) -> Drawing:
     project = _projection(subject, shadow)
-    still, reach = _data_shapes(subject, project)
+    still, reach = scenery(subject, project)
     views, path_view, follow = [], 0, project
     sizes = [g.point.size for g in subject.glimpses if g.point is not None]
     visited = [g for g in subject.glimpses if g.point is not None and g.point.size == sizes[-1]]
@@ -63,6 +60,7 @@ def draw_shadow(subject: Subject, shadow: Shadow) -> Drawing:
         frames.append(Frame(glimpse.step.k, caption(subject, glimpse.step), shapes))
     last = [s.ellipsoid for frame in frames[-1:] for s in frame.shapes if isinstance(s, Oval)]
     extent = extent_of(*reach, *map(_corners, last), dim=shadow.dim, margin=0.06)
+    still += direction_arrow(subject, project, extent)
     return Drawing([_view(extent, "The data" if views else "", project), *views], still, frames)
 
 
@@ -75,25 +73,10 @@ def caption(subject: Subject, step: Step) -> str:
     return f"{', '.join([action, *details[:3]])}: {bounds}."
 
 
-def displayed_rows(subject: Subject, rows: Rows, shadows: Array) -> Indices:
-    """An even sample, the shadow's outermost points, and always the support."""
-    low, high = shadows.min(axis=0), shadows.max(axis=0)
-    headings = np.random.default_rng(0).normal(size=(48, shadows.shape[1]))
-    headings /= np.where(high > low, high - low, 1.0)
-    outermost = [(shadows @ heading).argmax() for heading in headings]
-    return np.unique(np.concatenate([_sample_rows(rows), outermost, subject.support]))
-
-
-def _sample_rows(rows: Rows) -> Indices:
-    m, n = rows.shape
-    size = min(m, _SAMPLE_ROWS, max(50, _SAMPLE_ENTRIES // n))
-    return np.sort(np.random.default_rng(0).choice(m, size, replace=False))
-
-
 def _projection(subject: Subject, shadow: Shadow) -> Projection:
     n, cloud = subject.dimension, subject.cloud
     if cloud is not None:
-        sample = cloud.take(_sample_rows(cloud))
+        sample = cloud.take(sample_rows(cloud))
     else:
         seen = [g.point for g in subject.glimpses] + [subject.solution]
         ovals = [oval for g in subject.glimpses[-1:] for oval in g.ellipsoids.values()]
@@ -118,64 +101,16 @@ def _view(extent: Array, title: str, project: Projection) -> View:
     return View(extent, title, False, project.is_isometric, axis_names=project.names)
 
 
-def _data_shapes(subject: Subject, project: Projection) -> tuple[list[Shape], list[Array]]:
-    """What stays on the stage, and the points that the view must reach."""
-    cloud, shapes, reach = subject.cloud, list[Shape](), list[Array]()
-    if cloud is not None:
-        shadows = cloud.dot(project.axes.T) - project.axes @ project.origin
-        shown, support = displayed_rows(subject, cloud, shadows), subject.support
-        others, resting = shadows[np.setdiff1d(shown, support)], shadows[support]
-        if subject.is_symmetric:
-            others = np.vstack([others, -shadows[shown]])
-        name = "data" if len(shown) == len(shadows) else f"{len(shown):,} of {len(shadows):,} rows"
-        size = 4 if len(shown) > 100 else 7
-        shapes.append(Points(others, size, role="guide", name=name, opacity=0.7))
-        shapes.append(
-            Points(
-                resting, size, role="data", name=f"support ({len(support):,})" * bool(len(support))
-            )
-        )
-        reach += [others, resting]
-    if subject.holds_iterates and subject.solution is not None:
-        reach.append(answer := project(subject.solution))
-        shapes.append(Points(answer, 13, symbol="diamond-open", role="optimum", name="answer"))
-    if hasattr(subject.problem, "radii"):
-        shapes += _balls(subject, project)
-        reach.append(project(subject.problem.point))
-    elif subject.direction is not None and reach:
-        shapes += _arrow(subject, project, extent_of(*reach, dim=len(project.axes), margin=0))
-    return shapes, reach
-
-
-def _balls(subject: Subject, project: Projection) -> list[Shape]:
-    problem = subject.problem
-    rows = subject.support if len(subject.support) else range(len(problem.radii))
-    centers = project(problem.centers[rows[:_BALLS_SHOWN]])
-    unit = np.diag(np.linalg.norm(project.axes, axis=1))
-    ovals = [Ellipsoid(c, problem.radii[row] * unit) for c, row in zip(centers, rows, strict=False)]
-    balls = [Oval(oval, role="body", name="ball", width=1, opacity=0.5) for oval in ovals]
-    return [*balls, Points(project(problem.point), 11, symbol="x", role="direction", name="point")]
-
-
-def _arrow(subject: Subject, project: Projection, extent: Array) -> list[Shape]:
-    """Only its heading means anything, so it is drawn to suit the view."""
-    heading = project.axes @ np.asarray(subject.direction)
-    start, half = extent.mean(axis=0), (extent[1] - extent[0]) / 2
-    excess = np.max(np.abs(heading) / np.where(half > 0, half, np.inf))
-    end = start + heading / (excess or 1.0) * 0.8
-    return [Arrows([start], [end], role="direction", name="direction")] if excess else []
-
-
 def _moving_shapes(subject: Subject, glimpse: Glimpse, project: Projection) -> list[Shape]:
     shapes: list[Shape] = []
-    for name, ellipsoid in glimpse.ellipsoids.items():
+    # A fit's ellipsoids live among the lifted rows (1, x, y), not among the observations.
+    for name, ellipsoid in (
+        {} if isinstance(subject.cloud, FitRows) else glimpse.ellipsoids
+    ).items():
         if len(ellipsoid.center) == subject.dimension and (oval := project.oval(ellipsoid)):
-            role: Role = (
-                "outer"
-                if "outer" in name or subject.kind in ("farthest", "inclusion", "feasibility")
-                else "inner"
-            )
-            label = name if name.endswith("ellipsoid") else f"{name} ellipsoid".strip()
+            is_inside = name == "inner" or (name != "outer" and not subject.holds_iterates)
+            role: Role = "inner" if is_inside else "outer" if name == "outer" else "iterate"
+            label = name if name.endswith("ellipsoid") else f"{name} ellipsoid"
             shapes.append(Oval(oval, role=role, name=label, fill=0.08, glide=True))
     if subject.cloud is not None and (weights := glimpse.weights):
         sizes = 16 * np.sqrt(weights.values[:_WEIGHTS_SHOWN] / weights.values[0])

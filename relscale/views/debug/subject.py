@@ -12,16 +12,17 @@ from relscale.core.sketch import Largest
 from relscale.core.step import Step
 from relscale.geometry.ellipsoid import Ellipsoid, EllipsoidSketch
 from relscale.geometry.rows import Rows, as_rows, largest
+from relscale.geometry.shapes import Ball
 from relscale.io.report import data_matrix, leaves
 from relscale.io.saved import SavedRun
 
 MOST_FRAMES = 150
-MOST_SUPPORT = 6000
-_POINT_NAMES = ("x", "point", "center", "coefficients", "row strategy", "normal")
+MOST_SUPPORT = 10_000
+_POINT_NAMES = ("x", "normal", "point", "center", "row strategy", "forces", "shares")
 _DIRECTION_NAMES = ("direction", "d", "c")
 # In these kinds the rows of the data are points. In the others they are constraints.
 _CLOUDS = ("enclose", "round", "line", "min-l1", "sublinear", "design", "chebyshev", "l1-fit")
-_SYMMETRIC = ("line", "min-l1", "sublinear")
+_SYMMETRIC = ("line", "min-l1", "sublinear", "design")
 
 
 class FitRows(Rows):
@@ -62,10 +63,21 @@ class Subject:
         self.kind = "" if run.problem is None else kind_of(run.problem).name
 
     @cached_property
-    def cloud(self) -> Rows | None:
+    def balls(self) -> tuple[Array, Array] | None:
+        """Centres and radii, if the data are balls."""
         problem = self.problem
         if hasattr(problem, "centers"):
-            return as_rows(problem.centers)
+            return problem.centers, problem.radii
+        sets = getattr(problem, "constraints", ())
+        if not sets or not all(isinstance(each, Ball) for each in sets):
+            return None
+        return np.array([ball.center for ball in sets]), np.array([ball.radius for ball in sets])
+
+    @cached_property
+    def cloud(self) -> Rows | None:
+        problem = self.problem
+        if self.balls:
+            return as_rows(self.balls[0])
         if self.kind not in _CLOUDS:
             return None
         rows: Rows = problem.rows if self.kind == "min-l1" else as_rows(data_matrix(problem))
@@ -78,7 +90,7 @@ class Subject:
     @property
     def holds_iterates(self) -> bool:
         """Whether the iterates are points of the same space as the data."""
-        return self.cloud is None or self.kind not in _CLOUDS
+        return self.kind not in _CLOUDS
 
     @cached_property
     def dimension(self) -> int:
@@ -105,8 +117,8 @@ class Subject:
     @cached_property
     def direction(self) -> Array | None:
         found = [getattr(self.problem, name, None) for name in _DIRECTION_NAMES]
-        if hasattr(self.problem, "centers") and self.cloud is not None:
-            found.append(self.problem.point - self.problem.centers.mean(axis=0))
+        if self.balls and hasattr(self.problem, "point"):
+            found.append(self.problem.point - self.balls[0].mean(axis=0))
         if self.kind == "sublinear":
             found.append(as_rows(self.problem.C).row(0))
         return next((vector for vector in self.fitting(*found) if vector.any()), None)
@@ -129,23 +141,32 @@ class Subject:
     def support(self) -> Indices:
         """The rows on which the answer rests."""
         result = self.run.result
-        last = [glimpse.weights for glimpse in self.glimpses[-1:]]
-        records = [
+        if self.kind == "l1-fit" and result.solution is not None:
+            # Every row pulls on an L1 fit. It rests on those that it passes through.
+            return largest(-np.abs(result.solution.residuals), self.dimension)
+        records = (
             {"weights": result.certificate},
-            *map(_parts, (result.solution, result.certificate)),
+            _parts(result.solution),
+            _parts(result.certificate),
+        )
+        found = [self._weights(parts, MOST_SUPPORT) for parts in records]
+        weights = next(filter(None, found + [g.weights for g in self.glimpses[-1:]]), None)
+        if weights is None:
+            return np.empty(0, np.intp)
+        # Methods that start from equal weights leave a trace on every row.
+        is_traced = (
+            self.cloud is not None and weights.count == self.cloud.shape[0] > 2 * self.dimension
+        )
+        return weights.rows[
+            : np.count_nonzero(weights.values >= is_traced * weights.values[0] / 100)
         ]
-        found = [self._weights(parts, MOST_SUPPORT) for parts in records] + last
-        return next((weights.rows for weights in found if weights), np.empty(0, np.intp))
 
     def _glimpse(self, step: Step) -> Glimpse:
         parts = _parts(step.iterate)
         ovals = {n: v for n, v in parts.items() if isinstance(v, Ellipsoid | EllipsoidSketch)}
-        if isinstance(ovals.get("inner"), Ellipsoid) and "ratio" in parts:
-            ovals["outer"] = step.iterate.outer
-        names = (
-            ("normal",) if self.kind in ("line", "min-l1") and "normal" in parts else _POINT_NAMES
-        )
-        point = next((np.asarray(parts[n]) for n in names if _is_vector(parts.get(n))), None)
+        if "ratio" in parts and "inner" in ovals:
+            ovals["outer"] = _grown(ovals["inner"], parts["ratio"])
+        point = next((np.asarray(parts[n]) for n in _POINT_NAMES if _is_vector(parts.get(n))), None)
         is_finite = point is not None and np.isfinite(point).all()
         return Glimpse(step, point if is_finite else None, ovals, self._weights(parts, 400))
 
@@ -160,6 +181,12 @@ class Subject:
                 rows = rows[np.argsort(-weights[rows], kind="stable")]
                 return Weights(rows, weights[rows], len(used)) if len(used) else None
         return None
+
+
+def _grown(oval: Ellipsoid | EllipsoidSketch, ratio: float) -> Ellipsoid | EllipsoidSketch:
+    if isinstance(oval, Ellipsoid):
+        return oval.scaled(ratio)
+    return EllipsoidSketch(oval.center, oval.half_widths * ratio, oval.shadow.scaled(ratio))
 
 
 def _parts(record: Any) -> dict[str, Any]:

@@ -1,0 +1,151 @@
+"""The page for the user's own files."""
+
+import json
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import relscale as rs
+from tests.browser.driver import App
+from tests.io.files import CORNERS, POINT_FILES, written
+
+pytestmark = [pytest.mark.browser, pytest.mark.filterwarnings("ignore::relscale.io.LoadWarning")]
+WAGES = Path(__file__).resolve().parents[3] / "shared/instances/regression/CPS1988.csv"
+SQUARE = "H-representation\nbegin\n4 3 integer\n2 -1 0\n2 1 0\n1 0 -1\n1 0 1\nend\n"
+MARKUP = "<img src=x onerror=alert(1)>**b**"
+
+
+def visit(app):
+    app.page.goto(f"{app.address}/upload")
+    expect(app.page.get_by_role("button", name="Try it")).to_be_visible()
+
+
+def upload(app, name, content):
+    if "upload" not in app.page.url:
+        visit(app)
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, name)
+        file.write_bytes(content.encode() if isinstance(content, str) else content)
+        app.page.locator("input[type=file]").set_input_files(file)
+        expect(app.page.locator(".rs-file")).to_have_text(name)
+
+
+def press(app, name):
+    control = app.page.get_by_role("button", name=name, exact=True)
+    control.or_(app.page.get_by_role("radio", name=name, exact=True)).click()
+
+
+def choose(app, label, option):
+    app.page.get_by_role("combobox", name=label).click()
+    app.page.get_by_role("option", name=option, exact=True).click()
+    app.page.keyboard.press("Escape")
+
+
+def verified_value(app, status="solved"):
+    expect(app.answer.locator(".rs-status")).to_have_text(status)
+    expect(app.answer).to_contain_text(
+        "yes, from the data" if status == "solved" else "bounds hold"
+    )
+    return float(app.answer.get_attribute("data-value"))
+
+
+def download(app, label):
+    with app.page.expect_download() as started:
+        app.page.get_by_role("button", name=label).click()
+    return started.value.path()
+
+
+def csv(values):
+    header = ",".join(f"c{index}" for index in range(values.shape[1]))
+    return written(np.savetxt, values, "%.4f", ",", header=header, comments="")
+
+
+def test_a_table_is_solved_in_its_own_names(app):
+    rows = ["a;0;0;7", "b;6;0;8", "c;0;3;9", "d;1,5;1;5", "e;;1;2"]
+    upload(app, "table.csv", "\n".join([f"who;{MARKUP};height;age", *rows]))
+    expect(app.page.locator(".rs-notes")).to_contain_text("1 row with missing values, at 6")
+    for column in MARKUP, "height":
+        choose(app, "Columns", column)
+    expect(app.page.locator(".rs-notes")).not_to_contain_text("text column")
+    press(app, "Solve")
+    assert verified_value(app) == pytest.approx(3.0803303913, abs=1e-3)
+    expect(app.settle().stage).to_contain_text(MARKUP)
+    press(app, "Answer")
+    expect(app.page.locator(".rs-parts")).to_contain_text(MARKUP)
+    assert app.page.locator("img[src=x]").count() == 0
+    saved = download(app, "JSON").read_bytes()
+    assert json.loads(saved)["columns"] == [MARKUP, "height"]
+    app.page.get_by_role("button", name="Python lines").click()
+    expect(app.page.get_by_text("rs.load(")).to_contain_text("kind='enclose', columns=[")
+
+
+def test_a_mesh_an_ine_file_and_a_bad_file(app):
+    upload(app, "mesh.stl", POINT_FILES["binary.STL"])
+    press(app, "Solve")
+    assert verified_value(app) == pytest.approx(rs.solve(rs.EnclosingEllipsoid(CORNERS)).value)
+    upload(app, "square.ine", SQUARE)
+    expect(app.answer).to_have_count(0)
+    press(app, "Solve")
+    assert verified_value(app) == pytest.approx(np.log(2 * np.pi), abs=1e-3)
+    upload(app, "bad.csv", "x,y\n1,2\n3,oops\n5,6\n")
+    expect(app.page.get_by_role("alert")).to_contain_text("Row 3, column 'y': 'oops'")
+
+
+def test_a_saved_run_in_50_dimensions_is_scrubbed_and_never_solved_again(app, tmp_path):
+    problem = rs.EnclosingEllipsoid(np.random.default_rng(0).normal(size=(300, 50)))
+    result = rs.solve(problem, "away", max_iter=60, record=True)
+    rs.save_run(tmp_path / "run.npz", problem, result)
+    upload(app, "run.npz", (tmp_path / "run.npz").read_bytes())
+    assert verified_value(app, "limit") == result.value
+    assert app.settle().step == 60
+    app.stage.get_by_role("slider").fill("20")
+    expect(app.stage).to_have_attribute("data-k", "20")
+    row = result.trace[20].info["index"] + 1
+    expect(app.stage.locator(".rs-caption")).to_contain_text(f"at row {row},")
+    app.choose("Shadow on", "Columns").choose("Charts", "Charts: Ellipsoid axes")
+    expect(app.stage).to_contain_text("Conditioning")
+    assert (app.step, verified_value(app, "limit")) == (20, result.value)
+    press(app, "Inspect")
+    app.page.get_by_role("slider", name="Recorded step").press("ArrowLeft")
+    expect(app.page.locator(".rs-note")).to_contain_text("Step 59.")
+
+
+def test_cancel_keeps_the_best_result_and_visitors_stay_apart(app, browser, server):
+    upload(app, "slow.csv", csv(np.random.default_rng(0).normal(size=(3000, 30))))
+    choose(app, "Problem", "Line intersection")
+    app.page.get_by_role("textbox", name="Direction").fill(",".join("1" * 30))
+    app.page.keyboard.press("Enter")
+    choose(app, "Method", "inc")
+    choose(app, "Accuracy", "1e-08")
+    press(app, "Solve")
+    expect(app.page.locator(".rs-live")).to_contain_text("Bounds 0.")
+    other = App(browser, server)
+    visit(other)
+    expect(other.page.locator(".rs-live, .rs-file")).to_have_count(0)
+    press(other, "Try it")
+    assert verified_value(other) > 0
+    other.close()
+    expect(app.page.locator(".rs-file")).to_have_text("slow.csv")
+    press(app, "Cancel")
+    assert 0 < verified_value(app, "cancelled") < 1
+    assert app.settle().step > 0
+
+
+def test_a_hundred_thousand_rows_in_50_dimensions(app):
+    upload(app, "large.csv", csv(np.random.default_rng(0).normal(size=(100_000, 50))))
+    expect(app.page.locator(".rs-note")).to_contain_text("100,000 rows and 50 columns")
+    press(app, "Solve")
+    assert verified_value(app) > 0
+    expect(app.stage).to_contain_text("of 100,000 rows")
+
+
+@pytest.mark.skipif(not WAGES.exists(), reason="no ../shared/instances")
+def test_the_numeric_columns_of_a_survey(app):
+    upload(app, WAGES.name, WAGES.read_bytes())
+    expect(app.page.locator(".rs-notes")).to_contain_text("row-name column 'rownames'")
+    press(app, "Solve")
+    points = np.loadtxt(WAGES, delimiter=",", skiprows=1, usecols=(1, 2, 3))
+    assert verified_value(app) == pytest.approx(rs.solve(rs.EnclosingEllipsoid(points)).value)
