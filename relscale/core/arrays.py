@@ -139,6 +139,12 @@ def _require_table(name: str, shape: tuple[int, ...]) -> None:
 
 
 def _require_finite(name: str, array: Array) -> None:
+    if array.dtype == np.float64 and array.flags.forc:
+        # A finite sum of squares clears every entry at the speed of BLAS.
+        flat = array.ravel(order="K")
+        with np.errstate(all="ignore"):
+            if np.isfinite(flat @ flat):
+                return
     stride = max(1, _SCAN_ENTRIES // (array.size // len(array)))
     for start in range(0, len(array), stride):
         finite = np.isfinite(array[start : start + stride])

@@ -54,7 +54,7 @@ def uniform(rows: Rows, *, leverages: bool = False) -> Moment:
 def shift_weight(rows: Rows, moment: Moment, index: int, kappa: float) -> Moment:
     """Move to (w + kappa e_index) / (1 + kappa), in O(n^2 + m), or O(mn) with leverages.
 
-    Refactoring at least 2n steps apart stops drift and keeps that cost on average.
+    Refactoring at least 10n steps apart stops drift and keeps that cost on average.
     """
     n = rows.shape[1]
     tracks = moment.leverages is not None
@@ -64,7 +64,7 @@ def shift_weight(rows: Rows, moment: Moment, index: int, kappa: float) -> Moment
     weights[index] = max(0.0, (moment.weights[index] + kappa) / (1 + kappa))
     image = rows.row(index) @ moment.root
     stretch = 1 + kappa * float(image @ image)
-    if moment.age >= max(_REFACTOR_STEPS, 2 * n) or not 1 / _VIOLENT < stretch < _VIOLENT:
+    if moment.age >= max(_REFACTOR_STEPS, 10 * n) or not 1 / _VIOLENT < stretch < _VIOLENT:
         return factorize(rows, weights, leverages=tracks)
     solved = moment.root @ image
     root = np.outer(solved, image * (-kappa / (stretch + math.sqrt(stretch))))
