@@ -11,7 +11,7 @@ from numpy.lib import recfunctions
 from scipy import sparse
 
 from relscale.core.errors import InputError
-from relscale.io.limits import check_shape
+from relscale.io.limits import check_shape, check_sparse_shape
 from relscale.io.source import Source, open_archive, parsing
 
 
@@ -39,7 +39,7 @@ def read_npz(source: Source) -> dict[str, Any]:
             raise InputError("This zip archive holds no arrays. Unpack it and open a file inside.")
         if {"format", "shape", "data"} <= arrays.keys():
             rows, columns = map(int, arrays["shape"])
-            check_shape(rows, columns, arrays["data"].size)
+            check_sparse_shape(rows, columns, arrays["data"].size)
             return {"array": checked_sparse(sparse.load_npz(source.rewound()))}
     return arrays
 
@@ -61,7 +61,7 @@ def read_matrix_market(text: str) -> dict[str, Any]:
 
 def checked_sparse(matrix: Any) -> sparse.csr_array:
     """SciPy's kernels trust the indices, so those from a file are checked first."""
-    check_shape(matrix.shape[0], matrix.shape[1], matrix.data.size)
+    check_sparse_shape(matrix.shape[0], matrix.shape[1], matrix.data.size)
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)
     return sparse.csr_array(matrix)

@@ -46,7 +46,7 @@ def _blocks(text: TextIO) -> Iterator[list[str]]:
     lines += (line for _, line in zip(range(HEAD_ROWS), text, strict=False))
     is_first = True
     while lines:
-        is_open = sum(line.count('"') for line in lines) % 2
+        is_open = sum(line.count('"') for line in lines if '"' in line) % 2
         for _ in range(1000):
             if not (is_open and (line := text.readline())):
                 break

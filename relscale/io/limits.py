@@ -44,6 +44,15 @@ def check_shape(rows: int, columns: int, stored: int | None = None) -> None:
     _check("RELSCALE_MAX_CELLS", cells, "The file asks for {} numbers")
 
 
+def check_sparse_shape(rows: int, columns: int, stored: int) -> None:
+    """Even an empty row takes memory, so a few entries may not claim a vast shape."""
+    check_shape(rows, columns, stored)
+    if max(rows, columns) > 10**6 + 100 * stored:
+        raise InputError(
+            f"The header promises {rows:,} by {columns:,} for only {stored:,} entries."
+        )
+
+
 def check_dimension(dimension: int) -> None:
     """For problems whose methods hold dense square matrices of this order."""
     _check("RELSCALE_MAX_DIMENSION", dimension, "The problem has {} dimensions")

@@ -18,7 +18,7 @@ from scipy import sparse
 
 from relscale.core.errors import InputError
 from relscale.io.arrays import checked_sparse, read_npz
-from relscale.io.limits import check_shape, check_unpacked_size
+from relscale.io.limits import check_unpacked_size
 from relscale.io.source import Source, parsing
 
 _HEADER = 128
@@ -51,7 +51,6 @@ def _array(arrays: dict[str, Any], index: int) -> Any:
     data, rows, starts, (m, n) = (
         arrays[f"{index}{p}"] for p in ("data", "indices", "indptr", "shape")
     )
-    check_shape(int(m), int(n), data.size)
     return checked_sparse(sparse.csc_array((data, rows, starts), shape=(m, n)))
 
 

@@ -11,10 +11,13 @@ from scipy import sparse
 from relscale.core.errors import InputError
 from relscale.io.contents import LinearModel
 from relscale.io.limits import check_shape
+from relscale.io.tiny_entries import SMALLEST_KEPT, disguise, restore
 from relscale.io.wording import counted, listed, quoted
 
-# The least that HiGHS lets its reader keep.
-_SMALLEST_ENTRY = 1e-12
+# After these warnings, HiGHS holds another model than the file's.
+_CHANGED = re.compile(
+    r"left-hand side .* ignored|at/below tolerance|less than or equal to .*ignored"
+)
 _LAST_WORD = {"mps": "ENDATA", "lp": "End"}
 _MPS_NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?|inf(inity)?)", re.IGNORECASE)
 
@@ -23,11 +26,12 @@ def read_model(text: str, suffix: str, notes: list[str]) -> LinearModel:
     lines = [line.rstrip() for line in text.replace("\0", " ").split("\n")]
     if not any(line.lower().split()[-1:] == [_LAST_WORD[suffix].lower()] for line in lines):
         raise InputError(
-            f"The model has no closing line {_LAST_WORD[suffix]!r}; it may be cut short."
+            f"There is no line {_LAST_WORD[suffix]!r}: the file is cut short, or in another dialect."
         )
     if suffix == "mps":
         _check_mps_numbers(lines)
-    model = _parse("\n".join(filter(None, lines)) + "\n", suffix, notes)
+    text, hidden = disguise("\n".join(filter(None, lines)) + "\n", suffix)
+    model = _parse(text, suffix, notes)
     lp = model.lp_
     if model.hessian_.dim_:
         raise InputError("The objective is quadratic. Only linear models can be read.")
@@ -37,15 +41,16 @@ def read_model(text: str, suffix: str, notes: list[str]) -> LinearModel:
     check_shape(lp.num_row_, lp.num_col_, len(stored.value_))
     entries = np.array(stored.value_, float), np.array(stored.index_, int), np.array(stored.start_)
     matrix = sparse.csc_array(entries, shape=(lp.num_row_, lp.num_col_)).tocsr()
-    with np.errstate(invalid="ignore"):
-        lower, upper = _relaxed_bounds(lp, notes)
+    cost = np.array(lp.col_cost_, float)
+    restore(hidden, matrix.data, cost)
+    lower, upper = _relaxed_bounds(lp, notes)
     return LinearModel(
         matrix,
         np.array(lp.row_lower_, float),
         np.array(lp.row_upper_, float),
         lower,
         upper,
-        np.array(lp.col_cost_, float),
+        cost,
         "max" if lp.sense_.name == "kMaximize" else "min",
         float(lp.offset_),
         tuple(lp.col_names_),
@@ -61,7 +66,7 @@ def _parse(text: str, suffix: str, notes: list[str]) -> Any:
         path, log = Path(folder, f"model.{suffix}"), Path(folder, "log")
         path.write_text(text, encoding="utf-8")
         settings = {"log_to_console": False, "log_file": str(log), "large_matrix_value": np.inf}
-        for name, value in {**settings, "small_matrix_value": _SMALLEST_ENTRY}.items():
+        for name, value in {**settings, "small_matrix_value": SMALLEST_KEPT}.items():
             highs.setOptionValue(name, value)
         status = highs.readModel(str(path))
         highs.setOptionValue("log_file", "")
@@ -70,6 +75,10 @@ def _parse(text: str, suffix: str, notes: list[str]) -> Any:
     if status == highspy.HighsStatus.kError:
         cause = repr(remarks[0][:200]) if remarks else "its syntax is wrong"
         raise InputError(f"This is not a readable {suffix.upper()} file: {cause}.")
+    if changed := next(filter(_CHANGED.search, remarks), None):
+        raise InputError(
+            f"The parser would change this model: {changed[:200]!r}. Rewrite that row."
+        )
     notes += [f"The {suffix.upper()} parser says: {remark[:200]!r}." for remark in remarks[:5]]
     return highs.getModel()
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
-from relscale.catalog import KINDS, kind_named, kind_of
+from relscale.catalog import kind_named, kind_of
 from relscale.core.errors import InputError
 from relscale.core.problem import Problem
 from relscale.io import constraints, demand, observations
@@ -112,8 +112,7 @@ def build_problem(
 def possible_kinds(data: Table | LinearModel) -> list[str]:
     """The problems that this file can be, the likeliest first."""
     offered = _ON_MODELS if isinstance(data, LinearModel) else (*_hinted(data), *RECIPES)
-    known = {kind.name for kind in KINDS}
-    return [kind for kind in dict.fromkeys((*data.suggests, *offered)) if kind in known]
+    return list(dict.fromkeys((*data.suggests, *offered)))
 
 
 def _hinted(table: Table) -> list[str]:

@@ -1,22 +1,26 @@
 """The page's layout: the choices on the right, and what comes of them on the left."""
 
+import logging
 import math
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
+from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from relscale.catalog import KINDS
 from relscale.core.errors import InputError
 from relscale.io.formats import Contents
 from relscale.io.problems import Loaded
 from relscale.ui.answer import warning_panel
 from relscale.ui.jobs import ServerLimits
 from relscale.ui.upload import results
-from relscale.ui.upload.form import TITLES, Form
+from relscale.ui.upload.form import Form
 from relscale.ui.upload.progress import watch
-from relscale.ui.upload.samples import EXAMPLES, TEMPLATES, Sample
+from relscale.ui.upload.samples import Sample
 from relscale.ui.upload.tables import note_list, plain_text, preview
+from relscale.ui.upload.welcome import show_samples
 from relscale.ui.upload.workspace import Order, Workspace
 
 _STATE, _VIEW, _SOLVE = "upload.workspace", "upload-view", "upload.solve"
@@ -57,11 +61,19 @@ def _uploader(workspace: Workspace) -> None:
         if (file := st.session_state[key]) is not None:
             workspace.open(file.name, file.getvalue())
             st.session_state[_VIEW] = "Data"
+            _release(file.file_id)
 
     limit = math.ceil(ServerLimits.from_environment().upload_mb)
     st.file_uploader(
         "Your file", key=key, on_change=receive, max_upload_size=limit, label_visibility="collapsed"
     )
+
+
+def _release(file_id: str) -> None:
+    """Streamlit would keep every upload until the visitor leaves."""
+    context = get_script_run_ctx()
+    if context and isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager):
+        context.uploaded_file_mgr.remove_file(context.session_id, file_id)
 
 
 def _panel(workspace: Workspace) -> tuple[Contents | None, tuple[str, ...], str]:
@@ -126,9 +138,14 @@ def _main(
         "View", views, key=_VIEW, required=True, label_visibility="collapsed"
     )
     if view == "Examples":
-        _examples(workspace)
+        show_samples(partial(_use, workspace))
     elif view in _RESULT_VIEWS and outcome:
-        _RESULT_VIEWS[view](workspace, outcome)
+        try:
+            _RESULT_VIEWS[view](workspace, outcome)
+        except Exception:
+            # A saved run may have been edited. The answer and the other views must stay.
+            logging.getLogger(__name__).exception("Could not show the %s view", view)
+            warning_panel("This view of the run could not be drawn. The answer is not affected.")
     elif contents is None:
         plain_text(f"{workspace.file_name} could not be read. {refusal}")
     else:
@@ -140,33 +157,6 @@ def _main(
             )
 
 
-def _examples(workspace: Workspace) -> None:
-    def use(sample: Sample) -> None:
-        workspace.open(sample.file_name, sample.content(), sample)
-        st.session_state.update({_VIEW: "Data", _SOLVE: True})
-
-    known = {kind.name for kind in KINDS}
-    st.subheader("Solve your own data, in any dimension", anchor=False)
-    st.write("Drop a file on the right, or start from a generated example.")
-    with st.container(horizontal=True, key="upload-examples"):
-        for example in (example for example in EXAMPLES if example.kind in known):
-            with st.container(border=True, width=226, height="stretch", gap="xsmall"):
-                st.button(example.title, on_click=use, args=(example,), width="stretch")
-                st.caption(example.about)
-    templates = {
-        TITLES[template.kind]: template for template in TEMPLATES if template.kind in known
-    }
-    left, right = st.columns(2)
-    with left:
-        template = templates[st.selectbox("Or fill in a template", templates)]
-        st.caption(template.about)
-        with st.container(horizontal=True):
-            st.download_button(
-                "Download",
-                template.content(),
-                template.file_name,
-                on_click="ignore",
-                icon=":material/download:",
-            )
-            st.button("Try it", on_click=use, args=(template,))
-    right.code(template.content().decode(), language=None, wrap_lines=True)
+def _use(workspace: Workspace, sample: Sample) -> None:
+    workspace.open(sample.file_name, sample.content(), sample)
+    st.session_state.update({_VIEW: "Data", _SOLVE: True})

@@ -44,8 +44,8 @@ def _weights(subject: Subject) -> list[Chart]:
         )
         for row, role in zip(weighed[-1][1].rows, SERIES_ROLES[:3], strict=False)
     ]
-    count = Series("rows", "iterate", ks, [float(weights.count) for _, weights in weighed])
-    return [Chart("Weights", heaviest), Chart("Rows that carry weight", [count], log=True)]
+    count = Series("rows", "iterate", ks, [weights.effective for _, weights in weighed])
+    return [Chart("Weights", heaviest), Chart("Effective number of rows", [count], log=True)]
 
 
 def _axes(subject: Subject) -> list[Chart]:

@@ -65,7 +65,7 @@ def draw_shadow(subject: Subject, shadow: Shadow) -> Drawing:
 
 
 def caption(subject: Subject, step: Step) -> str:
-    action = f"{step.event.capitalize()} ({step.stage})" if step.stage else step.event.capitalize()
+    action = step.event.capitalize() + f" ({step.stage})" * (step.stage not in ("", step.event))
     if (row := _chosen_row(subject, step)) is not None:
         action += f" at {subject.row_name(row)}"
     details = [f"{n.replace('_', ' ')} {figure(v)}" for n, v in step.info.items() if n != "index"]

@@ -44,6 +44,8 @@ class Weights:
     values: Array
     count: int
     """Of all non-zero weights, of which only the heaviest are listed."""
+    effective: float
+    """How many equal weights would be as concentrated."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,9 +179,12 @@ class Subject:
             if is_weights and (matrix is None or value.size == matrix.shape[0]):
                 weights = np.abs(np.nan_to_num(np.asarray(value)))
                 used = np.flatnonzero(weights)
+                if not len(used):
+                    return None
                 rows = used[largest(weights[used], most)]
                 rows = rows[np.argsort(-weights[rows], kind="stable")]
-                return Weights(rows, weights[rows], len(used)) if len(used) else None
+                shares = weights / weights.sum()
+                return Weights(rows, weights[rows], len(used), float(1 / (shares @ shares)))
         return None
 
 
