@@ -49,8 +49,16 @@ def whole_runs(
         raise InputError(f"This design needs at least {len(needed)} runs, not {runs}.")
     heaviest = largest(weights, _LARGEST_POOL)
     pool = np.union1d(needed, heaviest[weights[heaviest] > _LIGHT * weights.max()])
-    if len(_independent(rows.take(pool), weights[pool])[0]) > runs:
-        pool = np.sort(needed)
+    rank = len(_independent(rows.take(pool), weights[pool])[0])
+    # For c, fewer candidates than the weights use may do better with whole runs.
+    pools = [pool] * (rank <= runs) + [np.sort(needed)] * (rank > len(needed))
+    sheets = [_on_pool(rows, some, weights, runs, wanted) for some in pools]
+    return min(sheets, key=lambda sheet: sheet[2])
+
+
+def _on_pool(
+    rows: Rows, pool: Indices, weights: Array, runs: int, wanted: Array | None
+) -> tuple[Indices, Indices, float]:
     # A singular design is regular within the span of its candidates.
     base, span = _independent(rows.take(pool), weights[pool])
     block = DenseRows(rows.take(pool) @ span)
