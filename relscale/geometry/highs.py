@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from threading import Event
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -120,14 +121,14 @@ def _run(region: Polyhedron, cost: Array, stop: Event | None) -> Outcome:
     if stop and stop.is_set():
         return Outcome()
     matrix = sparse.csr_array(region.A)
-    model = highspy.HighsLp()
+    model: Any = highspy.HighsLp()
     model.num_row_, model.num_col_ = matrix.shape
     model.col_cost_, model.col_lower_, model.col_upper_ = cost, region.low, region.high
     model.row_lower_, model.row_upper_ = np.where(region.is_equality, region.b, -np.inf), region.b
     stored = model.a_matrix_
     stored.format_ = highspy.MatrixFormat.kRowwise
     stored.start_, stored.index_, stored.value_ = matrix.indptr, matrix.indices, matrix.data
-    solver = highspy.Highs()
+    solver: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     for name, value in _OPTIONS.items():
         solver.setOptionValue(name, value)
     if stop:

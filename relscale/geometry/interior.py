@@ -97,6 +97,8 @@ class Halfspaces:
             hull = self.hull(point * self.units, weights * self.row_scales)
             point, blocking = self._deepest(point, hull)
             if blocking is None:
+                # At the origin, only exact zeros satisfy an equality to a relative tolerance.
+                point = point * (np.abs(point).max() > self.noise(point).min() / 8)
                 return Interior(point * self.units, weights * self.row_scales)
         raise ArithmeticError("the polytope is as thin as the rounding error of its data")
 

@@ -52,8 +52,8 @@ def _balanced_columns(row: Indices, column: Indices, logs: Array, m: int, n: int
     column_logs: Array = np.zeros(n)
     for _ in range(_MOST_SWEEPS):
         row_logs = -np.bincount(row, logs + column_logs[column], m) / in_row
-        previous, column_logs = column_logs, -np.bincount(column, logs + row_logs[row], n)
-        column_logs = column_logs / in_column
+        previous = column_logs
+        column_logs = -np.bincount(column, logs + row_logs[row], n) / in_column
         if np.abs(column_logs - previous).max() < 0.05:
             break
     return column_logs

@@ -1,6 +1,9 @@
 """The adaptive schedule's belief about the optimum, which tells a search when to end."""
 
+from dataclasses import replace
+
 from relscale.core.arrays import as_choice, as_number
+from relscale.localsearch.moves import Move
 from relscale.localsearch.terrain import Terrain
 
 SCHEDULES = ("adaptive", "paper")
@@ -21,21 +24,25 @@ class AdaptiveBracket:
     """It narrows while progress is slow, and widens again when progress picks up."""
 
     def __init__(self, terrain: Terrain, least_window: int) -> None:
-        self._accuracy = terrain.accuracy
+        self._cost, self._accuracy = terrain.cost, terrain.accuracy
         self._least_window = self._window_end = least_window * terrain.patience
         self._tries = 0
         self._value = self._mark = float(terrain.cost @ terrain.start)
-        self._width = terrain.scale
+        self._width = self._widest = terrain.scale
         self.is_settled = False
 
     @property
     def ends(self) -> tuple[float, float]:
-        return self._value - self._width, self._value
+        return self._value - min(self._width, self._widest), self._value
 
-    def note(self, value: float, tries: int = 1) -> None:
-        self._value, self._tries = value, self._tries + tries
-        if self._tries < self._window_end:
-            return
+    def after(self, move: Move, tries: int = 1) -> Move:
+        """Take note of the move, and give it the bracket that follows from it."""
+        self._value, self._tries = float(self._cost @ move.point), self._tries + tries
+        if self._tries >= self._window_end:
+            self._judge(self._value)
+        return replace(move, bracket=self.ends)
+
+    def _judge(self, value: float) -> None:
         self._width = max(_OUTLOOK * (self._mark - value), self._width / _FASTEST_NARROWING)
         self._mark = value
         self._window_end = self._tries + max(self._least_window, self._tries // 8)

@@ -47,15 +47,15 @@ class CubeSmoothed:
         self.edges: Array = as_number("side", side, above=0) * _rotation(n) * units
         """The cube's edges, as rows."""
         self.calls = 0
-        self._offsets = _symmetric_sample(n, samples, seed) @ self.edges
+        self.offsets: Array = _symmetric_sample(n, samples, seed) @ self.edges
         self._contains, self._vectorized = contains, vectorized
 
     def __call__(self, x: ArrayLike) -> bool:
         if self._vectorized:
             return self.filled(x) >= self.share
-        needed = math.ceil(self.share * len(self._offsets))
-        spare = len(self._offsets) - needed
-        for point in np.asarray(x, dtype=float) + self._offsets:
+        needed = math.ceil(self.share * len(self.offsets))
+        spare = len(self.offsets) - needed
+        for point in np.asarray(x, dtype=float) + self.offsets:
             is_inside = self._ask(point)
             needed, spare = needed - is_inside, spare - (not is_inside)
             if needed == 0 or spare < 0:
@@ -64,7 +64,7 @@ class CubeSmoothed:
 
     def filled(self, x: ArrayLike) -> float:
         """The paper's F: the share of the cube around x that lies in the set."""
-        points = np.asarray(x, dtype=float) + self._offsets
+        points = np.asarray(x, dtype=float) + self.offsets
         if not self._vectorized:
             return sum(map(self._ask, points)) / len(points)
         self.calls += len(points)

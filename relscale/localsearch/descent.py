@@ -96,11 +96,12 @@ def _search_on_target(terrain: Terrain, smoothness: float) -> Moves:
 def _adaptive(terrain: Terrain, smoothness: float) -> Moves:
     """alpha is the angle itself, not Lemma 2's bound on it, and each chord measures delta."""
     bracket = AdaptiveBracket(terrain, _WINDOW)
-    yield (move := _downhill(terrain, terrain.start, bracket.ends))
+    move = _downhill(terrain, terrain.start, bracket.ends)
+    yield bracket.after(move)
     here = Foothold.at(terrain, move.point)
     while not bracket.is_settled and here.sine > _LEAST_ANGLE:
         move = decrease(terrain, here, here.sine, smoothness, bracket.ends)
-        yield move
+        yield bracket.after(move, tries=move.point is not here.point)
         depth = move.info["depth"]
         if depth < _least_length(here.point):
             return
@@ -109,7 +110,6 @@ def _adaptive(terrain: Terrain, smoothness: float) -> Moves:
             continue
         smoothness = depth / max(move.info["step_size"] ** 2, depth**2 / 4)
         here = Foothold.at(terrain, move.point)
-        bracket.note(float(terrain.cost @ here.point))
 
 
 def _downhill(terrain: Terrain, x: Array, bracket: tuple[float, float]) -> Move:

@@ -84,6 +84,10 @@ class Landscape(ABC):
         """A feasible point near a point of M_gamma."""
         return point
 
+    def finish(self, point: Array) -> Array:
+        """A more careful repair, for where a smaller gamma would not close the gap."""
+        return self.repair(point)
+
     def feasible_x(self, repaired: Array) -> Array:
         return self.chart.place(repaired)
 

@@ -96,8 +96,9 @@ def _adaptive(walker: Walk) -> Moves:
     bracket = AdaptiveBracket(terrain, least_window=40 * n)
     radius, usual_wait, waited = terrain.scale / (4 * math.sqrt(n)), 8.0, 0
     while not bracket.is_settled:
-        yield (move := walker.step(x, radius, bracket.ends))
+        move = walker.step(x, radius, bracket.ends)
         x, tries = move.point, len(move.rejected) + (move.event == "accept")
+        yield bracket.after(move, tries)
         waited += tries
         if move.event == "accept":
             radius = math.sqrt(radius * move.info["run"] / 4)
@@ -105,4 +106,3 @@ def _adaptive(walker: Walk) -> Moves:
         elif waited > usual_wait:
             floor = max(terrain.accuracy(bracket.ends[1]) / 100, 1e-14 * float(np.abs(x).max()))
             radius = max(radius * 0.5 ** min(1, tries / usual_wait), floor)
-        bracket.note(float(terrain.cost @ x), tries)

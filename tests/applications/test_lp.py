@@ -105,3 +105,36 @@ def test_false_certificates_are_rejected():
 def test_bad_input_is_named(arguments, complaint):
     with pytest.raises(rs.InputError, match=complaint):
         rs.LinearProgram([1, 1], **arguments)
+
+
+def structured(name, storage):
+    rng = np.random.default_rng(4)
+    matrix = rng.random((8, 12)) * (rng.random((8, 12)) < 0.6)
+    sides, costs = 1 + rng.random(8), 1 + rng.random(12)
+    if name == "packing":
+        return rs.LinearProgram(costs, storage(matrix), sides, bounds=(0, 0.7), sense="max")
+    if name == "covering":
+        return rs.LinearProgram(costs, storage(-matrix), -sides, offset=-2)
+    order = rng.permutation(24)
+    twins, costs = np.hstack([matrix, -3 * matrix])[:, order], np.append(costs, 3 * costs)[order]
+    return rs.LinearProgram(costs, A_eq=storage(twins), b_eq=sides)
+
+
+@pytest.mark.parametrize("storage", [np.asarray, sparse.csr_array])
+@pytest.mark.parametrize("name", ["packing", "covering", "min-l1"])
+def test_auto_recognises_structure(name, storage):
+    problem = structured(name, storage)
+    result = rs.solve(problem, delta=1e-7)
+    assert result.method.startswith(f"auto:{name}")
+    assert result.success
+    assert rs.verify(problem, result).reasons == ()
+    assert result.value == pytest.approx(solved(problem, method="highs").value, rel=1e-7)
+
+
+def test_what_structure_cannot_settle_goes_to_highs():
+    unequal_twins = rs.LinearProgram([1, 2], A_eq=[[1, -1]], b_eq=[-3])
+    uncoverable = rs.LinearProgram([1, 1], [[-1, -1], [0, 0]], [-1, -1])
+    off_the_span = rs.LinearProgram([1, 1], A_eq=[[1, -1], [2, -2]], b_eq=[1, 1])
+    for problem, value in (unequal_twins, 6), (uncoverable, np.inf), (off_the_span, np.inf):
+        result = solved(problem)
+        assert (result.method, result.lower) == ("auto:highs", value)

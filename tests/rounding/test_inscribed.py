@@ -73,6 +73,7 @@ def test_a_flat_box_is_measured_in_its_own_hull(seed):
         ([[1, 1], [-1, -1], [1, 0]], [1, -1, 0], "unbounded"),
         ([*SQUARE, [0, 0], [1, 1]], [1, 1, 1, 1, 0, 1e30], "solved"),
         ([[1e-9, 1], [1e-9, -1], [-1, 0]], [1, 1, 0], "solved"),
+        ([*SQUARE, [1, -1], [-1, 1]], [1, 1, 1, 1, 0, 0], "solved"),
         ([[1], [-1]], [3, -1], "solved"),
     ],
 )

@@ -38,8 +38,8 @@ def through_chance(problem: ChanceConstrained, explore: Explore, *, start: objec
 
 class _ChanceLandscape(Landscape):
     shrink = 0.1
-    least_wait = 24
-    note = "HiGHS found the lower bound and the safe point that repairs aim at."
+    least_wait = 4
+    note = "HiGHS found the bound and a safe point."
 
     def __init__(
         self, problem: ChanceConstrained, relaxed: Relaxed, safe: Array, start: Array | None

@@ -5,8 +5,6 @@ from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor, wait
 from threading import Event
 
-import numpy as np
-
 from relscale.applications.lp.problem import LinearCertificate, LinearProgram
 from relscale.core.errors import CertificateError
 from relscale.core.method import Settings, Steps
@@ -27,12 +25,10 @@ def highs(problem: LinearProgram, settings: Settings) -> Steps:
     # Entries that are only rounding error can mislead the scaling of the columns.
     rows_only = equilibrate(region.A, region.b, problem.bounds, columns=False)
     yield outcome_step(problem, (yield from _solve(problem, rows_only)))
-    rescaled = Scaling(rows_only.rows * rows_only.columns.max(), np.ones(len(problem.c)))
-    yield outcome_step(problem, (yield from _solve(problem, rescaled)))
     return "HiGHS gave no answer that proves this accuracy."
 
 
-def outcome_step(problem: LinearProgram, outcome: Outcome, route: str = "highs") -> Step:
+def outcome_step(problem: LinearProgram, outcome: Outcome) -> Step:
     """The step for those parts of an outcome that pass their checks."""
     region, least, found = problem.region, -math.inf, math.inf
     primal = dual = NOTHING
@@ -47,7 +43,7 @@ def outcome_step(problem: LinearProgram, outcome: Outcome, route: str = "highs")
         except CertificateError:
             pass
     lower, upper = problem.in_own_sense(least, found)
-    return Step(lower, upper, "solve", primal=primal, dual=dual, route=route)
+    return Step(lower, upper, "solve", primal=primal, dual=dual)
 
 
 def _solve(problem: LinearProgram, scaling: Scaling) -> Generator[Step, None, Outcome]:
@@ -57,7 +53,7 @@ def _solve(problem: LinearProgram, scaling: Scaling) -> Generator[Step, None, Ou
     try:
         job = pool.submit(minimize, problem.region, problem.cost, scaling, stop)
         while not wait([job], _WAIT_SECONDS).done:
-            yield Step(-math.inf, math.inf, "wait", route="highs")
+            yield Step(-math.inf, math.inf, "wait")
         return job.result()
     finally:
         stop.set()

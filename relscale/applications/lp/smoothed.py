@@ -6,6 +6,7 @@ with its corners rounded off. The search runs within the affine hull, which remo
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +14,7 @@ from scipy import sparse
 
 from relscale.applications.lp.general import outcome_step
 from relscale.applications.lp.problem import LinearCertificate, LinearProgram
-from relscale.core.arrays import Array, Indices, Matrix, as_vector
+from relscale.core.arrays import EPS, Array, Indices, Matrix, as_vector
 from relscale.core.errors import CertificateError, InputError
 from relscale.core.method import Steps
 from relscale.core.problem import Bounds
@@ -47,7 +48,7 @@ def through_smoothed_set(
     yield Step(-math.inf, math.inf, "start", stage="prepare")
     spaces = Halfspaces(rows.toarray() if np.prod(rows.shape) <= _SMALL_ENTRIES else rows, sides)
     if spaces.interior.point is None or _has_descent_ray(spaces, problem.cost):
-        yield outcome_step(problem, minimize(problem.region, problem.cost))
+        yield replace(outcome_step(problem, minimize(problem.region, problem.cost)), route="highs")
         return "The program seems to be infeasible or unbounded, but only by a rounding error."
     landscape = SmoothedPolyhedron(problem, spaces, given, rescale=gamma is None)
     landscape.smooth(gamma, shrink)
@@ -57,7 +58,7 @@ def through_smoothed_set(
 class SmoothedPolyhedron(Landscape):
     """The chart's origin lies strictly inside every facet."""
 
-    note = "HiGHS found the interior point that repairs aim at."
+    note = "HiGHS found an interior point."
 
     def __init__(
         self, problem: LinearProgram, spaces: Halfspaces, start: Array | None, *, rescale: bool
@@ -103,9 +104,20 @@ class SmoothedPolyhedron(Landscape):
         gauge = float((self._rows.dot(point) / self._depths).max(initial=0))
         return point / max(1.0, gauge * (1 + 1e-13))
 
+    def finish(self, point: Array) -> Array:
+        """Project on the violated facets. Nothing less gives a relative accuracy at an optimum
+        of 0."""
+        violated = np.flatnonzero(self._violations(point))
+        overshoot = self._violations(point)[violated]
+        projected = point - np.linalg.lstsq(self._rows.take(violated), overshoot)[0]
+        is_feasible = np.all(self._rows.dot(projected) <= self._depths * (1 + 1e-14))
+        return projected if is_feasible else self.repair(point)
+
     def feasible_x(self, repaired: Array) -> Array:
         region = self._problem.region
-        return np.clip(self.chart.place(repaired), region.low, region.high)
+        x = self.chart.place(repaired)
+        x[np.abs(x) <= 8 * EPS * np.abs(self.chart.origin)] = 0
+        return np.clip(x, region.low, region.high)
 
     def violation(self, x: Array) -> float:
         return self._problem.region.violation(x)

@@ -94,8 +94,8 @@ class InscribedEllipsoid(Problem):
             region.value_bound(np.zeros(n), proof.contradiction, proves_empty=True)
             return Bounds(-math.inf, -math.inf)
         x = claimed_vector("x", answer.x, n)
-        require(region.contains(x), "x lies outside the polytope.")
         if proof.ray is not None:
+            require(region.contains(x), "x lies outside the polytope.")
             require(region.has_ray(claimed_vector("ray", proof.ray, n)), "The ray meets a facet.")
             return Bounds(math.inf, math.inf)
         solution: InnerEllipsoid = answer.solution
