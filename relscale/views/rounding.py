@@ -1,4 +1,4 @@
-"""The rounding page: ellipsoids inside and around the hull of drawn points."""
+"""The rounding page: ellipsoids inside and around drawn points and polytopes."""
 
 import math
 from itertools import product
@@ -9,13 +9,17 @@ from relscale.core.arrays import Array
 from relscale.core.errors import InputError
 from relscale.core.step import Step
 from relscale.rounding.enclosing import EnclosingEllipsoid
+from relscale.rounding.inscribed.problem import InscribedEllipsoid
 from relscale.rounding.iterate import EllipsoidIterate
 from relscale.rounding.problem import Rounding
 from relscale.views.drawing import Drawing, Frame, Series, View, extent_of
 from relscale.views.hulls import hull_shape
+from relscale.views.inequalities import format_inequalities
+from relscale.views.inscribed import MEASURES, draw_inscribed, inscribed_answer, inscribed_problem
 from relscale.views.marks import chosen_point, coordinates, figure, weighted_points
 from relscale.views.page import Page, Run
-from relscale.views.scene import Layer, Scene
+from relscale.views.polytopes import FORMS, fits_box, inequality_box, random_polytope, wall_layer
+from relscale.views.scene import Layer, Scene, drawable
 from relscale.views.settings import Choice, Slider
 from relscale.views.shapes import Oval, Points, Shape
 
@@ -29,9 +33,12 @@ $\gamma n$. John's theorem says that $\gamma = 1$ is always possible.
 At the weights that maximise $\det G$, the outer ellipsoid is the **least enclosing** one. Away
 steps, which take weight off points deep inside, get there far sooner.
 
+The **greatest ellipsoid inside** $\{x : Ax \le b\}$ puts its weights on the facets instead, and
+Newton's method finds them. Grown $n$ times, it holds the polytope.
+
 Nesterov, *Rounding of convex sets and efficient gradient methods for linear programming problems*,
 §2. Richtárik, *Some algorithms for large-scale linear and convex minimization in relative scale*,
-§2.5.1 and §3.4.1.
+§2.5.1 and §3.4.1. Zhang and Gao, *On numerical solution of the maximum volume ellipsoid problem*.
 """
 
 _GOALS = {
@@ -39,10 +46,28 @@ _GOALS = {
     "central": "Round the hull of ± the points",
     "sign": "Round with every change of signs",
     "enclose": "Least enclosing ellipsoid",
+    "inscribe": "Greatest ellipsoid in a polytope",
 }
 
+_GAMMA = Slider(
+    "gamma",
+    "Slack γ over John's bound",
+    1.1,
+    1.01,
+    2.0,
+    0.01,
+    when=lambda scene: scene["goal"] not in ("enclose", "inscribe"),
+)
 
-def _problem(scene: Scene) -> Rounding | EnclosingEllipsoid:
+
+def _form(scene: Scene) -> str:
+    """How the body is given."""
+    return str(scene["polytope"]) if scene["goal"] == "inscribe" else "corners"
+
+
+def _problem(scene: Scene) -> Rounding | EnclosingEllipsoid | InscribedEllipsoid:
+    if scene["goal"] == "inscribe":
+        return inscribed_problem(scene)
     points = scene.rows("points")
     if not len(points):
         raise InputError("Click on the stage to add the first point.")
@@ -59,6 +84,8 @@ def _mirror_images(scene: Scene) -> Array:
 
 
 def _draw(scene: Scene, run: Run | None) -> Drawing:
+    if scene["goal"] == "inscribe":
+        return draw_inscribed(scene, run)
     points, images = scene.rows("points"), _mirror_images(scene)
     corners = np.vstack([points, images])
     shapes = [hull_shape(corners, name="body")]
@@ -107,10 +134,12 @@ def _action(step: Step) -> str:
 
 
 def _measure(run: Run) -> str:
-    return ("size", "length", "area", "volume")[int(run.problem.rank)]
+    return MEASURES[int(run.problem.rank)]
 
 
 def _answer(scene: Scene, run: Run) -> dict[str, str]:
+    if scene["goal"] == "inscribe":
+        return inscribed_answer(run)
     result = run.result
     if isinstance(run.problem, Rounding):
         return {
@@ -143,7 +172,25 @@ def _guarantee(scene: Scene, run: Run) -> Series | None:
     return Series("theorem", "guide", steps, gaps)
 
 
+def _scene_of(problem: object) -> Scene | None:
+    if isinstance(problem, InscribedEllipsoid) and (normals := drawable(problem.A)) is not None:
+        text = format_inequalities(normals, problem.b)
+        settings = {"goal": "inscribe", "polytope": "typed", "inequalities": text}
+        return Scene("rounding", normals.shape[1], settings=settings) if fits_box(text) else None
+    if not isinstance(problem, Rounding | EnclosingEllipsoid):
+        return None
+    if (points := drawable(problem.points)) is None:
+        return None
+    scene = Scene("rounding", points.shape[1]).with_layers(points=points)
+    if isinstance(problem, EnclosingEllipsoid):
+        return scene.with_settings(goal="enclose")
+    is_offered = _GAMMA.accepts(problem.gamma)
+    return scene.with_settings(goal=problem.symmetry, gamma=problem.gamma) if is_offered else None
+
+
 def _random(scene: Scene, rng: np.random.Generator) -> Scene:
+    if _form(scene) != "corners":
+        return random_polytope(scene, _form(scene), rng)
     stretch = np.linalg.qr(rng.normal(size=(scene.dim,) * 2))[0] * np.linspace(2, 1, scene.dim)
     return scene.with_layers(points=(rng.normal(size=(12, scene.dim)) @ stretch.T).round(2))
 
@@ -152,23 +199,28 @@ PAGE = Page(
     name="rounding",
     title="Round a body",
     how=_HOW,
-    layers=(Layer("points", "point"),),
+    layers=(
+        Layer("points", "point", when=lambda scene: _form(scene) == "corners"),
+        wall_layer(lambda scene: _form(scene) == "walls"),
+    ),
     settings=(
         Choice("goal", "Problem", "general", _GOALS, reframes=True),
-        Slider(
-            "gamma",
-            "Slack γ over John's bound",
-            1.1,
-            1.01,
-            2.0,
-            0.01,
-            when=lambda scene: scene["goal"] != "enclose",
+        _GAMMA,
+        Choice(
+            "polytope",
+            "Give the polytope",
+            "corners",
+            FORMS,
+            when=lambda scene: scene["goal"] == "inscribe",
+            reframes=True,
         ),
+        inequality_box(lambda scene: _form(scene) == "typed"),
     ),
     problem=_problem,
     draw=_draw,
     answer=_answer,
     random=_random,
-    preferred=("khachiyan", "nesterov", "diagonal", "away"),
+    preferred=("khachiyan", "nesterov", "diagonal", "away", "newton"),
+    scene_of=_scene_of,
     guarantee=_guarantee,
 )
