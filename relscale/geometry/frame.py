@@ -46,8 +46,8 @@ class Frame:
     @cached_property
     def roundoff(self) -> float:
         """The relative error of a trip to the user's coordinates and back."""
-        growth = np.abs(self.to_user) @ np.abs(self.to_local)
-        return 4 * EPS * float(growth.sum(axis=0).max(initial=1.0))
+        growth = np.abs(self.to_user).sum(axis=0) @ np.abs(self.to_local)
+        return 4 * EPS * float(growth.max(initial=1.0))
 
     def departure(self, vectors: Array) -> Array:
         """How far vectors leave the hull's directions, by column. At most 1 is rounding error."""
