@@ -40,13 +40,15 @@ def linear_program(selection: Selection) -> Arguments:
             f"Every variable is at least 0, and the goal is to {model.sense}imise."
         )
     is_equation = model.row_lower == model.row_upper
-    matrix, side, _ = _inequalities(model, ~is_equation)
+    matrix, side, rows = _inequalities(model, ~is_equation)
     arguments = {"c": model.cost, "bounds": np.column_stack([model.lower, model.upper])}
     if len(side):
         arguments |= {"A_ub": matrix, "b_ub": side}
     if is_equation.any():
         arguments |= {"A_eq": model.A[is_equation], "b_eq": model.row_upper[is_equation]}
-    selection.labels = Labels(selection.labels.columns)
+    selection.labels = _in_order(
+        selection.labels, model, np.append(rows, np.flatnonzero(is_equation))
+    )
     return {**arguments, "sense": model.sense, "offset": model.offset}
 
 
@@ -66,9 +68,7 @@ def polytope(selection: Selection) -> Arguments:
         selection.notes.append("Left out the objective: only the constraints matter here.")
     matrix, side, rows = _inequalities(_with_bounds_as_rows(model), np.True_)
     check_shape(*matrix.shape)
-    names = [selection.labels.row(row) for row in range(model.A.shape[0])]
-    names += [f"bound on {selection.labels.column(j)}" for j in range(model.A.shape[1])]
-    selection.labels = Labels(selection.labels.columns, row_names=[names[row] for row in rows])
+    selection.labels = _in_order(selection.labels, model, rows)
     return {"A": matrix.toarray(), "b": side}
 
 
@@ -161,6 +161,13 @@ def _inequalities(model: LinearModel, among: Any) -> tuple[sparse.csr_array, Arr
     return matrix[order], side[order], rows[order]
 
 
+def _in_order(labels: Labels, model: LinearModel, rows: Any) -> Labels:
+    """Labels for these rows of the model. Those past its last are the variables' bounds."""
+    m = model.A.shape[0]
+    names = [labels.row(row) if row < m else f"bound on {labels.column(row - m)}" for row in rows]
+    return Labels(labels.columns, row_names=names)
+
+
 def _with_bounds_as_rows(model: LinearModel) -> LinearModel:
     return replace(
         model,
@@ -195,8 +202,7 @@ def _positive(selection: Selection, kind: str, sense: int) -> Arguments:
             f"A {kind} problem has only constraints a·x {sign} b and x ≥ 0, and {quoted(where)} is "
             "of another form. Load this file as lp."
         )
-    if len(rows) != model.A.shape[0]:
-        selection.labels = Labels(selection.labels.columns)
+    selection.labels = _in_order(selection.labels, model, rows)
     is_dense = matrix.nnz > matrix.shape[0] * matrix.shape[1] / 2
     return {"A": matrix.toarray() if is_dense else matrix, "b": side, "c": cost}
 

@@ -26,7 +26,7 @@ def read_model(text: str, suffix: str, notes: list[str]) -> LinearModel:
     lines = [line.rstrip() for line in text.replace("\0", " ").split("\n")]
     if not any(line.lower().split()[-1:] == [_LAST_WORD[suffix].lower()] for line in lines):
         raise InputError(
-            f"There is no line {_LAST_WORD[suffix]!r}: the file is cut short, or in another dialect."
+            f"There is no line {_LAST_WORD[suffix]!r}: the file is cut short or in another dialect."
         )
     if suffix == "mps":
         _check_mps_numbers(lines)

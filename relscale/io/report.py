@@ -100,7 +100,8 @@ def answer_parts(run: SavedRun) -> list[Part]:
     """The solution's parts, `x` unless it repeats one of them, and then the certificate's."""
     result, context = run.result, (run.problem, run.labels)
     parts = parts_of(result.solution, *context, "solution")
-    if not any(np.array_equal(part.values, result.x) for part in parts):  # type: ignore[arg-type]
+    x = np.empty(0) if result.x is None else result.x[int(getattr(run.problem, "intercept", 0)) :]
+    if not any(np.array_equal(part.values, x) for part in parts):
         parts = parts_of(result.x, *context, "x") + parts
     proofs = parts_of(result.certificate, *context, "")
     return parts + [
@@ -130,6 +131,8 @@ def _naming(name: str, size: int, problem: Problem | None, labels: Labels) -> Ca
     matrix = data_matrix(problem)
     m, n = (-1, len(labels.columns)) if matrix is None else matrix.shape
     is_down = not name or any(word in name for word in _DOWN)
+    if hasattr(problem, "A_ub"):
+        return labels.row if is_down else labels.column
     if getattr(problem, "intercept", False) and size == n + 1 and not (is_down and size == m):
         return lambda index: labels.column(index - 1) if index else "intercept"
     if size == m and (size != n or is_down):

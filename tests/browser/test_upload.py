@@ -63,7 +63,7 @@ def csv(values):
     return written(np.savetxt, values, "%.4f", ",", header=header, comments="")
 
 
-def test_a_table_is_solved_in_its_own_names(app):
+def test_a_table_is_solved_once_in_its_own_names(app):
     rows = ["a;0;0;7", "b;6;0;8", "c;0;3;9", "d;1,5;1;5", "e;;1;2"]
     upload(app, "table.csv", "\n".join([f"who;{MARKUP};height;age", *rows]))
     expect(app.page.locator(".rs-notes")).to_contain_text("1 row with missing values, at 6")
@@ -72,11 +72,16 @@ def test_a_table_is_solved_in_its_own_names(app):
     expect(app.page.locator(".rs-notes")).not_to_contain_text("text column")
     press(app, "Solve")
     assert verified_value(app) == pytest.approx(3.0803303913, abs=1e-3)
+    press(app, "Answer")
+    saved = download(app, "JSON").read_bytes()
+    press(app, "Run")
     expect(app.settle().stage).to_contain_text(MARKUP)
+    app.choose("Shadow on", "Principal axes")
     press(app, "Answer")
     expect(app.page.locator(".rs-parts")).to_contain_text(MARKUP)
     assert app.page.locator("img[src=x]").count() == 0
-    saved = download(app, "JSON").read_bytes()
+    # A second solve would have another elapsed time.
+    assert download(app, "JSON").read_bytes() == saved
     assert json.loads(saved)["columns"] == [MARKUP, "height"]
     app.page.get_by_role("button", name="Python lines").click()
     expect(app.page.get_by_text("rs.load(")).to_contain_text("kind='enclose', columns=[")
@@ -94,7 +99,7 @@ def test_a_mesh_an_ine_file_and_a_bad_file(app):
     expect(app.page.get_by_role("alert")).to_contain_text("Row 3, column 'y': 'oops'")
 
 
-def test_a_saved_run_in_50_dimensions_is_scrubbed_and_never_solved_again(app, tmp_path):
+def test_a_saved_run_in_50_dimensions_is_scrubbed(app, tmp_path):
     problem = rs.EnclosingEllipsoid(np.random.default_rng(0).normal(size=(300, 50)))
     result = rs.solve(problem, "away", max_iter=60, record=True)
     rs.save_run(tmp_path / "run.npz", problem, result)

@@ -13,6 +13,7 @@ from relscale.catalog import kind_of
 from relscale.core.sketch import Largest
 from relscale.io.codec import decode, encode, record_class
 from relscale.io.exports import write_answer
+from relscale.io.report import answer_parts
 from relscale.io.saved import SavedRun
 from tests.cases import all_cases
 from tests.io.files import CORNERS, read, upload, written
@@ -115,6 +116,16 @@ def test_a_failed_save_keeps_the_earlier_file(tmp_path):
     with pytest.raises(rs.InputError, match="cannot be saved"):
         rs.save_run(path, problem, replace(rs.solve(problem), solution=print))
     assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("a.json", "earlier")]
+
+
+def test_a_linear_programs_prices_carry_their_rows_names():
+    table = "name,x,y,sense,b\nmax,3,2,,\nmix,1,-1,=,1\nwood,1,1,<=,4\nspare,0,1,>=,1\n"
+    loaded = read("a.csv", table, "lp")
+    parts = answer_parts(SavedRun(loaded.problem, rs.solve(loaded.problem), loaded.labels))
+    named = {p.name: {p.item(i): abs(v) for i, v in enumerate(p.values)} for p in parts}
+    assert named["x"] == pytest.approx({"x": 2.5, "y": 1.5})
+    assert named["slack"] == pytest.approx({"wood": 0, "spare": 0.5})
+    assert named["certificate multipliers"] == pytest.approx({"wood": 2.5, "spare": 0, "mix": 0.5})
 
 
 def test_exports_use_the_files_names_as_plain_text():

@@ -9,6 +9,7 @@ from pathlib import Path
 import streamlit as st
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from relscale.core.errors import InputError
 from relscale.io.formats import Contents
@@ -19,7 +20,7 @@ from relscale.ui.upload import results
 from relscale.ui.upload.form import Form
 from relscale.ui.upload.progress import watch
 from relscale.ui.upload.samples import Sample
-from relscale.ui.upload.tables import note_list, plain_text, preview
+from relscale.ui.upload.tables import in_page_terms, note_list, plain_text, preview
 from relscale.ui.upload.welcome import show_samples
 from relscale.ui.upload.workspace import Order, Workspace
 
@@ -47,8 +48,9 @@ def upload_page() -> None:
     with right, st.container(key="panel"):
         _uploader(workspace)
         contents, notes, refusal = _panel(workspace)
-    if workspace.runs != runs:
-        st.session_state[_VIEW] = "Run"
+    if workspace.runs != runs and workspace.outcome:
+        has_steps = len(workspace.outcome.run.result.trace or ()) > 2
+        st.session_state[_VIEW] = "Run" if has_steps else "Answer"
     with left, st.container(key="upload-main"):
         _main(workspace, contents, notes, refusal)
 
@@ -58,7 +60,7 @@ def _uploader(workspace: Workspace) -> None:
     key = f"upload-file-{workspace.serial}"
 
     def receive() -> None:
-        if (file := st.session_state[key]) is not None:
+        if isinstance(file := st.session_state.get(key), UploadedFile):
             workspace.open(file.name, file.getvalue())
             st.session_state[_VIEW] = "Data"
             _release(file.file_id)
@@ -97,7 +99,7 @@ def _panel(workspace: Workspace) -> tuple[Contents | None, tuple[str, ...], str]
             with action:
                 _solve_button(workspace, order, loaded)
         except InputError as error:
-            refusal = str(error)
+            refusal = in_page_terms(str(error))
     with answer:
         _status(workspace, refusal)
     return contents, notes, refusal

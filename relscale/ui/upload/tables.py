@@ -1,5 +1,6 @@
 """Showing a file's contents and an answer's parts. Names from a file appear only as plain text."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
@@ -22,9 +23,18 @@ def plain_text(text: str, style: str = "rs-note") -> None:
     st.html(f'<p class="{style}">{escape(text)}</p>')
 
 
+def in_page_terms(message: str) -> str:
+    """The readers' messages name the command line's options. Here those are controls."""
+    message = message.replace("with --vector", "above").replace("--vector", "the vector")
+    message = message.replace("--no-header", "Header to no").replace(
+        "set --header", "set Header to yes"
+    )
+    return re.sub(r"(?<!\S)--([a-z]+)", lambda option: option[1].capitalize(), message)
+
+
 def note_list(notes: Sequence[str]) -> None:
     if notes:
-        items = "".join(f"<li>{escape(note)}</li>" for note in notes)
+        items = "".join(f"<li>{escape(in_page_terms(note))}</li>" for note in notes)
         st.html(f'<ul class="rs-notes" aria-label="Notes">{items}</ul>')
 
 

@@ -59,6 +59,9 @@ def draw_shadow(subject: Subject, shadow: Shadow) -> Drawing:
             )
         frames.append(Frame(glimpse.step.k, caption(subject, glimpse.step), shapes))
     last = [s.ellipsoid for frame in frames[-1:] for s in frame.shapes if isinstance(s, Oval)]
+    if subject.cloud is None and not last and len(path) < 2:
+        # One point alone gives no sense of scale.
+        reach.append(project(np.zeros(subject.dimension)))
     extent = extent_of(*reach, *map(_corners, last), dim=shadow.dim, margin=0.06)
     still += direction_arrow(subject, project, extent)
     return Drawing([_view(extent, "The data" if views else "", project), *views], still, frames)
@@ -94,7 +97,7 @@ def _projection(subject: Subject, shadow: Shadow) -> Projection:
 def _own_axes(path: Array) -> Projection:
     if path.shape[1] <= 2:
         return on_columns(path, (), 2, lambda column: f"x{column + 1}")
-    return on_principal_axes(path, 2, standardized=False, centered=True)
+    return on_principal_axes(path, 2, standardized=True, centered=True)
 
 
 def _view(extent: Array, title: str, project: Projection) -> View:
