@@ -38,7 +38,7 @@ Newton's method finds them. Grown $n$ times, it holds the polytope.
 
 Nesterov, *Rounding of convex sets and efficient gradient methods for linear programming problems*,
 §2. Richtárik, *Some algorithms for large-scale linear and convex minimization in relative scale*,
-§2.5.1 and §3.4.1. Zhang and Gao, *On numerical solution of the maximum volume ellipsoid problem*.
+§2.5.1 and §3.4.1.
 """
 
 _GOALS = {

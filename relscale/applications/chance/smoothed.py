@@ -37,7 +37,6 @@ def through_chance(problem: ChanceConstrained, explore: Explore, *, start: objec
 
 
 class _ChanceLandscape(Landscape):
-    shrink = 0.1
     least_wait = 4
     note = "HiGHS found the bound and a safe point."
 
@@ -50,6 +49,7 @@ class _ChanceLandscape(Landscape):
         self.scale = max(2.0, float(np.linalg.norm(self.chart.locate(safe - relaxed.x))))
         self.gamma = (self.scale / 8) ** 2
         self.has_bounds = isinstance(problem.model, ExactModel)
+        self.shrink = 0.1 if self.has_bounds else 0.01
         self._problem, self._relaxed, self._safe = problem, relaxed, safe
 
     def excess(self, point: Array, gamma: float) -> float:

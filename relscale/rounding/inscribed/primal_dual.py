@@ -1,7 +1,7 @@
-"""Zhang and Gao's primal-dual Newton method for the greatest ellipsoid in {A x <= 1}.
+"""A primal-dual Newton method, after Zhang and Gao, for the greatest ellipsoid in {A x <= 1}.
 
-From "On numerical solution of the maximum volume ellipsoid problem". Weights y on the rows give
-the ellipsoid's matrix (A' Y A)^-1, and h_i is its reach along row i. Newton's method solves
+Weights y on the rows give the ellipsoid's matrix (A' Y A)^-1, and h_i is its reach along row i.
+Newton's method solves
 
     A' (y h) = 0,    A x + h + z = 1,    y z = mu,    with mu falling to 0.
 """

@@ -49,8 +49,9 @@ def frame_of(region: Region, run: Run, step: Step, size: float) -> Frame:
 
 def _bracket(cost: Array, bracket: tuple[float, float]) -> list[Shape]:
     ends = [end for end in bracket if math.isfinite(end)]
+    opacity = 0.6 if len(cost) == 2 else 0.25
     return [
-        Plane(cost, end, role="direction", name="bracket", width=1, dash="dash", opacity=0.6)
+        Plane(cost, end, role="direction", name="bracket", width=1, dash="dash", opacity=opacity)
         for end in ends
     ]
 

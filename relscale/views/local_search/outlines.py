@@ -48,10 +48,10 @@ def outline(points: Array, **style: Any) -> Shape:
 
 
 def _spread_directions(dim: int, count: int) -> Array:
-    index = np.arange(count) + 0.5
+    index: Array = np.arange(count) + 0.5
     if dim == 2:
         angles = 2 * np.pi * index / count
         return np.column_stack([np.cos(angles), np.sin(angles)])
-    heights, angles = 1 - 2 * index / count, np.pi * (3 - 5**0.5) * index
+    heights, turns = 1 - 2 * index / count, np.pi * (3 - 5**0.5) * index
     rings = np.sqrt(1 - heights**2)
-    return np.column_stack([rings * np.cos(angles), rings * np.sin(angles), heights])
+    return np.column_stack([rings * np.cos(turns), rings * np.sin(turns), heights])
