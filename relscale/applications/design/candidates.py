@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from relscale.core.arrays import Array, as_choice, as_count, as_dense, as_vector
 from relscale.core.errors import InputError
+from relscale.geometry.grids import grid_points
 
 MODELS = ("linear", "interaction", "quadratic", "polynomial")
 MOST_ENTRIES = 2 * 10**8
@@ -73,8 +74,7 @@ class Candidates:
         axes = [
             _levels(name, ranges[name], count) for name, count in zip(ranges, counts, strict=True)
         ]
-        settings = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(axes))
-        return cls(settings, model, tuple(ranges), **keywords)
+        return cls(grid_points(*axes), model, tuple(ranges), **keywords)
 
     @classmethod
     def polynomial(

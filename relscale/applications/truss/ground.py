@@ -35,11 +35,6 @@ def ground_structure(nodes: Array, region: Region | None, max_length: float | No
     return bars
 
 
-def grid_nodes(*axes: Array) -> Array:
-    """Every combination of the coordinates. The last changes fastest."""
-    return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(axes))
-
-
 def _nearest_in_each_direction(nodes: Array, origins: Indices) -> Indices:
     """Pairs (origin, later node). Sorting by a skew projection brings equal directions together."""
     offsets = nodes.T[:, None, :] - nodes.T[:, origins, None]

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from relscale.applications.solutions import require_same_fields, support_of
-from relscale.applications.truss.ground import MOST_NODES, grid_nodes, ground_structure
+from relscale.applications.truss.ground import MOST_NODES, ground_structure
 from relscale.applications.truss.inputs import as_bars, as_loads, as_nodes, as_region, as_supports
 from relscale.applications.truss.region import Mask
 from relscale.core.arrays import (
@@ -29,6 +29,7 @@ from relscale.core.arrays import (
 from relscale.core.errors import InputError, require
 from relscale.core.problem import Answer, Bounds, Problem
 from relscale.core.status import Status
+from relscale.geometry.grids import grid_points
 from relscale.geometry.rows import SparseRows
 from relscale.line.energy import Energy, Response
 
@@ -107,7 +108,7 @@ class Truss(Problem):
         counts += [] if nz is None else [as_count("nz", nz, least=1)]
         if math.prod(counts) > MOST_NODES:
             raise InputError(f"A grid has at most {MOST_NODES:,} nodes, not {math.prod(counts):,}.")
-        nodes = grid_nodes(*(np.arange(float(count)) for count in counts))
+        nodes = grid_points(*(np.arange(float(count)) for count in counts))
         loads = np.zeros((*counts, len(counts)))
         loads[(-1, 0, 1) if nz is None else (-1, counts[1] // 2, 0, 2)] = -1
         return cls(nodes, nodes[:, 0] == 0, loads.reshape(nodes.shape), **keywords)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from relscale.applications.design.problem import OptimalDesign
-from relscale.applications.truss.ground import grid_nodes
 from relscale.core.arrays import Array
 from relscale.geometry.ellipsoid import Ellipsoid
+from relscale.geometry.grids import grid_points
 from relscale.views.design.experiment import (
     candidate_layer,
     candidates_of,
@@ -87,7 +87,7 @@ def _curve(scene: Scene, view: View) -> Layers:
 
 def _map(scene: Scene, view: View) -> Layers:
     xs, ys = np.linspace(view.extent[0], view.extent[1], _MAP_POINTS).T
-    rows = candidates_of(scene).at(grid_nodes(xs, ys))
+    rows = candidates_of(scene).at(grid_points(xs, ys))
 
     def moving(state: State) -> list[Shape]:
         # The square root bends less between the samples, so its level curves come out smoother.

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
-from relscale.applications.truss.ground import grid_nodes
 from relscale.applications.truss.problem import Truss
 from relscale.applications.truss.region import Region
 from relscale.core.arrays import Array, Indices
 from relscale.core.errors import InputError
+from relscale.geometry.grids import grid_points
 from relscale.views.scene import Scene
 
 # Beyond this, an edit no longer repaints promptly.
@@ -45,7 +45,7 @@ def scene_of(truss: object) -> Scene | None:
     if not isinstance(truss, Truss) or truss.holes or truss.nodes.size > MOST_COORDINATES:
         return None
     nodes, dim = truss.nodes, truss.nodes.shape[1]
-    box = grid_nodes(*np.array([nodes.min(axis=0), nodes.max(axis=0)]).T)
+    box = grid_points(*np.array([nodes.min(axis=0), nodes.max(axis=0)]).T)
     outline = box[[0, 1, 3, 2]] if truss.outline is None else truss.outline
     is_pinned, is_loaded = truss.supports.all(axis=1), truss.loads.any(axis=1)
     arrows = truss.loads * (0.15 * np.ptp(nodes, axis=0).max() / np.abs(truss.loads).max())
@@ -92,7 +92,7 @@ def nodes_of(scene: Scene) -> Array:
     low, high = corners.min(axis=0), corners.max(axis=0)
     cell = float((high - low).max()) / (scene["grid"] - 1)
     counts = np.maximum(np.round((high - low) / cell), 1).astype(int) + 1
-    grid = grid_nodes(*map(np.linspace, low, high, counts))
+    grid = grid_points(*map(np.linspace, low, high, counts))
     rim = _rim(rings_of(scene), cell) if scene.dim == 2 else corners[:0]
     sorts = (corners, 1e-3), (grid, _GRID_ROOM), (rim, _RIM_ROOM), (handles_of(scene), _HANDLE_ROOM)
     nodes = corners[:0]
