@@ -101,8 +101,7 @@ class Intersection:
         return np.asarray(inside + steps.min(axis=1)[:, None] * units)
 
     def boundary_point(self, inside: Array, target: Array) -> Array:
-        """Where the ray from `inside` through `target` leaves."""
-        if distance(target, inside) == 0:
-            return inside
-        point: Array = self.exits(inside, (target - inside)[None])[0]
+        """Where the ray from `inside` through `target` leaves. If they coincide, any ray does."""
+        heading = target - inside if distance(target, inside) else np.ones(len(inside))
+        point: Array = self.exits(inside, heading[None])[0]
         return point

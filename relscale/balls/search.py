@@ -81,7 +81,8 @@ def _decide(
     problem, radius, stage = progress.problem, info["radius"], f"test {info['test']}"
     balls, start = problem.balls, problem.heart.point
     reach = 2 * float(problem.radii.min())
-    narrowing = max(1e-6 * min((info["high"] - info["low"]) / reach, 1.0), _NARROWEST)
+    # An inclusion has no bracket, and its one test runs to the limit of floating point.
+    narrowing = max(1e-4 * min((info["high"] - info["low"]) / reach, 1.0), _NARROWEST)
     event, fit_at = "", 8
     for k, probe in enumerate(minimize(test.oracle, start, reach, narrowing)):
         progress.offer_point(probe.point)

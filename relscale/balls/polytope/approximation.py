@@ -33,6 +33,11 @@ class Outline:
         """No point of the polytope is farther than this."""
         return float(np.linalg.norm(np.maximum(self.high - point, point - self.low)))
 
+    def pulled_inside(self, x: Array) -> Array:
+        """A point of a huge ball may cross its face by the ball's rounding error."""
+        excess = float((self.normals @ (x - self.middle) / self.slacks).max())
+        return x if excess <= 1 else self.middle + (x - self.middle) / excess
+
     def centers(self, radius: float) -> Array:
         """A ball too small to touch its face from the middle stays at the middle."""
         return np.asarray(self.middle - np.maximum(radius - self.slacks, 0)[:, None] * self.normals)

@@ -10,6 +10,7 @@ from relscale.balls.methods import BALL_METHODS
 from relscale.balls.polytope.approximation import Obstruction
 from relscale.balls.polytope.problem import PolytopeFarthestPoint
 from relscale.balls.problems import FarthestPoint
+from relscale.balls.progress import FarthestIterate
 from relscale.core.method import AT_FLOAT_LIMIT, Kind, Method, Settings, Steps
 from relscale.core.reduction import reduced
 from relscale.core.step import Known, Step
@@ -33,15 +34,16 @@ def _through_balls(
             ending = end.value
             break
         gap = problem.balls.gap(step.lower, step.upper)
-        yield (step := replace(step, upper=problem.upper_bound(step.upper), may_stop=False))
+        yield (step := _for_polytope(problem, step))
     witness = step.primal()
     vertex = None if witness is None else minimize(problem.region, problem.point - witness).x
     if vertex is not None:
+        cover = step.iterate.cover_center, step.iterate.cover_radius
         yield replace(
             step,
             lower=distance(vertex, problem.point),
             event="vertex",
-            snapshot=Known(replace(step.iterate, point=vertex, ellipsoid=None, subgradient=None)),
+            snapshot=Known(FarthestIterate(vertex, vertex, *cover)),
             primal=Known(vertex),
             stage="vertex",
             info={},
@@ -50,6 +52,14 @@ def _through_balls(
     radius = problem.balls.radii[0]
     sentence = f"Balls of radius {radius:.4g} miss the polytope by at most {problem.error:.2g}."
     return sentence if ending in (None, AT_FLOAT_LIMIT) else f"{sentence} {ending}"
+
+
+def _for_polytope(problem: PolytopeFarthestPoint, step: Step) -> Step:
+    step = replace(step, upper=problem.upper_bound(step.upper), may_stop=False)
+    if (witness := step.primal()) is None:
+        return step
+    witness = problem.outline.pulled_inside(witness)
+    return replace(step, lower=distance(witness, problem.point), primal=Known(witness))
 
 
 def _obstacle(method: Method, problem: PolytopeFarthestPoint) -> str | None:
