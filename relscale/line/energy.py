@@ -6,7 +6,6 @@ when v_i = w_i <a_i, y> for some y. That holds for a singular U(w) too, and need
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import linalg
@@ -14,9 +13,7 @@ from scipy import linalg
 from relscale.core.arrays import Array, claimed_vector
 from relscale.core.errors import require
 from relscale.core.problem import Bounds
-from relscale.geometry.frame import Frame, whiten
 from relscale.geometry.rows import Rows, SparseRows
-from relscale.geometry.sparse_frame import whiten_sparse
 from relscale.line.linked import LineSolution, Linked, reciprocal
 
 # Along the null space of U(w), and where it is softer than this, y follows the run's normal.
@@ -47,12 +44,6 @@ class Energy(Linked):
     @property
     def target(self) -> Array:
         return self.d
-
-    @cached_property
-    def frame(self) -> Frame:
-        if isinstance(self.rows, SparseRows):
-            return whiten_sparse(self.rows)
-        return whiten(self.rows, centered=False)
 
     def bounds(self, psi: float, phi: float) -> Bounds:
         least = reciprocal(phi)

@@ -16,7 +16,8 @@ from relscale.core.errors import require
 from relscale.core.problem import Answer, Bounds, Problem
 from relscale.geometry.frame import Frame, whiten
 from relscale.geometry.local import LocalRows
-from relscale.geometry.rows import Rows
+from relscale.geometry.rows import Rows, SparseRows
+from relscale.geometry.sparse_frame import whiten_sparse
 
 
 def reciprocal(value: float) -> float:
@@ -66,6 +67,8 @@ class Linked(Problem):
 
     @cached_property
     def frame(self) -> Frame:
+        if isinstance(self.rows, SparseRows):
+            return whiten_sparse(self.rows)
         return whiten(self.rows, centered=False)
 
     @cached_property

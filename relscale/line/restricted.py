@@ -10,6 +10,7 @@ from scipy import sparse
 from relscale.core.arrays import Array, Indices
 from relscale.core.step import NOTHING, Step
 from relscale.geometry.ellipsoid import Ellipsoid
+from relscale.geometry.local import LocalRows
 from relscale.geometry.rows import DenseRows, Rows, SparseRows
 from relscale.line.linked import Linked
 from relscale.line.short_rows import ShortRows, pair_count
@@ -77,17 +78,28 @@ class Restricted:
         coefficients[self.members] = v[: self.members.size] * self.problem.length
         return coefficients
 
+    def _member_rows(self) -> Rows:
+        """In local coordinates, whichever the block has."""
+        source = self.problem.rows
+        if isinstance(source, SparseRows):
+            return LocalRows(SparseRows(source.data[self.members]), self.problem.frame)
+        return DenseRows(self.block.take(slice(self.members.size)))
+
     def _iterate(self, z: Array, v: Array) -> LineIterate:
         """The weights of Lemma 3.2.13. The axes' share goes to all rows equally."""
         problem = self.problem
         m, n = problem.local_rows.shape
-        coefficients = self._coefficients(v)
-        weights = np.abs(coefficients) / (self.cost(v) * problem.length)
-        spare = max(0.0, 1 - float(weights.sum()))
-        matrix = problem.local_rows.gram(weights) + spare * np.eye(n)
+        own, rows = v[: self.members.size], self._member_rows()
+        shares = np.abs(own) / self.cost(v)
+        spare = max(0.0, 1 - float(shares.sum()))
+        matrix = rows.gram(shares) + spare * np.eye(n)
         ellipsoid = problem.frame.push(Ellipsoid.from_matrix(np.zeros(n), matrix))
         normal = self._normal(z if self.heading @ z > 0 else self.heading)
-        return LineIterate(weights + spare / m, ellipsoid, normal, problem.repaired(coefficients))
+        weights = np.full(m, spare / m)
+        weights[self.members] += shares
+        coefficients = problem.local_rows.dot((problem.heading - rows.combine(own)) / m)
+        coefficients[self.members] += own
+        return LineIterate(weights, ellipsoid, normal, coefficients * problem.length)
 
 
 def takes_all_rows(problem: Linked) -> bool:

@@ -20,6 +20,8 @@ from relscale.line.steps import line_step
 
 _MOST_NEWTON_STEPS = 100
 _LEAST_GAP = 1e-13
+# In multiplications.
+_QUICK_PASS, _SLOW_NEWTON_STEP = 2e6, 1e8
 
 
 def auto(problem: Linked, settings: Settings) -> Steps:
@@ -51,6 +53,12 @@ def auto(problem: Linked, settings: Settings) -> Steps:
         accuracy = accuracy if violated.size > n else finest
 
 
+def _shows_newton_steps(restricted: Restricted) -> bool:
+    """An iterate costs a pass over the data. Where that dwarfs a Newton step, a round is a step."""
+    m, n = restricted.problem.local_rows.shape
+    return m * n <= _QUICK_PASS or restricted.members.size * n * n >= _SLOW_NEWTON_STEP
+
+
 def _solve_restricted(
     restricted: Restricted, accuracy: float, *, is_final: bool
 ) -> Generator[Step, None, tuple[Array, Array]]:
@@ -61,8 +69,9 @@ def _solve_restricted(
         with one_thread():
             point = advance(block, heading, point)
         z, v = point.z, point.coefficients
-        phi = restricted.reach(z) if is_whole else math.inf
-        yield restricted.step(z, v, phi, "newton", is_last=False)
+        if is_whole or _shows_newton_steps(restricted):
+            phi = restricted.reach(z) if is_whole else math.inf
+            yield restricted.step(z, v, phi, "newton", is_last=False)
         if point.complementarity <= accuracy * float(heading @ z):
             break
     if not is_final:
