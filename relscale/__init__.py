@@ -1,10 +1,28 @@
 """Geometric optimisation with bounds that you can check."""
 
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 from relscale.api import iterate, methods, solve
-from relscale.catalog import KINDS
+from relscale.applications.chance.demand import (
+    ExponentialDemand,
+    NormalDemand,
+    ObservedDemand,
+    UniformDemand,
+)
+from relscale.applications.chance.problem import ChanceConstrained
+from relscale.applications.design.problem import OptimalDesign
+from relscale.applications.fits.problems import ChebyshevFit, L1Fit
+from relscale.applications.games.problem import MatrixGame
+from relscale.applications.lp.problem import LinearProgram
+from relscale.applications.packing.problems import Covering, Packing
+from relscale.applications.truss.problem import Truss
+from relscale.balls.feasibility.problem import ConvexFeasibility
+from relscale.balls.polytope.problem import PolytopeFarthestPoint
+from relscale.balls.problems import BallInclusion, FarthestPoint
+from relscale.balls.subset.problem import SubsetSum
 from relscale.core.errors import InputError
+from relscale.core.problem import Problem
 from relscale.core.recorder import Recording
 from relscale.core.result import Result
 from relscale.core.status import Status
@@ -12,40 +30,86 @@ from relscale.core.step import Step
 from relscale.core.trace import Trace
 from relscale.core.verification import Verification, verify
 from relscale.geometry.ellipsoid import Ellipsoid
+from relscale.geometry.shapes import Ball, HalfSpace
 from relscale.line.problems import LineIntersection, MinL1
+from relscale.localsearch.cube import CubeSmoothed
+from relscale.localsearch.level_set import LevelSet
+from relscale.localsearch.oracle_set import OracleSet
 from relscale.rounding.enclosing import EnclosingEllipsoid
+from relscale.rounding.inscribed.problem import InscribedEllipsoid
 from relscale.rounding.problem import Rounding
+from relscale.sublinear.problem import SublinearMin
 
-globals().update({kind.problem.__name__: kind.problem for kind in KINDS})
+if TYPE_CHECKING:
+    from relscale.io import LoadWarning, SavedRun, open_run, save_run
+    from relscale.views.animate import animate
+    from relscale.views.files import load
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Ball",
+    "BallInclusion",
+    "ChanceConstrained",
+    "ChebyshevFit",
+    "ConvexFeasibility",
+    "Covering",
+    "CubeSmoothed",
     "Ellipsoid",
     "EnclosingEllipsoid",
+    "ExponentialDemand",
+    "FarthestPoint",
+    "HalfSpace",
     "InputError",
+    "InscribedEllipsoid",
+    "L1Fit",
+    "LevelSet",
     "LineIntersection",
+    "LinearProgram",
+    "LoadWarning",
+    "MatrixGame",
     "MinL1",
+    "NormalDemand",
+    "ObservedDemand",
+    "OptimalDesign",
+    "OracleSet",
+    "Packing",
+    "PolytopeFarthestPoint",
+    "Problem",
     "Recording",
     "Result",
     "Rounding",
+    "SavedRun",
     "Status",
     "Step",
+    "SublinearMin",
+    "SubsetSum",
     "Trace",
+    "Truss",
+    "UniformDemand",
     "Verification",
+    "animate",
     "iterate",
+    "load",
     "methods",
+    "open_run",
+    "save_run",
     "solve",
     "verify",
 ]
 
+# These load on first use, which keeps the readers and the drawing code out of `import relscale`.
+_LAZY = {
+    "load": "relscale.views.files",
+    "animate": "relscale.views.animate",
+    "save_run": "relscale.io",
+    "open_run": "relscale.io",
+    "LoadWarning": "relscale.io",
+    "SavedRun": "relscale.io",
+}
+
 
 def __getattr__(name: str) -> object:
-    """The file readers load on first use, to keep the import light."""
-    if name == "load":
-        return import_module("relscale.views.files").load
-    if name == "animate":
-        return import_module("relscale.views.animate").animate
-    if name in ("save_run", "open_run"):
-        return getattr(import_module("relscale.io"), name)
-    raise AttributeError(f"module 'relscale' has no attribute {name!r}")
+    if name not in _LAZY:
+        raise AttributeError(f"module 'relscale' has no attribute {name!r}")
+    return getattr(import_module(_LAZY[name]), name)

@@ -1,22 +1,47 @@
 """Every kind of problem. The app, the command line and the shared tests read this table."""
 
-from importlib import import_module
-from pathlib import Path
-
+from relscale.applications.chance.methods import CHANCE
+from relscale.applications.design.methods import DESIGN
+from relscale.applications.fits.methods import CHEBYSHEV, L1_FIT
+from relscale.applications.games.methods import GAME
+from relscale.applications.lp.methods import LP
+from relscale.applications.packing.methods import COVERING, PACKING
+from relscale.applications.truss.methods import TRUSS
+from relscale.balls.feasibility.methods import FEASIBILITY
+from relscale.balls.methods import FARTHEST, INCLUSION
+from relscale.balls.polytope.methods import POLYTOPE
+from relscale.balls.subset.methods import SUBSET_SUM
 from relscale.core.errors import InputError
 from relscale.core.method import Kind
+from relscale.line.methods import LINE, MIN_L1, SUBLINEAR
+from relscale.localsearch.methods import LEVEL_SET, ORACLE
+from relscale.rounding.inscribed.methods import INSCRIBE
+from relscale.rounding.methods import ENCLOSE, ROUND
 
-
-def _find_kinds() -> tuple[Kind, ...]:
-    """The kinds that the packages' `methods.py` files define."""
-    root = Path(__file__).parent
-    tables = sorted(path.relative_to(root).with_suffix("") for path in root.rglob("methods.py"))
-    modules = [import_module(".".join(("relscale", *table.parts))) for table in tables]
-    values = [value for module in modules for value in vars(module).values()]
-    return tuple({value.name: value for value in values if isinstance(value, Kind)}.values())
-
-
-KINDS = _find_kinds()
+KINDS: tuple[Kind, ...] = (
+    ROUND,
+    ENCLOSE,
+    INSCRIBE,
+    LINE,
+    MIN_L1,
+    SUBLINEAR,
+    CHEBYSHEV,
+    L1_FIT,
+    GAME,
+    PACKING,
+    COVERING,
+    TRUSS,
+    DESIGN,
+    LP,
+    CHANCE,
+    LEVEL_SET,
+    ORACLE,
+    FEASIBILITY,
+    FARTHEST,
+    INCLUSION,
+    POLYTOPE,
+    SUBSET_SUM,
+)
 
 
 def kind_named(name: str) -> Kind:

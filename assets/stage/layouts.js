@@ -73,7 +73,7 @@ export function solidLayout(view, theme, node, box, camera) {
       hovermode: false,
       camera: camera ?? {
         eye: { x: 0.85 * distance, y: -1.3 * distance, z: 0.7 * distance },
-        center: { x: 0, y: 0, z: -0.1 },
+        center: { x: 0, y: 0, z: -0.16 * z },
       },
     },
   };

@@ -4,9 +4,11 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from relscale.core.trace import History
 from relscale.views.convergence import comparison_charts, convergence_charts
-from relscale.views.drawing import Drawing, Fact, Frame
+from relscale.views.drawing import Chart, Drawing, Fact, Frame
 from relscale.views.encode import Json, encode_chart, encode_timeline, encode_view
 from relscale.views.page import Page, Run
 from relscale.views.runs import Outcome, solve_scene
@@ -20,7 +22,7 @@ def picture(drawing: Drawing, history: History | None = None, notice: str = "") 
     return {
         "views": [encode_view(drawing, index) for index in range(len(drawing.views))],
         "timeline": encode_timeline(drawing.frames),
-        "charts": [encode_chart(chart) for chart in charts],
+        "charts": [encode_chart(chart) for chart in charts if _has_values(chart)],
         "layers": [],
         "notice": notice,
     }
@@ -46,6 +48,10 @@ def teaser(page_name: str) -> Json:
 def with_handles(shown: Json, page: Page, scene: Scene) -> Json:
     layers = [_encode_layer(layer, scene) for layer in page.layers if layer.when(scene)]
     return {**shown, "layers": layers}
+
+
+def _has_values(chart: Chart) -> bool:
+    return any(np.isfinite(np.asarray(line.y, dtype=float)).any() for line in chart.series)
 
 
 def _encode_layer(layer: Layer, scene: Scene) -> Json:
