@@ -4,15 +4,15 @@ With t standing for |x|^2, a ball is the linear inequality t - 2 c_k.x <= r_k^2 
 t >= |x|^2 is left curved, and its multiplier is nu. The steps are Mehrotra's predictor-corrector.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
 
 from relscale.balls.intersection import Cover, Intersection, distance
 from relscale.core.arrays import EPS, Array
 from relscale.core.threads import one_thread
+from relscale.geometry.normal_equations import solver
 from relscale.geometry.rows import DenseRows
 
 _MOST_STEPS = 80
@@ -98,8 +98,9 @@ def _path(
         rows[m, :n] = 2 * x
         excess = np.append(rows[:m] @ z - sides, x @ x - z[n])[: len(slacks)]
         gradient, nu = (rows[m], 1.0) if cost is None else (cost, multipliers[m])
-        move = _newton_step(rows[: len(slacks)], gradient, nu, excess, slacks, multipliers)
-        if move is None:
+        try:
+            move = _newton_step(rows[: len(slacks)], gradient, nu, excess, slacks, multipliers)
+        except np.linalg.LinAlgError:
             return
         z, slacks, multipliers = z + move[0], slacks + move[1], multipliers + move[2]
 
@@ -107,13 +108,11 @@ def _path(
 @one_thread()
 def _newton_step(
     rows: Array, gradient: Array, nu: float, excess: Array, slacks: Array, multipliers: Array
-) -> tuple[Array, Array, Array] | None:
+) -> tuple[Array, Array, Array]:
     ratios = multipliers / slacks
     matrix = DenseRows(rows).gram(ratios)
     matrix[np.diag_indices(len(matrix) - 1)] += 2 * nu
-    solve = solver_for(matrix)
-    if solve is None:
-        return None
+    solve = solver(matrix, ridge=EPS, floor=0.0)
     dual_residual, residual = gradient + multipliers @ rows, excess + slacks
 
     def direction(products: Array) -> tuple[Array, Array, Array, float]:
@@ -129,14 +128,3 @@ def _newton_step(
     centring = ((multipliers + length * dm) @ (slacks + length * ds) / gap) ** 2
     dz, ds, dm, length = direction(centring * gap / len(slacks) - length * ds * dm)
     return length * dz, length * ds, length * dm
-
-
-def solver_for(matrix: Array) -> Callable[[Array], Array] | None:
-    """By Cholesky. Near an optimum the matrix is singular to rounding, so its diagonal may grow."""
-    for growth in 0.0, 1e-15, 1e-13, 1e-10:
-        try:
-            factor = linalg.cho_factor(matrix + growth * np.diag(np.diag(matrix)))
-        except (np.linalg.LinAlgError, ValueError):
-            continue
-        return lambda side: np.asarray(linalg.cho_solve(factor, side, check_finite=False))
-    return None

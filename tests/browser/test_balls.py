@@ -57,4 +57,5 @@ def test_subset_sum_shows_both_precisions_and_auto_decides(app):
     expect(app.answer).to_contain_text("495")
     expect(app.answer).to_contain_text("below 1")
     assert app.checked_result().status == "uncertified"
-    assert app.choose("Method", "auto").checked_result().status == "infeasible"
+    app.page.get_by_role("combobox", name="Method").scroll_into_view_if_needed()
+    assert app.settle().choose("Method", "auto").checked_result().status == "infeasible"

@@ -15,10 +15,10 @@ from relscale.balls.feasibility.problem import (
     Tangents,
     feasibility_step,
 )
-from relscale.balls.lifted import solver_for
 from relscale.core.arrays import Array
 from relscale.core.method import AT_FLOAT_LIMIT, Settings, Steps
 from relscale.core.threads import one_thread
+from relscale.geometry.normal_equations import solver
 from relscale.geometry.rows import DenseRows
 
 _MOST_STEPS = 600
@@ -33,10 +33,9 @@ def newton(problem: ConvexFeasibility, settings: Settings) -> Steps:
     tangency = system.at(x)
     mu = float(tangency.values.max())
     for _ in range(_MOST_STEPS):
-        found = _direction(system, tangency, mu)
-        if found is None or mu < system.balls.noise.min() / 1e3:
+        if mu < system.balls.noise.min() / 1e3:
             break
-        move, decrement, multipliers = found
+        move, decrement, multipliers = _direction(system, tangency, mu)
         points = np.broadcast_to(x + move, tangency.slopes.shape)
         tangents = Tangents(np.arange(system.size), points, multipliers)
         length = _step_length(system, x, move, mu)
@@ -58,19 +57,15 @@ def _derivatives(values: Array, mu: float) -> tuple[Array, Array]:
 
 
 @one_thread()
-def _direction(
-    system: Constraints, tangency: Tangency, mu: float
-) -> tuple[Array, float, Array] | None:
+def _direction(system: Constraints, tangency: Tangency, mu: float) -> tuple[Array, float, Array]:
     """The Newton step, its decrement, and the multipliers that it predicts."""
     first, second = _derivatives(tangency.values, mu)
     slopes, at = tangency.slopes, system.balls_at
     outside = np.maximum(tangency.values[at], 0)
     bend = first[at] / (system.balls.radii + outside)
     hessian = DenseRows(slopes).gram(second) - DenseRows(slopes[at]).gram(bend * (outside > 0))
-    solve = solver_for(hessian + bend.sum() * (1 + 1e-12) * np.eye(system.dimension))
-    if solve is None:
-        return None
-    move = -solve(first @ slopes)
+    hessian += bend.sum() * (1 + 1e-12) * np.eye(system.dimension)
+    move = -solver(hessian, floor=0.0)(first @ slopes)
     rates = slopes @ move
     return move, -float(first @ rates), np.clip(first + second * rates, 0, 1)
 
