@@ -11,6 +11,7 @@ from relscale.applications.chance.demand import (
     UniformDemand,
 )
 from relscale.applications.chance.problem import ChanceConstrained
+from relscale.applications.design.candidates import Candidates
 from relscale.applications.design.problem import OptimalDesign
 from relscale.applications.fits.problems import ChebyshevFit, L1Fit
 from relscale.applications.games.problem import MatrixGame
@@ -50,6 +51,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Ball",
     "BallInclusion",
+    "Candidates",
     "ChanceConstrained",
     "ChebyshevFit",
     "ConvexFeasibility",
