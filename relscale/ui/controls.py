@@ -18,41 +18,47 @@ _LONGEST_SEGMENTS = 26
 
 
 def _bound(desk: Desk, name: str, value: Any, change: Callable[[Any], None]) -> dict[str, Any]:
-    key = f"{desk.page.name}-{name}"
-    st.session_state[key] = value
-    return {"key": key, "on_change": lambda: change(st.session_state[key])}
+    """A widget's key and callback. The caller passes `value` as the widget's default.
+
+    When the scene changes a value, the widget gets a new key. Under the old one, an edit already
+    on its way would bring back the old value, and that would look like the user's choice.
+    """
+    slot = f"{desk.page.name}-{name}"
+    generation = st.session_state.get(f"{slot}.generation", 0)
+    if st.session_state.get(f"{slot}-{generation}", value) != value:
+        generation = st.session_state[f"{slot}.generation"] = generation + 1
+    key = f"{slot}-{generation}"
+
+    def on_change() -> None:
+        if st.session_state.get(key, value) != value:
+            change(st.session_state[key])
+
+    return {"key": key, "on_change": on_change}
 
 
 def setting_control(desk: Desk, setting: Setting) -> None:
-    value = desk.scene[setting.name]
-    change = partial(desk.set, setting.name)
     if isinstance(setting, Table):
         matrix_editor(desk, setting)
         return
-    if isinstance(setting, Slider):
-        number = type(setting.step)
-        limits: Any = number(setting.low), number(setting.high)
-        value = number(value)
-    common = {"help": setting.help or None, **_bound(desk, setting.name, value, change)}
+    label, value = setting.label, desk.scene[setting.name]
+    bound = _bound(desk, setting.name, value, partial(desk.set, setting.name))
+    common = {"help": setting.help or None, **bound}
     if isinstance(setting, Choice):
-        text = setting.options.__getitem__
-        if (
-            len(setting.options) <= 3
-            and len("".join(setting.options.values())) <= _LONGEST_SEGMENTS
-        ):
-            st.segmented_control(
-                setting.label, list(setting.options), format_func=text, required=True, **common
-            )
+        options = list(setting.options)
+        common["format_func"] = setting.options.__getitem__
+        if len(options) <= 3 and len("".join(setting.options.values())) <= _LONGEST_SEGMENTS:
+            st.segmented_control(label, options, default=value, required=True, **common)
         else:
-            st.selectbox(setting.label, list(setting.options), format_func=text, **common)
+            st.selectbox(label, options, options.index(value), **common)
     elif isinstance(setting, Slider):
         widget: Any = st.number_input if isinstance(setting, Number) else st.slider
-        widget(setting.label, *limits, step=setting.step, **common)
+        numbers = map(type(setting.step), (setting.low, setting.high, value, setting.step))
+        widget(label, *numbers, **common)
     elif isinstance(setting, Toggle):
-        st.toggle(setting.label, **common)
+        st.toggle(label, value, **common)
     elif isinstance(setting, Text):
         field: Any = st.text_area if setting.multiline else st.text_input
-        field(setting.label, **common)
+        field(label, value, **common)
 
 
 def scene_controls(desk: Desk) -> None:
@@ -68,6 +74,7 @@ def scene_controls(desk: Desk) -> None:
         st.selectbox(
             "Example",
             list(offered),
+            list(offered).index(current) if current else None,
             format_func=lambda name: offered[name].title,
             placeholder="Examples",
             label_visibility="collapsed",
@@ -77,6 +84,7 @@ def scene_controls(desk: Desk) -> None:
             st.segmented_control(
                 "Dimension",
                 desk.page.dims,
+                default=desk.scene.dim,
                 format_func="{}-D".format,
                 required=True,
                 label_visibility="collapsed",
@@ -94,12 +102,14 @@ def method_controls(desk: Desk, problem: Problem) -> None:
     left.selectbox(
         "Method",
         list(offered),
+        list(offered).index(chosen),
         help="\n".join(f"- **{name}**: {method.summary}" for name, method in offered.items()),
         **_bound(desk, "method", chosen, partial(desk.set, "method")),
     )
     right.multiselect(
         "Compare with",
         [name for name in offered if name != chosen],
+        others,
         max_selections=2,
         placeholder="none",
         **_bound(desk, "compare", others, partial(desk.set, "compare")),

@@ -140,7 +140,8 @@ class App:
         """From a select box or a multiselect."""
         self.page.get_by_role("combobox", name=label).click()
         self.page.get_by_role("option", name=option, exact=True).click()
-        self.page.keyboard.press("Escape")
+        if label == "Compare with":
+            self.page.keyboard.press("Escape")
         return self.settle()
 
     def unfold(self, label):

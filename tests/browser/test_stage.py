@@ -127,3 +127,13 @@ def test_the_table_edits_the_same_scene(app):
         "document.querySelector('.rs-stage').stage.editor.layers[0].rows[0][0] === -5.25"
     )
     assert_shows_the_library_value(app.settle())
+
+
+def test_a_burst_of_edits_never_revives_an_old_choice(app):
+    app.open("rounding").choose("Example", "The least enclosing ellipse")
+    count = len(app.scene.layers["points"])
+    for x in range(-3, 4):
+        app.page.mouse.click(*app.pixel([x, 1.05]))
+    assert len(app.settle().scene.layers["points"]) == count + 7
+    app.choose("Example", "Round a hull")
+    assert (app.scene["goal"], len(app.scene.layers["points"])) == ("general", count)
