@@ -44,6 +44,10 @@ class Sublinear(Problem):
     def argument(self, x: Array) -> Array:
         """The vector that the a_i multiply."""
 
+    def magnitudes(self, x: Array) -> Array:
+        """The sizes to which the rounding errors of `argument` are relative."""
+        return np.abs(self.argument(x))
+
     @cached_property
     def frame(self) -> Frame:
         return whiten(self.rows, centered=False)
@@ -54,7 +58,7 @@ class Sublinear(Problem):
         if not isinstance(self.reduction, np.ndarray):
             return 0.0
         m, n = self.rows.shape
-        spread = float(self.frame.noise @ np.abs(self.argument(self.reduction)))
+        spread = float(self.frame.noise @ self.magnitudes(self.reduction))
         return 4 * spread * math.sqrt(n) * (m if self.norm == "sum" else math.sqrt(m))
 
     def over_hyperplane(self, target: Array, lift: Array) -> Section | Array:
@@ -78,7 +82,7 @@ class Sublinear(Problem):
         products = self.rows.dot(self.argument(x))
         value, top = NORMS[self.norm].value(products), NORMS["max"].value(products)
         errors = claimed_vector("solution", claimed_products, len(products)) - products
-        doubt = 1e-9 * top + float(self.frame.noise @ np.abs(self.argument(x)))
+        doubt = 1e-9 * top + float(self.frame.noise @ self.magnitudes(x))
         require(NORMS["max"].value(errors) <= doubt, "The solution does not follow from x.")
         return value
 
@@ -134,6 +138,9 @@ class SublinearMin(Sublinear):
 
     def argument(self, x: Array) -> Array:
         return x
+
+    def magnitudes(self, x: Array) -> Array:
+        return self.subspace.magnitudes(x)
 
     def conclude(self, primal: Array | None, dual: Array | None) -> Answer:
         if (contradiction := self.subspace.contradiction) is not None:

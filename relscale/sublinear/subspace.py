@@ -40,7 +40,7 @@ class Subspace:
         kept = order[: np.count_nonzero(np.abs(np.diag(triangle)) > _CANCELLED * np.sqrt(n))]
         basic = _cheapest_columns(scaled[kept], column_sizes * scaling.columns)
         inverse = np.zeros((n, p))
-        inverse[np.ix_(basic, kept)] = np.linalg.inv(scaled[np.ix_(kept, basic)])
+        inverse[np.ix_(basic, kept)] = _inverse(scaled[np.ix_(kept, basic)])
         inverse *= scaling.columns[:, None] * scaling.rows
         free = np.setdiff1d(np.arange(n), basic)
         basis = _product(inverse, np.column_stack([sides, -matrix[:, free]]))
@@ -64,8 +64,12 @@ class Subspace:
         """Recompute the eliminated variables, so that the equations hold to rounding error."""
         return np.asarray(self.basis @ np.append(1.0, x[self.free]))
 
+    def magnitudes(self, x: Array) -> Array:
+        """The size of the terms that make up each entry of x, before they cancel."""
+        return np.asarray(np.abs(self.basis) @ np.append(1.0, np.abs(x[self.free])))
+
     def require_member(self, x: Array) -> None:
-        terms = np.abs(self.matrix) @ (np.abs(self.basis) @ np.append(1.0, np.abs(x[self.free])))
+        terms = np.abs(self.matrix) @ self.magnitudes(x)
         holds = np.abs(self.matrix @ x - self.sides) <= 2 * _REAL * (terms + np.abs(self.sides))
         require(holds.all(), f"x does not satisfy row {holds.argmin()} of C x = e.")
 
@@ -87,7 +91,7 @@ class Subspace:
             nearest = nearest - moves @ (frame.to_user @ nearest @ tangents)
         image = frame.to_user @ nearest
         distance = float(np.hypot.reduce(image, initial=0.0))
-        if distance <= 4 * (frame.noise @ np.abs(nearest)) or len(frame.to_user) == seen.sum():
+        if distance <= frame.noise @ self.magnitudes(nearest) or frame.rank == seen.sum():
             return nearest
         axes, k = np.column_stack([image / distance, tangents]), 1 + int(seen.sum())
         shadow = Frame(
@@ -107,6 +111,14 @@ def _cheapest_columns(matrix: Array, sizes: Array) -> Indices:
     favour = np.maximum(least / np.maximum(sizes, least), 1e-8)
     order: Indices = linalg.qr(matrix * favour, mode="r", pivoting=True)[1]
     return order[: len(matrix)]
+
+
+def _inverse(balanced: Array) -> Array:
+    """With exact zeros where elimination left only rounding error."""
+    inverse = np.linalg.inv(balanced)
+    sizes = np.abs(inverse)
+    peers = np.minimum.outer(sizes.max(axis=1, initial=0.0), sizes.max(axis=0, initial=0.0))
+    return np.where(sizes > _CANCELLED / 10 * peers, inverse, 0.0)
 
 
 def _product(left: Array, right: Array) -> Array:

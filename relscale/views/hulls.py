@@ -1,4 +1,4 @@
-"""The convex hull of points as a shape, in 2-D or 3-D, however flat it is."""
+"""Convex hulls and their polars, for drawing in 2-D or 3-D, however flat they are."""
 
 from typing import Any
 
@@ -7,6 +7,9 @@ from scipy.spatial import ConvexHull, QhullError
 
 from relscale.core.arrays import Array
 from relscale.views.shapes import Mesh, Path, Polygon, Shape
+
+# A flat body has an unbounded polar. Drawing it this many times too large looks the same.
+_FAR = 1e3
 
 
 def hull_shape(points: Array, **style: Any) -> Shape:
@@ -25,6 +28,19 @@ def hull_shape(points: Array, **style: Any) -> Shape:
             return Polygon([points[hull.vertices]], **style)
         return Mesh(points, hull.simplices, _creases(hull), **style)
     return Path(points[[coordinates[:, 0].argmin(), coordinates[:, 0].argmax()]], **style)
+
+
+def polar_corners(points: Array) -> tuple[Array, float]:
+    """The vertices of {z : |<a_i, z>| <= 1}, and the size of its bounded part."""
+    size = float(np.abs(points).max(initial=0.0)) or 1.0
+    thickened = np.vstack([points, np.eye(points.shape[1]) * size / _FAR])
+    try:
+        facets = ConvexHull(np.vstack([thickened, -thickened])).equations
+    except QhullError:
+        return points[:0], 1 / size
+    corners = facets[:, :-1] / -facets[:, -1:]
+    reach = float(np.abs(corners).max())
+    return corners, reach if reach < 30 / size else 4 / size
 
 
 def _creases(hull: ConvexHull) -> list[list[int]]:

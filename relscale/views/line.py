@@ -1,15 +1,15 @@
 """The line page: the body and its polar, side by side on one timeline."""
 
 import numpy as np
-from scipy.spatial import ConvexHull, QhullError
 
 from relscale.core.arrays import Array
 from relscale.core.errors import InputError
 from relscale.core.step import Step
 from relscale.line.problems import LineIntersection
 from relscale.line.steps import LineIterate
+from relscale.views.descent import action, theorem_curve
 from relscale.views.drawing import Drawing, Fact, Frame, View, extent_of
-from relscale.views.hulls import hull_shape
+from relscale.views.hulls import hull_shape, polar_corners
 from relscale.views.marks import chosen_point, coordinates, figure, weighted_points
 from relscale.views.page import Page, Run
 from relscale.views.scene import Layer, Scene, drawable
@@ -32,8 +32,6 @@ chapter 3 (Theorem 3.2.25 and Algorithms 10 to 12).
 """
 
 _BODY, _POLAR = 0, 1
-# A flat body has an unbounded polar. Drawing it this many times too large looks the same.
-_FAR = 1e3
 
 
 def _problem(scene: Scene) -> LineIntersection:
@@ -45,28 +43,15 @@ def _problem(scene: Scene) -> LineIntersection:
     return LineIntersection(points, direction)
 
 
-def _polar_corners(points: Array) -> tuple[Array, float]:
-    """The polar's vertices, one for each facet of Q, and the size of its bounded part."""
-    size = float(np.abs(points).max(initial=0.0)) or 1.0
-    thickened = np.vstack([points, np.eye(points.shape[1]) * size / _FAR])
-    try:
-        facets = ConvexHull(np.vstack([thickened, -thickened])).equations
-    except QhullError:
-        return points[:0], 1 / size
-    corners = facets[:, :-1] / -facets[:, -1:]
-    reach = float(np.abs(corners).max())
-    return corners, reach if reach < 30 / size else 4 / size
-
-
 def _draw(scene: Scene, run: Run | None) -> Drawing:
     points, direction = scene.rows("points"), scene.rows("direction")[0]
     both, origin = np.vstack([points, -points]), np.zeros(scene.dim)
-    corners, reach = _polar_corners(points)
+    corners, reach = polar_corners(points)
     arrow = direction * 0.6 * reach / (np.linalg.norm(direction) or 1.0)
     shapes = [
         hull_shape(both, name="body"),
         Points(-points, 6, symbol="circle-open", role="body"),
-        Path([origin, direction * _FAR], role="direction", width=1, dash="dot"),
+        Path([origin, direction * 1000], role="direction", width=1, dash="dot"),
         hull_shape(corners, view=_POLAR),
         Arrows([origin], [arrow], role="direction", view=_POLAR),
     ]
@@ -136,7 +121,7 @@ def _action(step: Step) -> str:
         "reweight": "Every weight is multiplied by how far its point sticks out.",
         "newton": "A Newton step adjusts all the weights at once.",
         "price": "The weights snap to the face that the line meets.",
-    }.get(step.event, f"Step: {step.event}.")
+    }.get(step.event) or action(step)
 
 
 def _six_problems(iterate: LineIterate, tau: float, phi: float) -> list[Fact]:
@@ -205,6 +190,7 @@ PAGE = Page(
     random=_random,
     preferred=("incdec",),
     options=lambda scene, method: {"start": scene["start"], "choice": scene["choice"]},
+    guarantee=lambda scene, run: theorem_curve(run, "max", len(scene.layers["points"])),
     scene_of=_scene_of,
     steps=1000,
 )

@@ -15,7 +15,7 @@ from relscale.views.drawing import Drawing, Series
 from relscale.views.scene import Layer, Scene
 from relscale.views.settings import Choice, Names, Number, Setting, Text
 
-DELTAS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8)
+DELTAS = (0.5, 1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8)
 MOST_STEPS = 300_000
 
 
