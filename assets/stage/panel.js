@@ -22,6 +22,7 @@ export class Panel {
 
   setView(view) {
     const moved = String(view.extent) !== String(this.view?.extent);
+    const isOther = view.editable !== this.view?.editable || view.equalAxes !== this.view?.equalAxes;
     this.view = view;
     this.tracks = view.tracks.map(prepared);
     const isMotion = (track) => this.dim === 2 && track.moves && track.kind !== "Contours";
@@ -29,7 +30,7 @@ export class Panel {
     this.plotTracks = this.tracks.filter((track) => !isMotion(track));
     this.title.textContent = view.title;
     this.isStale = true;
-    if (!this.box || (moved && !view.editable && !this.isZoomed)) this.fit({ keepCamera: true });
+    if (isOther || (moved && !view.editable && !this.isZoomed)) this.fit({ keepCamera: true });
     if (this.dim === 3 && moved) this.growBox();
   }
 

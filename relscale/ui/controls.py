@@ -98,19 +98,20 @@ def scene_controls(desk: Desk) -> None:
 def method_controls(desk: Desk, problem: Problem) -> None:
     offered = {method.name: method for method in kind_of(problem).applicable(problem)}
     chosen, *others = chosen_methods(desk.page, desk.scene, problem)
-    left, right = st.columns(2, gap="small")
-    left.selectbox(
+    st.selectbox(
         "Method",
         list(offered),
         list(offered).index(chosen),
         help="\n".join(f"- **{name}**: {method.summary}" for name, method in offered.items()),
         **_bound(desk, "method", chosen, partial(desk.set, "method")),
     )
-    right.multiselect(
+    st.multiselect(
         "Compare with",
         [name for name in offered if name != chosen],
         others,
         max_selections=2,
-        placeholder="none",
+        select_all=False,
+        placeholder="Compare with…",
+        label_visibility="collapsed",
         **_bound(desk, "compare", others, partial(desk.set, "compare")),
     )

@@ -19,7 +19,7 @@ from relscale.views.runs import solve_scene
 from relscale.views.scenes import page_named
 
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE_MS = 60_000
+PATIENCE_MS = 40_000
 expect.set_options(timeout=PATIENCE_MS)
 _RUNNING = '[data-test-script-state="running"], [data-test-script-state="rerunRequested"]'
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -141,7 +141,7 @@ class App:
         self.page.get_by_role("combobox", name=label).click()
         self.page.get_by_role("option", name=option, exact=True).click()
         if label == "Compare with":
-            self.page.keyboard.press("Escape")
+            self.settle().page.keyboard.press("Escape")
         return self.settle()
 
     def unfold(self, label):

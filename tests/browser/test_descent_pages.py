@@ -37,6 +37,7 @@ def test_methods_compare_on_one_timeline(app):
     assert app.step == max(counts)
     for text in "Gap by step", "Gap by time", "subbis: theorem", "smoothbis: theorem":
         expect(app.page.locator(".rs-graphs")).to_contain_text(text)
+    app.page.locator(".rs-facts").click()
     app.page.keyboard.press("ArrowLeft")
     expect(app.page.locator(".rs-facts b").first).to_contain_text("gap")
 
