@@ -24,6 +24,8 @@ def require_same_fields(claimed: Any, derived: Any) -> None:
 
 
 def _same(claimed: Any, derived: Any) -> bool:
+    if np.array_equal(claimed, derived):
+        return True
     if claimed is derived:
         return True
     if claimed is None or derived is None or np.shape(claimed) != np.shape(derived):

@@ -27,7 +27,8 @@ class LocalRows(Rows):
         self._lift = np.zeros(self.shape[1])
         self._lift[frame.rank :] = 1
         self._shift = self._lift - frame.origin @ self._linear
-        self._is_far = (np.abs(frame.origin) @ np.abs(self._linear)).max(initial=0) > _CANCELLATION
+        distance = (np.abs(frame.origin) @ np.abs(self._linear)).max(initial=0)
+        self._is_near, self._is_far = distance < 1, distance > _CANCELLATION
 
     def take(self, which: Indices | slice) -> Array:
         return self._offsets(self.source.take(which)) @ self._linear + self._lift
@@ -65,9 +66,11 @@ class LocalRows(Rows):
         shift = (self._lift if center is None else self._lift - center) @ transform
         if self._origin is None and not shift.any():
             return self.source.squared_norms(linear)
+        if self._is_near:
+            shift = shift - self._frame.origin @ linear
         norms = np.empty(self.shape[0])
         for span, block in self.source.blocks():
-            image = self._offsets(block) @ linear
+            image = (block if self._is_near else self._offsets(block)) @ linear
             image += shift
             np.einsum("ij,ij->i", image, image, out=norms[span])
         return norms

@@ -80,7 +80,10 @@ def _entering(scores: Array, count: int) -> Indices:
     end = starts[-1] + run
     leaders = starts + scores[:end].reshape(-1, run).argmax(axis=1)
     leaders = np.append(leaders, end + largest(scores[end:], 1))
-    return np.asarray(leaders[largest(scores[leaders], count)])
+    leaders = leaders[largest(scores[leaders], count)]
+    # If the rows are sorted by size, the very highest all share a few runs.
+    high = np.flatnonzero(scores >= scores[leaders].min())
+    return np.union1d(leaders, high[largest(scores[high], count)])
 
 
 def _improve(block: Rows, moment: Moment, target: float, criterion: Criterion) -> Iterator[Design]:

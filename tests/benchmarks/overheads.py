@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+import timeit
 from functools import partial
 
 import numpy as np
@@ -32,7 +33,8 @@ def steps(points, line):
     header("A step at 100,000×100 (goal: 1.5×)", "Time", "Its products", "Ratio")
     x, v = np.ones(points.shape[1]), np.ones(len(points))
     forward, backward = (
-        best_time(work, 50)[0] for work in (lambda: points @ x, lambda: v @ points)
+        min(timeit.repeat(work, number=STEPS, repeat=2)) / STEPS
+        for work in (lambda: points @ x, lambda: v @ points)
     )
     for method, problem, names, products in (
         ("khachiyan", rs.Rounding(points, gamma=1.001), "A·x", forward),

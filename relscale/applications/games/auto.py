@@ -19,7 +19,7 @@ from relscale.sublinear.simplex import Payoffs, strategy_step
 
 # With no more rows, or columns, than this, Newton steps are cheap from the start.
 _SHORT_SIDE = 60
-_LEAST_GRADIENT_STEPS = 30
+_LEAST_GRADIENT_STEPS = 20
 _MOST_BLOCK_ENTRIES = 2**24
 _LEAST_GAP = 1e-14
 # Rough costs in multiplications of a matrix product. They choose the route, never the answer.
