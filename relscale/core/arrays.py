@@ -79,6 +79,12 @@ def as_choice(name: str, value: object, choices: tuple[str, ...]) -> str:
     return value
 
 
+def as_flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
 def claimed_vector(name: str, data: object, size: int) -> Array:
     """A vector taken from an answer under check: a fault rejects the answer, not the input."""
     require(data is not None, f"The answer has no {name}.")

@@ -18,14 +18,15 @@ def solver(gram: Array, ridge: float = 1e-15, floor: float = 1e-6) -> Callable[[
     """
     diagonal = np.diag(gram) + floor * np.diag(gram).max()
     for growth in 1, 1e2, 1e4, 1e6:
-        padded = np.array(gram, order="F")
-        padded[np.diag_indices(len(gram))] += ridge * growth * diagonal
-        factor, failed = linalg.lapack.dpotrf(padded, overwrite_a=True, clean=False)
+        padded = gram.copy()
+        padded.flat[:: len(gram) + 1] += ridge * growth * diagonal
+        # The transpose is in LAPACK's order, which spares another copy.
+        factor, failed = linalg.lapack.dpotrf(padded.T, lower=True, clean=False, overwrite_a=True)
         if not failed:
             break
     else:
         raise np.linalg.LinAlgError("the normal equations are singular")
-    return lambda vector: np.asarray(linalg.lapack.dpotrs(factor, vector)[0])
+    return lambda vector: np.asarray(linalg.lapack.dpotrs(factor, vector, lower=True)[0])
 
 
 def room(values: Array, change: Array) -> float:

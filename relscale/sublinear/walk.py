@@ -11,8 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relscale.core.arrays import Array, as_number
-from relscale.core.errors import InputError
+from relscale.core.arrays import Array, as_flag, as_number
 from relscale.core.step import NOTHING, Known, Lazy, Step
 from relscale.sublinear.rounded import Roundable, Rounded
 
@@ -129,9 +128,3 @@ def round_first(
     for count, space in enumerate(spaces):
         yield walk.enter(space, "round" if count else "start")
     return walk
-
-
-def as_flag(name: str, value: object) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise InputError(f"{name} must be True or False, not {value!r}.")
-    return bool(value)

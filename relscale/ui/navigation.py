@@ -33,7 +33,6 @@ def run_app() -> None:
     pages = [
         st.Page(script(name), title=title, url_path=name, default=name == "home")
         for name, title in TITLES.items()
-        if (APP_ROOT / "pages" / f"{name}.py").exists()
     ]
     page = st.navigation(pages, position="top")
     st.html(ASSETS / "app.css")

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from relscale.views.assets import ASSETS
-from relscale.views.scenes import page_names
 
 
 @dataclass(frozen=True)
@@ -17,7 +16,7 @@ class Lesson:
 
 def lessons() -> list[Lesson]:
     listed = json.loads((ASSETS / "scenes" / "course.json").read_text(encoding="utf-8"))
-    return [Lesson(**lesson) for lesson in listed if lesson["page"] in page_names()]
+    return [Lesson(**lesson) for lesson in listed]
 
 
 def thumbnail(page: str, example: str) -> Path:

@@ -10,13 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from relscale.applications.fits.rows import observation_rows
-from relscale.core.arrays import Array, Matrix, as_matrix, as_vector, claimed_vector
+from relscale.core.arrays import Array, Matrix, as_flag, as_matrix, as_vector, claimed_vector
 from relscale.core.errors import require
 from relscale.core.problem import Answer, Bounds
 from relscale.geometry.rows import Rows
 from relscale.sublinear.problem import Sublinear, as_table
 from relscale.sublinear.section import Section
-from relscale.sublinear.walk import as_flag
 
 
 @dataclass(frozen=True, eq=False)
