@@ -64,7 +64,9 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
         shapes.append(vector_arrows(vectors, turn))
     visited = np.array([best, *(step.iterate.x for step in run.trace)]) @ turn
     clouds = vectors @ np.linalg.inv(turn), foot @ turn, visited, -best @ turn
-    extent = extent_of(*clouds, dim=scene.dim, least=2)
+    level_set = landscape.unit_corners @ turn * level
+    near = level_set[np.linalg.norm(level_set, axis=1) <= 2 * np.linalg.norm(best @ turn)]
+    extent = extent_of(*clouds, near, dim=scene.dim, margin=0.08, least=2)
     space = View(extent, "In the rounded metric" if scene["rounded"] else "")
     section, on_section = section_view(landscape, run, best, mu)
     arrow = 0.15 * float(np.ptp(extent, axis=0).max())
