@@ -77,11 +77,20 @@ export class ChartPanel {
 
   redraw(chart, theme) {
     this.chart = chart;
-    const keys = chart.series.length > 1 ? chart.series : [];
+    const keys =
+      chart.series.length > 1 ? [...new Map(chart.series.map((line) => [line.name, line])).values()] : [];
+    keys.sort((a, b) => a.dashed - b.dashed);
     this.heading.replaceChildren(
       element("b", {}, chart.title),
       ...keys.map(({ name, role, dashed }) =>
-        legendKey({ name, role, dash: dashed ? "dot" : "solid" }, theme),
+        legendKey(
+          {
+            name,
+            role: dashed && keys.length < chart.series.length ? "body" : role,
+            dash: dashed ? "dot" : "solid",
+          },
+          theme,
+        ),
       ),
     );
     const { data, layout } = figure(chart, theme, this.area);

@@ -23,9 +23,17 @@ export function pathOf(pixels) {
   return pixels.map((pixel, i) => (pixel ? `${pixels[i - 1] ? "L" : "M"}${pixel}` : "")).join("");
 }
 
-function lines({ line, fillcolor, opacity }, pixels) {
+function lines({ line, fillcolor, opacity, meta }, pixels) {
   const stroke = { stroke: line.color, "stroke-width": line.width, "stroke-dasharray": DASHES[line.dash] };
-  return [svg("path", { d: pathOf(pixels), fill: fillcolor ?? "none", opacity, ...stroke })];
+  return [
+    svg("path", {
+      d: pathOf(pixels),
+      fill: fillcolor ?? "none",
+      "fill-rule": meta ?? "nonzero",
+      opacity,
+      ...stroke,
+    }),
+  ];
 }
 
 function markers({ marker, text }, pixels) {

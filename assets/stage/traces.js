@@ -5,6 +5,7 @@ import * as outlines from "./outlines.js";
 import { translucent } from "./theme.js";
 
 const RECENT_POINTS = 30;
+const HAIRLINE_PIXELS = [0.1, 0.3, 0.75];
 const BAR_PIXELS = [1.5, 3, 6, 11];
 
 function columns(points, dim) {
@@ -85,14 +86,28 @@ const BUILDERS = {
   Polygon({ rings = [] }, brush, { dim }) {
     const edges = brush.line(outlines.closed(rings));
     if (!brush.filled) return [edges];
-    return [dim === 2 ? brush.area(outlines.seamed(rings)) : brush.surface(outlines.fans(rings)), edges];
+    return [
+      dim === 2
+        ? { ...brush.area(outlines.seamed(rings)), meta: "evenodd" }
+        : brush.surface(outlines.fans(rings)),
+      edges,
+    ];
   },
 
   Segments({ starts = [], ends = [], widths = [] }, brush, { dim, size }, track) {
     if (!track.hasWidths) return [brush.line(pairs(starts, ends))];
     if (dim === 2) {
-      const bars = starts.map((start, i) => outlines.bar(start, ends[i], widths[i]));
-      return [brush.area(outlines.closed(bars), { fill: 0.9 })];
+      // Thousands of slivers fill slowly, so bars below a pixel are hairlines of a few widths.
+      const groups = HAIRLINE_PIXELS.map(() => []);
+      const bars = [];
+      for (const [i, width] of widths.entries()) {
+        const pixels = (500 * width) / size;
+        if (pixels > 1) bars.push(outlines.bar(starts[i], ends[i], width));
+        else
+          groups[HAIRLINE_PIXELS.findLastIndex((own) => pixels > 0.6 * own)]?.push(starts[i], ends[i], null);
+      }
+      const hairlines = groups.map((group, i) => brush.line(group, { width: HAIRLINE_PIXELS[i] }));
+      return [...hairlines, brush.area(outlines.closed(bars), { fill: 0.9 })];
     }
     // A WebGL line has one width, so the bars are sorted into a few.
     const classOf = (width) => BAR_PIXELS.findLastIndex((pixels, i) => !i || pixels < (500 * width) / size);

@@ -32,8 +32,7 @@ def comparison_charts(runs: Sequence[Run], guarantees: Sequence[Series | None]) 
         by_step.append(Series(run.method, role, history.k[rows], gap))
         by_time.append(Series(run.method, role, 1000 * history.elapsed[rows], gap))
         if guarantee:
-            name = f"{run.method}: {guarantee.name}"
-            by_step.append(Series(name, role, guarantee.x, guarantee.y, dashed=True))
+            by_step.append(Series(guarantee.name, role, guarantee.x, guarantee.y, dashed=True))
     return [
         Chart("Gap by step", by_step, log=True),
         Chart("Gap by time (ms)", by_time, log=True, over_steps=False),

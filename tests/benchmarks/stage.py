@@ -1,9 +1,12 @@
-"""How quickly each page answers an edit in 2-D, and how smoothly it plays."""
+"""How quickly each page answers an edit in 2-D, and how smoothly it plays.
+
+An argument is a page, or `page:example`.
+"""
 
 import statistics
 import sys
 
-from relscale.views.scenes import default_scene, page_names
+from relscale.views.scenes import page_names
 from tests.browser.driver import App, chromium, serve
 
 EDITS = 15
@@ -71,7 +74,7 @@ def main(names):
     with chromium() as browser, serve() as address:
         app = App(browser, address)
         for name in names:
-            app.open(name, scene=default_scene(name, 2))
+            app.open(*name.split(":"))
             idle, rate = app.page.evaluate(IDLE), app.stage.evaluate(PLAY)
             edit = edit_milliseconds(app)
             latency = f"{edit:.0f} ms" if edit else "no handles"
@@ -80,4 +83,4 @@ def main(names):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or page_names())
+    main(sys.argv[1:] or [*page_names(), "truss:nine"])

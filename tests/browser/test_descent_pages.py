@@ -35,8 +35,10 @@ def test_methods_compare_on_one_timeline(app):
     counts = [rs.solve(problem, method, 0.01).nit for method in ("subbis", "smoothbis")]
     expect(app.page.locator(".rs-facts b")).to_have_text([f"solved in {n} steps" for n in counts])
     assert app.step == max(counts)
-    for text in "Gap by step", "Gap by time", "subbis: theorem", "smoothbis: theorem":
+    for text in "Gap by step", "Gap by time", "theorem":
         expect(app.page.locator(".rs-graphs")).to_contain_text(text)
+    curves = app.stage.evaluate("node => node.stage.picture.charts[0].series")
+    assert [curve["name"] for curve in curves] == ["subbis", "theorem", "smoothbis", "theorem"]
     app.page.locator(".rs-facts").click()
     app.page.keyboard.press("ArrowLeft")
     expect(app.page.locator(".rs-facts b").first).to_contain_text("gap")
