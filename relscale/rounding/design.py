@@ -10,6 +10,7 @@ import numpy as np
 from scipy import linalg
 
 from relscale.core.arrays import Array, Indices
+from relscale.core.threads import one_thread
 from relscale.geometry.moment import Moment
 from relscale.geometry.rows import Rows
 
@@ -68,7 +69,8 @@ def spanning_rows(rows: Rows, candidates: Indices | None = None) -> Indices:
     chosen: list[int] = []
     unseen: Array = np.eye(n)
     if candidates is not None and n:
-        basis, triangle, order = linalg.qr(rows.take(candidates).T, pivoting=True)
+        with one_thread():
+            basis, triangle, order = linalg.qr(rows.take(candidates).T, pivoting=True)
         # In any unit direction, some whitened row reaches at least 1.
         count = int(np.count_nonzero(np.abs(np.diag(triangle)) >= 0.5))
         chosen, unseen = list(candidates[order[:count]]), basis[:, count:]

@@ -3,7 +3,6 @@
 import subprocess
 import sys
 import time
-import timeit
 from functools import partial
 
 import numpy as np
@@ -16,35 +15,37 @@ from tests.benchmarks.measure import best_time, header, row
 STEPS = 400
 
 
-def step_seconds(problem, method, **options):
-    """The mean over the method's last stage, refactorisations included."""
+def step_seconds(problem, method, products):
+    """The mean step after any rounding stage, and the mean time of its products.
+
+    The two take turns, so that a change in the machine's speed affects both alike.
+    """
     stamps = []
 
     def stamp(step):
         if step.stage != "rounding":
-            stamps.append(time.perf_counter())
+            before = time.perf_counter()
+            products()
+            stamps.append((before, time.perf_counter()))
         return len(stamps) > STEPS
 
-    rs.solve(problem, method, delta=1e-9, callback=stamp, **options)
-    return (stamps[-1] - stamps[0]) / (len(stamps) - 1)
+    rs.solve(problem, method, delta=1e-9, callback=stamp)
+    before, after = np.array(stamps).T
+    return np.mean(before[1:] - after[:-1]), np.mean(after - before)
 
 
 def steps(points, line):
     header("A step at 100,000×100 (goal: 1.5×)", "Time", "Its products", "Ratio")
-    x, v = np.ones(points.shape[1]), np.ones(len(points))
-    forward, backward = (
-        min(timeit.repeat(work, number=STEPS, repeat=2)) / STEPS
-        for work in (lambda: points @ x, lambda: v @ points)
-    )
+    forward = partial(points.dot, np.ones(points.shape[1]))
     for method, problem, names, products in (
         ("khachiyan", rs.Rounding(points, gamma=1.001), "A·x", forward),
         ("incdec", line, "A·x", forward),
         ("subbis", line, "A·x", forward),
-        ("smoothbis", line, "A·x and Aᵀ·v", forward + backward),
+        ("smoothbis", line, "A·x and Aᵀ·v", lambda: forward() @ points),
     ):
-        seconds = min(step_seconds(problem, method) for _ in range(2))
-        cost = f"{names}: {1000 * products:.2f} ms"
-        row(f"`{method}`", f"{1000 * seconds:.2f} ms", cost, f"{seconds / products:.2f}×")
+        seconds, least = step_seconds(problem, method, products)
+        cost = f"{names}: {1000 * least:.2f} ms"
+        row(f"`{method}`", f"{1000 * seconds:.2f} ms", cost, f"{seconds / least:.2f}×")
 
 
 def recording(points, line):
