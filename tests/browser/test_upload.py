@@ -12,7 +12,7 @@ import relscale as rs
 from tests.browser.driver import App
 from tests.io.files import CORNERS, POINT_FILES, written
 
-pytestmark = [pytest.mark.browser, pytest.mark.filterwarnings("ignore::relscale.io.LoadWarning")]
+pytestmark = pytest.mark.filterwarnings("ignore::relscale.io.LoadWarning")
 WAGES = Path(__file__).resolve().parents[3] / "shared/instances/regression/CPS1988.csv"
 SQUARE = "H-representation\nbegin\n4 3 integer\n2 -1 0\n2 1 0\n1 0 -1\n1 0 1\nend\n"
 MARKUP = "<img src=x onerror=alert(1)>**b**"
