@@ -43,8 +43,11 @@ class Payoffs:
     @cached_property
     def peaks(self) -> Array:
         """The greatest entry of each column. The methods assume that none is 0."""
-        peaks = self.matrix.max(axis=0)
-        return np.asarray(peaks if isinstance(peaks, np.ndarray) else peaks.toarray()).ravel()
+        if isinstance(self.matrix, np.ndarray):
+            return np.asarray(self.matrix.max(axis=0))
+        peaks = np.zeros(self.matrix.shape[1])
+        np.maximum.at(peaks, self.matrix.indices, self.matrix.data)
+        return peaks
 
     def roundings(self, gamma: float | None) -> Iterator[Rounded]:
         boxes = Boxes.of(self.matrix)

@@ -15,8 +15,10 @@ from relscale.core.arrays import Array
 from relscale.geometry.rows import Rows
 from relscale.sublinear.projection import onto_simplex
 
-_POWER_STEPS = 8
+_POWER_STEPS = 6
 _SAFETY = 0.9
+# Near the end only the strategies in use interact, so their norm allows longer steps.
+_FIRST_MEASURE, _SPACING, _MOST_GROWTH = 24, 4, 1.5
 # Restart when the residual has fallen this far, or the epoch is this share of the whole run.
 _ENOUGH_DECAY = 0.2
 _LONGEST_SHARE = 0.36
@@ -40,7 +42,8 @@ def gradient_plays(rows: Rows, start: Play, rng: np.random.Generator) -> Iterato
     m, n = rows.shape
     # Pock and Chambolle's diagonal scaling: a strategy is `scale` times the scaled variable.
     row_scale, column_scale = _scale(rows.dot(np.ones(n))), _scale(rows.combine(np.ones(m)))
-    length = _SAFETY / _coupling(rows, row_scale, column_scale, rng)
+    next_measure = _FIRST_MEASURE
+    length = first_length = _SAFETY / _coupling(rows, row_scale, column_scale, rng)
     anchor = point = start
     balance, epoch, steps, first_residual = 1.0, 0, 0, 0.0
     while True:
@@ -54,13 +57,17 @@ def gradient_plays(rows: Rows, start: Play, rng: np.random.Generator) -> Iterato
         residual = moved + 2 * float((row - point.row) @ (wins - point.wins))
         first_residual = first_residual if epoch else residual
         epoch, steps = epoch + 1, steps + 1
-        if residual < 0:
-            # The power method underestimated the norm.
+        if not 0 <= residual <= first_residual:
+            # The power method underestimated the norm, or more strategies have come into use.
             length *= _SAFETY
         if residual <= _ENOUGH_DECAY**2 * first_residual or epoch >= _LONGEST_SHARE * steps:
             across, down = _distances(image, anchor, row_scale, column_scale)
             if across and down:
                 balance = min(max(math.sqrt(balance * down / across), 1e-4), 1e4)
+            if steps >= next_measure:
+                used = row_scale * (row > 0), column_scale * (column > 0)
+                length = min(_SAFETY / _coupling(rows, *used, rng), _MOST_GROWTH * first_length)
+                next_measure = _SPACING * steps
             anchor, point, epoch = image, image, 0
         else:
             share, parts = epoch / (epoch + 1), zip(image, point, anchor, strict=True)
