@@ -29,6 +29,8 @@ class Frame:
     """Independent columns of the data. `to_local` reads only these."""
     noise: Array
     """For each column, the size below which a deviation is rounding error."""
+    stride: int = 1
+    """Above 1, the mean that is the identity runs over every `stride`-th row only."""
 
     @property
     def rank(self) -> int:
@@ -37,6 +39,11 @@ class Frame:
     @property
     def is_flat(self) -> bool:
         return self.rank < len(self.origin)
+
+    @property
+    def is_clearly_full(self) -> bool:
+        """Whether the rows reach far beyond their rounding errors in every direction."""
+        return not self.is_flat and np.abs(self.to_local * self.noise[:, None]).max() < 1e-3
 
     @cached_property
     def log_scale(self) -> float:
@@ -93,14 +100,19 @@ def whiten(rows: Rows, *, centered: bool) -> Frame:
     m, n = rows.shape
     origin = _mean(rows) if centered else np.zeros(n)
     with np.errstate(over="ignore", invalid="ignore"):
-        pair = cholesky_pair(_scatter(rows, origin) / m)
-    if pair:
-        triangle, inverse = pair
-        noise = _noise(origin, triangle)
-        if np.abs(inverse * noise[:, None]).max() < 1e-3:
-            return Frame(origin, inverse, triangle, np.arange(n), noise)
+        if frame := full_frame(origin, _scatter(rows, origin) / m):
+            return frame
     triangle = qr_triangle((block - origin for _, block in rows.blocks()), n) / math.sqrt(m)
     return _revealing_rank(origin, triangle)
+
+
+def full_frame(origin: Array, covariance: Array) -> Frame | None:
+    """None unless the covariance alone shows, with digits to spare, that the rows are not flat."""
+    if not (pair := cholesky_pair(covariance)):
+        return None
+    triangle, inverse = pair
+    frame = Frame(origin, inverse, triangle, np.arange(len(origin)), _noise(origin, triangle))
+    return frame if frame.is_clearly_full else None
 
 
 def _mean(rows: Rows) -> Array:

@@ -4,7 +4,7 @@ import numpy as np
 
 from relscale.core.arrays import Array, Indices
 from relscale.geometry.frame import Frame
-from relscale.geometry.rows import DenseRows, Rows, SparseRows
+from relscale.geometry.rows import DenseRows, Rows, SparseRows, ThinnedRows
 
 # Sparse rows this few are faster dense.
 _SMALL_ENTRIES = 2**16
@@ -74,6 +74,24 @@ class LocalRows(Rows):
             image += shift
             np.einsum("ij,ij->i", image, image, out=norms[span])
         return norms
+
+    def whitened(self) -> Rows:
+        """The rows whose mean of a_i a_i' is the identity: all, or the frame's sample."""
+        stride = self._frame.stride
+        return self if stride == 1 else LocalRows(ThinnedRows(self.source, stride), self._frame)
+
+    def whitening_weights(self) -> Array:
+        """The w whose sum of w_i a_i a_i' is the identity."""
+        weights = np.zeros(self.shape[0])
+        used = weights[:: self._frame.stride]
+        used[:] = 1 / len(used)
+        return weights
+
+    def spread(self, vector: Array) -> Array:
+        """The least coefficients on those rows whose sum of v_i a_i is `vector`."""
+        sample, coefficients = self.whitened(), np.zeros(self.shape[0])
+        coefficients[:: self._frame.stride] = sample.dot(vector / sample.shape[0])
+        return coefficients
 
     def for_many_passes(self) -> Rows:
         """A whitened copy, where the rows are dense and in memory anyway."""

@@ -1,6 +1,7 @@
 """What the primal-dual Newton methods share: their linear system, and the step to the boundary."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy import linalg
@@ -11,7 +12,7 @@ TO_BOUNDARY = 0.995
 
 
 def solver(gram: Array, ridge: float = 1e-15, floor: float = 1e-6) -> Callable[[Array], Array]:
-    """Factorise once, to solve for many right-hand sides.
+    """Factorise once, to solve for many right-hand sides. Only the upper triangle is read.
 
     At a singular optimum the matrix turns singular too, so each diagonal entry grows by `ridge`
     times itself. `floor` times the largest stands in for entries that vanish.
@@ -26,7 +27,9 @@ def solver(gram: Array, ridge: float = 1e-15, floor: float = 1e-6) -> Callable[[
             break
     else:
         raise np.linalg.LinAlgError("the normal equations are singular")
-    return lambda vector: np.asarray(linalg.lapack.dpotrs(factor, vector, lower=True)[0])
+    # For one vector, these take a third of the time of LAPACK's own solve.
+    substitute = partial(linalg.blas.dtrsv, factor, lower=True)
+    return lambda vector: np.asarray(substitute(substitute(vector), trans=True))
 
 
 def room(values: Array, change: Array) -> float:
@@ -34,8 +37,13 @@ def room(values: Array, change: Array) -> float:
     return 1 / max(1.0, float((-change / values).max()))
 
 
-def centring(left: Array, d_left: Array, right: Array, d_right: Array) -> Array:
-    """Mehrotra's target for the products left * right, given the predictor's direction."""
+def centring(
+    left: Array, d_left: Array, right: Array, d_right: Array, shares: Array | float = 1.0
+) -> Array:
+    """Mehrotra's target for the products left * right, given the predictor's direction.
+
+    `shares`, with mean 1, weigh the products against each other.
+    """
     now = np.vdot(left, right)
     predicted = np.vdot(left + room(left, d_left) * d_left, right + room(right, d_right) * d_right)
-    return np.asarray((predicted / now) ** 3 * now / left.size - d_left * d_right)
+    return np.asarray((predicted / now) ** 3 * now / left.size * shares - d_left * d_right)

@@ -63,6 +63,10 @@ class Rows(ABC):
             total += block.T @ block
         return total
 
+    def upper_gram(self, weights: Array | None = None) -> Array:
+        """`gram`, with anything below the diagonal."""
+        return self.gram(weights)
+
     def squared_norms(self, transform: Array, center: Array | None = None) -> Array:
         """|(a_i - center) T|^2 for every row."""
         norms = np.empty(self.shape[0])
@@ -126,6 +130,17 @@ class SparseRows(Rows):
             return super().squared_norms(transform, center)
         images = (self.data[span] @ transform for span in self.spans())
         return np.concatenate([np.einsum("ij,ij->i", image, image) for image in images])
+
+
+class ThinnedRows(Rows):
+    """Every `stride`-th of some other rows."""
+
+    def __init__(self, source: Rows, stride: int) -> None:
+        self._source, self._kept = source, np.arange(0, source.shape[0], stride)
+        self.shape = (len(self._kept), source.shape[1])
+
+    def take(self, which: Indices | slice) -> Array:
+        return self._source.take(self._kept[which])
 
 
 def as_rows(matrix: Matrix) -> Rows:

@@ -7,7 +7,8 @@ dependent columns, and the rows only confirm them.
 import numpy as np
 from scipy import linalg
 
-from relscale.geometry.frame import Frame, whiten
+from relscale.core.arrays import Array
+from relscale.geometry.frame import Frame, full_frame, whiten
 from relscale.geometry.rows import SparseRows
 
 # Below this many operations, QR is quick enough.
@@ -18,13 +19,16 @@ _COLUMNS_AT_ONCE = 32
 
 def whiten_sparse(rows: SparseRows) -> Frame:
     m, n = rows.shape
-    return (_by_pivots(rows) if m * n * n > _SMALL else None) or whiten(rows, centered=False)
+    if m * n * n > _SMALL:
+        gram = rows.gram() / m
+        if frame := full_frame(np.zeros(n), gram) or _by_pivots(rows, gram):
+            return frame
+    return whiten(rows, centered=False)
 
 
-def _by_pivots(rows: SparseRows) -> Frame | None:
+def _by_pivots(rows: SparseRows, gram: Array) -> Frame | None:
     """None if the columns are independent, or only nearly dependent."""
     m, n = rows.shape
-    gram = rows.gram() / m
     spread = np.sqrt(np.diag(gram))
     if not np.isfinite(spread).all():
         return None

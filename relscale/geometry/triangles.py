@@ -11,6 +11,7 @@ from relscale.core.threads import one_thread
 # Forming a Gram matrix squares the condition number. Past this, only QR keeps enough digits.
 _GRAM_CONDITION = 1e4
 _SAFE_RANGE = 1e-250, 1e250
+_PANEL = 16
 
 
 @one_thread()
@@ -28,11 +29,13 @@ def cholesky_pair(gram: Array) -> tuple[Array, Array] | None:
     return (triangle, inverse) if condition <= _GRAM_CONDITION else None
 
 
+@one_thread()
 def qr_triangle(blocks: Iterable[Array], columns: int) -> Array:
     """R from a QR factorisation of the stacked blocks, which are never held together."""
     triangle = np.zeros((columns, columns))
     for block in blocks:
-        triangle = np.asarray(np.linalg.qr(np.vstack([block, triangle]), mode="r"))
+        if block.size:
+            triangle = linalg.lapack.dtpqrt(0, min(_PANEL, columns), triangle, block)[0]
     return triangle
 
 

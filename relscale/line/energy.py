@@ -8,11 +8,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, sparse
 
 from relscale.core.arrays import Array, claimed_vector
 from relscale.core.errors import require
 from relscale.core.problem import Bounds
+from relscale.core.threads import one_thread
 from relscale.geometry.rows import Rows, SparseRows
 from relscale.line.linked import LineSolution, Linked, reciprocal
 
@@ -76,12 +77,15 @@ class Energy(Linked):
         """The value that no weights can beat. It is infinite if d leaves the span of the rows."""
         return self.bounds(math.inf, self._phi(normal)).lower
 
+    @one_thread()
     def _solved(self, weights: Array, d: Array, y: Array) -> Array:
         """Refine y until U(w) y = d."""
         if isinstance(self.rows, SparseRows):
             # Scaling the columns is enough here, and far cheaper than whitening them.
             scales = np.linalg.norm(self.frame.to_local, axis=1)
-            moment, basis = self.rows.gram(weights) * scales * scales[:, None], np.diag(scales)
+            basis = sparse.diags_array(scales)
+            used = np.flatnonzero(weights)
+            moment = SparseRows(self.rows.data[used] @ basis).gram(weights[used])
         else:
             moment, basis = self.local_rows.gram(weights), self.frame.to_local
         moment[np.diag_indices_from(moment)] += _RIDGE * np.diag(moment).max()

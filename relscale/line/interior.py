@@ -21,6 +21,8 @@ class Interior:
     z: Array
     slacks: Array
     multipliers: Array
+    shares: Array
+    """Each row's weight in the barrier. Short rows seldom bind, and a light one blocks no step."""
 
     @property
     def coefficients(self) -> Array:
@@ -32,17 +34,19 @@ class Interior:
         return float(np.vdot(self.slacks, self.multipliers))
 
 
-def starting_point(block: Rows, heading: Array) -> Interior:
+def starting_point(block: Rows, heading: Array, lengths: Array) -> Interior:
     """z = 0 and the least-squares v: feasible on both sides."""
-    v = block.dot(solver(block.gram())(heading))
-    multipliers = np.maximum(_SIDES * v, 0) + np.abs(v).mean()
-    return Interior(np.zeros(len(heading)), np.ones(multipliers.shape), multipliers)
+    v = block.dot(solver(block.upper_gram())(heading))
+    shares = np.maximum(lengths, lengths.mean() / 10)
+    shares /= shares.mean()
+    multipliers = np.maximum(_SIDES * v, 0) + np.abs(v).mean() * shares
+    return Interior(np.zeros(len(heading)), np.ones(multipliers.shape), multipliers, shares)
 
 
 def advance(block: Rows, heading: Array, point: Interior) -> Interior:
     slacks, multipliers = point.slacks, point.multipliers
     ratios = multipliers / slacks
-    solve = solver(block.gram(ratios.sum(axis=0)))
+    solve = solver(block.upper_gram(ratios.sum(axis=0)))
 
     def direction(wanted: Array) -> tuple[Array, Array, Array]:
         """Towards slacks * multipliers = wanted."""
@@ -52,13 +56,12 @@ def advance(block: Rows, heading: Array, point: Interior) -> Interior:
         return dz, d_slacks, pull - multipliers - ratios * d_slacks
 
     _, d_slacks, d_multipliers = direction(np.zeros(slacks.shape))
-    wanted = centring(slacks, d_slacks, multipliers, d_multipliers)
+    wanted = centring(slacks, d_slacks, multipliers, d_multipliers, point.shares)
     dz, d_slacks, d_multipliers = direction(wanted)
     primal = TO_BOUNDARY * room(slacks, d_slacks)
     dual = TO_BOUNDARY * room(multipliers, d_multipliers)
-    return Interior(
-        point.z + primal * dz, slacks + primal * d_slacks, multipliers + dual * d_multipliers
-    )
+    moved = point.z + primal * dz, slacks + primal * d_slacks, multipliers + dual * d_multipliers
+    return Interior(*moved, point.shares)
 
 
 def snap(block: Rows, heading: Array, point: Interior) -> tuple[Array, Array]:
@@ -66,7 +69,7 @@ def snap(block: Rows, heading: Array, point: Interior) -> tuple[Array, Array]:
     get no weight. The caller must test the guess."""
     v = point.coefficients
     weights = np.abs(v) * (np.abs(v) > np.abs(v).max() * point.slacks.min(axis=0))
-    solve = solver(block.gram(weights), ridge=1e-10)
+    solve = solver(block.upper_gram(weights), ridge=1e-10)
     z, signs, v = point.z, np.sign(v), np.where(weights > 0, v, 0.0)
     for _ in range(3):
         v = v + weights * block.dot(solve(heading - block.combine(v)))

@@ -14,10 +14,10 @@ import numpy as np
 from relscale.core.arrays import Array, claimed_vector
 from relscale.core.errors import require
 from relscale.core.problem import Answer, Bounds, Problem
-from relscale.geometry.frame import Frame, whiten
+from relscale.geometry.frame import Frame
 from relscale.geometry.local import LocalRows
-from relscale.geometry.rows import Rows, SparseRows
-from relscale.geometry.sparse_frame import whiten_sparse
+from relscale.geometry.rows import Rows
+from relscale.geometry.sampled_frame import span_frame
 
 
 def reciprocal(value: float) -> float:
@@ -67,9 +67,7 @@ class Linked(Problem):
 
     @cached_property
     def frame(self) -> Frame:
-        if isinstance(self.rows, SparseRows):
-            return whiten_sparse(self.rows)
-        return whiten(self.rows, centered=False)
+        return span_frame(self.rows)
 
     @cached_property
     def local_rows(self) -> LocalRows:
@@ -95,12 +93,12 @@ class Linked(Problem):
         return normal / float(self.target @ normal)
 
     def repaired(self, coefficients: Array) -> Array:
-        """Spread any error in sum v_i a_i = d over all rows, by least squares."""
+        """Spread any error in sum v_i a_i = d over the rows, by least squares."""
         for _ in range(2):
             residual = self._residual(coefficients)
             if self._size(residual) <= self._slack(coefficients) / 100:
                 break
-            coefficients = coefficients + self.local_rows.dot(residual) / len(coefficients)
+            coefficients = coefficients + self.local_rows.spread(residual)
         return coefficients
 
     def conclude(self, primal: Array | None, dual: Array | None) -> Answer:

@@ -31,10 +31,15 @@ class Restricted:
 
     problem: Linked
     members: Indices
-    block: Rows
+    block: DenseRows | SparseRows
     heading: Array
     to_user: Array
     """Takes z to the user's functional."""
+
+    def lengths(self) -> Array:
+        """Of the block's rows."""
+        entries = self.block.data
+        return np.asarray(np.sqrt((entries * entries) @ np.ones(self.block.shape[1])))
 
     def cost(self, v: Array) -> float:
         """An upper bound on psi* for the unit heading: the axes pay for what v leaves over."""
@@ -86,18 +91,18 @@ class Restricted:
         return DenseRows(self.block.take(slice(self.members.size)))
 
     def _iterate(self, z: Array, v: Array) -> LineIterate:
-        """The weights of Lemma 3.2.13. The axes' share goes to all rows equally."""
+        """The weights of Lemma 3.2.13. The axes' share goes to the rows that were whitened."""
         problem = self.problem
-        m, n = problem.local_rows.shape
+        n = problem.frame.rank
         own, rows = v[: self.members.size], self._member_rows()
         shares = np.abs(own) / self.cost(v)
         spare = max(0.0, 1 - float(shares.sum()))
         matrix = rows.gram(shares) + spare * np.eye(n)
         ellipsoid = problem.frame.push(Ellipsoid.from_matrix(np.zeros(n), matrix))
         normal = self._normal(z if self.heading @ z > 0 else self.heading)
-        weights = np.full(m, spare / m)
+        weights = problem.local_rows.whitening_weights() * spare
         weights[self.members] += shares
-        coefficients = problem.local_rows.dot((problem.heading - rows.combine(own)) / m)
+        coefficients = problem.local_rows.spread(problem.heading - rows.combine(own))
         coefficients[self.members] += own
         return LineIterate(weights, ellipsoid, normal, coefficients * problem.length)
 

@@ -13,22 +13,23 @@ def pair_count(matrix: sparse.csr_array) -> int:
 
 
 class ShortRows(SparseRows):
-    """Keeps every a_i a_i', flattened, so that a Gram matrix is one sparse product."""
+    """Keeps the upper half of every a_i a_i', so that a Gram matrix is one sparse product."""
 
     def __init__(self, data: sparse.csr_array) -> None:
-        super().__init__(data)
+        super().__init__(data := data.sorted_indices())
         m, n = self.shape
-        counts = np.diff(data.indptr).astype(np.int64)
-        # Each entry is followed through its own row: `partners` lists that row's entries.
-        repeats = np.repeat(counts, counts)
-        jumps = np.repeat(data.indptr[:-1], counts) - (np.cumsum(repeats) - repeats)
-        partners = np.arange(repeats.sum()) + np.repeat(jumps, repeats)
+        # Each entry is followed to the end of its row: `partners` lists the entries on the way.
+        entries = np.arange(data.nnz)
+        repeats = np.repeat(data.indptr[1:], np.diff(data.indptr)) - entries
+        firsts = np.append(0, np.cumsum(repeats))
+        partners = np.arange(firsts[-1]) + np.repeat(entries - firsts[:-1], repeats)
         values = np.repeat(data.data, repeats) * data.data[partners]
         places = np.repeat(data.indices.astype(np.int64) * n, repeats) + data.indices[partners]
-        starts = np.append(0, np.cumsum(counts**2))
-        self._outer_products = sparse.csc_array((values, places, starts), shape=(n * n, m))
+        self._outer_products = sparse.csc_array(
+            (values, places, firsts[data.indptr]), shape=(n * n, m)
+        )
 
-    def gram(self, weights: Array | None = None) -> Array:
+    def upper_gram(self, weights: Array | None = None) -> Array:
         m, n = self.shape
         flat = self._outer_products @ (np.ones(m) if weights is None else weights)
         return np.asarray(flat.reshape(n, n))

@@ -85,7 +85,8 @@ def unless_trivial(method: Callable[..., Steps]) -> Callable[..., Steps]:
         body = problem.frame.push(
             Ellipsoid(np.zeros(problem.frame.rank), np.eye(problem.frame.rank))
         )
-        iterate = LineIterate(np.full(m, 1 / m), body, np.zeros(n) if x is None else x, np.zeros(m))
+        weights = problem.local_rows.whitening_weights()
+        iterate = LineIterate(weights, body, np.zeros(n) if x is None else x, np.zeros(m))
         yield Step(*problem.bounds(psi, phi), "start", Known(iterate), Known(v), Known(x))
         return AT_FLOAT_LIMIT
 

@@ -25,9 +25,8 @@ _QUICK_PASS, _SLOW_NEWTON_STEP = 2e6, 1e8
 
 
 def auto(problem: Linked, settings: Settings) -> Steps:
-    m, n = problem.local_rows.shape
-    # In local coordinates, equal weights make U the identity.
-    first = read(problem.local_rows, Moment(np.full(m, 1 / m), np.eye(n), 0.0), problem.heading)
+    rows, (m, n) = problem.local_rows, problem.local_rows.shape
+    first = read(rows, Moment(rows.whitening_weights(), np.eye(n), 0.0), problem.heading)
     yield replace(line_step(problem, first, "start"), may_stop=False)
     batch = max(100, 5 * n)
     members = largest(
@@ -42,15 +41,18 @@ def auto(problem: Linked, settings: Settings) -> Steps:
         sizes = np.abs(problem.rows.dot(restricted.to_user @ z))
         phi = restricted.phi(z, sizes)
         yield restricted.step(z, v, phi, "price", is_last=True)
-        violated = np.flatnonzero(sizes > sizes[members].max())
-        if violated.size:
-            members = np.append(members, violated[largest(sizes[violated], batch)])
+        violated = int(np.count_nonzero(sizes > sizes[members].max()))
+        if violated:
+            # Rows that are nearly violated often would be after the next round.
+            sizes[members] = -1
+            entering = min(violated + n, batch, m - members.size)
+            members = np.append(members, largest(sizes, entering))
         elif accuracy <= _LEAST_GAP:
             return AT_FLOAT_LIMIT
         elif accuracy <= finest:
             finest = max(finest / 1000, _LEAST_GAP)
         # While many rows enter, the restricted optimum is a poor guide: do not solve it finely.
-        accuracy = accuracy if violated.size > n else finest
+        accuracy = accuracy if violated > n else finest
 
 
 def _shows_newton_steps(restricted: Restricted) -> bool:
@@ -64,7 +66,8 @@ def _solve_restricted(
 ) -> Generator[Step, None, tuple[Array, Array]]:
     block, heading = restricted.block, restricted.heading
     is_whole = restricted.members.size == restricted.problem.rows.shape[0]
-    point = starting_point(block, heading)
+    with one_thread():
+        point = starting_point(block, heading, restricted.lengths())
     for _ in range(_MOST_NEWTON_STEPS):
         with one_thread():
             point = advance(block, heading, point)

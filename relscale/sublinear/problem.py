@@ -20,9 +20,12 @@ from relscale.core.errors import InputError, require
 from relscale.core.problem import Answer, Bounds, Problem
 from relscale.geometry.frame import Frame, whiten
 from relscale.geometry.rows import Rows, as_rows
+from relscale.geometry.sampled_frame import span_frame
 from relscale.sublinear.objectives import NORMS
 from relscale.sublinear.section import Section
 from relscale.sublinear.subspace import Subspace
+
+_COARSE = 1e-11
 
 
 class Sublinear(Problem):
@@ -50,7 +53,10 @@ class Sublinear(Problem):
 
     @cached_property
     def frame(self) -> Frame:
-        return whiten(self.rows, centered=False)
+        frame = span_frame(self.rows)
+        # A sum's bound pays for its rounding errors on the whitened rows, and all share it best.
+        needs_all = self.norm == "sum" and frame.stride > 1 and frame.roundoff > _COARSE
+        return whiten(self.rows, centered=False) if needs_all else frame
 
     @cached_property
     def noise(self) -> float:

@@ -17,7 +17,7 @@ from relscale.core.step import Lazy
 from relscale.geometry.ellipsoid import Ellipsoid
 from relscale.geometry.frame import Frame
 from relscale.geometry.local import LocalRows
-from relscale.geometry.moment import Moment
+from relscale.geometry.moment import Moment, uniform
 from relscale.geometry.rows import Rows
 from relscale.rounding.design import Design
 from relscale.rounding.khachiyan import khachiyan_designs
@@ -81,26 +81,26 @@ class Section:
         """The lower bound from any v, given the local sum of v_i a_i and the dual norm of v.
 
         The sum's part along the hyperplane changes <sum, x*> by at most its length times |x*|,
-        and |x*| <= phi* / gamma_0.
+        and |x*| <= phi* / `_least_slope`.
         """
         level, along = _split(gradient, self.normal, self.nearest)
-        return max(level, 0.0) / (mass + dnrm2(along) / self._gamma_0) if mass else 0.0
+        return max(level, 0.0) / (mass + dnrm2(along) / self._least_slope) if mass else 0.0
 
     def repaired(self, coefficients: Array) -> Array:
         """The v nearest to these whose sum of v_i a_i is a multiple of d, with dual norm 1."""
         for _ in range(2):
             _, along = _split(self.local_rows.combine(coefficients), self.normal, self.nearest)
             mass = self.objective.dual_norm(coefficients)
-            if dnrm2(along) <= 1e-12 * self._gamma_0 * mass:
+            if dnrm2(along) <= 1e-12 * self._least_slope * mass:
                 break
-            coefficients = coefficients - self.local_rows.dot(along) / len(coefficients)
+            coefficients = coefficients - self.local_rows.spread(along)
         return coefficients / (self.objective.dual_norm(coefficients) or 1.0)
 
     def roundings(self, gamma: float | None) -> Iterator[Rounded]:
         """Khachiyan's for the maximum. For the sum, U = A'A at once (Lemma 2.4.2)."""
         n = self.frame.rank
         if self.norm == "sum":
-            yield self._rounded(np.eye(n) / self._gamma_0, self._uniform, 1.0)
+            yield self._rounded(self._uniform.root / self._gamma_0, self._uniform, 1.0)
             return
         for design in khachiyan_designs(self.quick_rows):
             yield self.rounded_by(design)
@@ -113,9 +113,9 @@ class Section:
     def unrounded(self) -> Rounded:
         """The largest of the user's balls that lies in the ellipsoid of equal weights."""
         to_user = self.frame.to_local if self.has_own_rows else self.lift @ self.frame.to_local
-        _, lengths, turn = np.linalg.svd(to_user, full_matrices=False)
+        _, lengths, turn = np.linalg.svd(to_user @ self._uniform.root, full_matrices=False)
         stretches = lengths[0] / lengths
-        root = turn.T * stretches / self._gamma_0
+        root = self._uniform.root @ turn.T * stretches / self._gamma_0
         if self.norm == "sum":
             return self._rounded(root, self._uniform, float(stretches[-1]))
         return self._rounded(root, self._uniform, self._longest_row(root))
@@ -126,13 +126,21 @@ class Section:
 
     @property
     def _gamma_0(self) -> float:
-        """phi(x) is at least this many times the local length of x."""
+        """phi(x) is at least this many times the root mean square of the products."""
         return math.sqrt(self.rows.shape[0]) if self.norm == "sum" else 1.0
 
-    @property
+    @cached_property
+    def _least_slope(self) -> float:
+        """phi(x) is at least this many times the local length of x."""
+        if self.norm == "max" or self.frame.stride == 1:
+            return self._gamma_0
+        # A sum of magnitudes is at least the sum of their squares over the greatest.
+        sample = self.local_rows.whitened()
+        return sample.shape[0] / math.sqrt(sample.squared_norms(np.eye(self.frame.rank)).max())
+
+    @cached_property
     def _uniform(self) -> Moment:
-        m, n = self.local_rows.shape
-        return Moment(np.full(m, 1 / m), np.eye(n), 0.0)
+        return uniform(self.quick_rows)
 
     def _longest_row(self, root: Array) -> float:
         return math.sqrt(self.quick_rows.squared_norms(root).max())

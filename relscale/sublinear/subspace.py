@@ -97,7 +97,7 @@ class Subspace:
         shadow = Frame(
             frame.origin, frame.to_local @ axes, axes.T @ frame.to_user, np.arange(k), frame.noise
         )
-        white = Frame(np.zeros(k), np.eye(k), np.eye(k), np.arange(k), np.zeros(k))
+        white = Frame(np.zeros(k), np.eye(k), np.eye(k), np.arange(k), np.zeros(k), frame.stride)
         lift, target = np.column_stack([nearest / distance, moves]), np.eye(k)[0] / distance
         return Section(LocalRows(rows, shadow), white, target, norm, lift, has_own_rows=False)
 

@@ -66,10 +66,10 @@ class _Solver:
 
 def sum_auto(section: Section, settings: Settings) -> Steps:
     solver, (m, n) = _Solver(section), section.local_rows.shape
-    # Least squares: its products v have a sum of v_i a_i that is m times the heading.
+    # Least squares: its weighted products v have a sum of v_i a_i that is the heading.
     best = solver.fit(solver.heading)
-    lower = solver.lower(m * solver.heading, best.products)
-    yield solver.step(best.y, best.value, lower, Known(best.products), "start")
+    v = solver.rows.whitening_weights() * best.products
+    yield solver.step(best.y, best.value, solver.lower(solver.heading, v), Known(v), "start")
     size = max(1000, 40 * n)
     if m > 2 * size:
         best = yield from _smooth(solver, best, size)
@@ -99,7 +99,7 @@ def _smooth(solver: _Solver, fit: _Fit, size: int) -> Generator[Step, None, _Fit
     for _ in range(_MOST_SMOOTH_STEPS):
         sizes = np.abs(fit.products)
         finest, median = np.quantile(sizes[:: max(1, size // 200)], [size / m, 0.5])
-        if moved < finest / 2 or not median:
+        if moved < 2 * finest or not median:
             break
         mu = max(finest, min(moved, median))
         near = np.flatnonzero(sizes <= mu)
