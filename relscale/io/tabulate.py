@@ -18,9 +18,9 @@ from relscale.io.wording import counted, folded, listed, quoted
 HEAD_ROWS = 200
 WHITESPACE = " "
 _SAMPLE_CELLS = 20_000
-_ROW_NAMES = re.compile(
-    r"row[ ._]?(names?|labels?|id|no|number)?|unnamed: ?0|\.\.\.1|id|index|idx|obs|no\.?|nr\.?|#"
-)
+_ROW_NAMES = re.compile(r"row[ ._]?(names?|labels?|id|no|number)?|unnamed: ?0|\.\.\.1|id|idx|#")
+# These also head measurements: a price index, observed values, nitric oxide.
+_COUNTERS = re.compile(r"index|obs|no\.?|nr\.?")
 
 
 class Tabulator:
@@ -137,7 +137,8 @@ class Tabulator:
         for column in used if len(used) > 1 else []:
             name = self._header[column]
             is_corner = column == used[0] and not name and any(self._header)
-            if is_corner or _ROW_NAMES.fullmatch(folded(name)):
+            is_counter = _COUNTERS.fullmatch(folded(name)) and not np.any(values[:, column] % 1 > 0)
+            if is_corner or is_counter or _ROW_NAMES.fullmatch(folded(name)):
                 spare[column] = "row-name"
         return spare
 

@@ -87,6 +87,7 @@ def test_a_resaved_table_gives_the_same_problem(kind, saving):
         ('"x" "y"\n"1" 5 2\n"2" 3 4\n', [[5, 2], [3, 4]], "row-name column"),
         ("land,2019,2020\nA,1,2\nB,3,4\n", [[1, 2], [3, 4]], "text column 'land'"),
         ("rownames,x\n1,5\n2,6\n", [[5], [6]], "row-name column 'rownames'"),
+        ("No.,NO,index\n1,0.5,99.5\n2,2,101\n", [[0.5, 99.5], [2, 101]], "row-name column 'No.'"),
         ("x,y\n1,2\nNA,3\n\n4,\n5,6\n", [[1, 2], [5, 6]], "2 rows with missing values, at 3, 5"),
         ("x,y,z\n1,,2\n3,,4\n", [[1, 2], [3, 4]], "empty column 'y'"),
         ("x;y\n1,500;2\n", [[1.5, 2]], "decimal mark"),
