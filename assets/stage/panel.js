@@ -111,11 +111,16 @@ export class Panel {
     this.traces = this.plotTracks.map((track, i) =>
       this.isStale || track.moves ? tracesOf(track, context) : this.traces[i],
     );
-    this.Plotly.react(this.plot, this.traces.flat(), this.layout(theme), CONFIG).then(
-      () => (this.isDrawn = true),
-    );
+    const traces = [...this.traces.flat(), ...this.anchor()];
+    this.Plotly.react(this.plot, traces, this.layout(theme), CONFIG).then(() => (this.isDrawn = true));
     this.isStale = false;
     this.reset = null;
+  }
+
+  // With nothing to draw, Plotly would replace a 3-D scene by flat axes.
+  anchor() {
+    const [x, y, z] = this.box[0].map((value) => [value]);
+    return this.dim === 3 ? [{ type: "scatter3d", mode: "lines", x, y, z, showlegend: false }] : [];
   }
 
   // The current frame as a figure that stands alone, with `extra` tracks on top.
@@ -124,7 +129,7 @@ export class Panel {
     const data = [...this.tracks, ...extra.map(prepared)].flatMap((track) => tracesOf(track, context));
     const legend = { orientation: "h", y: 1, yanchor: "bottom" };
     return {
-      data,
+      data: [...data, ...this.anchor()],
       layout: { ...this.layout(theme), paper_bgcolor: theme.background, showlegend: true, legend },
     };
   }

@@ -137,3 +137,12 @@ def test_a_burst_of_edits_never_revives_an_old_choice(app):
     assert len(app.settle().scene.layers["points"]) == count + 7
     app.choose("Example", "Round a hull")
     assert (app.scene["goal"], len(app.scene.layers["points"])) == ("general", count)
+
+
+@pytest.mark.parametrize(("page", "layer"), [("rounding", "points"), ("balls", "balls")])
+def test_an_empty_3d_scene_can_be_drawn_on(app, page, layer):
+    app.open(page).press("3-D").press("Clear")
+    assert app.scene.layers[layer] == []
+    box = app.stage.locator(".rs-panel").first.bounding_box()
+    app.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    assert len(app.settle().scene.layers[layer]) == 1
