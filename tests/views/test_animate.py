@@ -51,3 +51,9 @@ def test_text_cannot_break_out_of_the_exported_page():
     )
     assert "<b>bold" not in html
     assert shown(html)["timeline"]["captions"] == [text]
+
+
+def test_a_truss_whose_recording_kept_only_the_heaviest_bars_still_plays():
+    truss = rs.Truss.grid(9, 9)
+    result = rs.solve(truss, "inc", max_iter=2, record=rs.Recording(max_bytes=2**20))
+    assert "over 1,024" in shown(rs.animate(truss, result).html)["timeline"]["captions"][0]
