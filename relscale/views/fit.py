@@ -11,7 +11,9 @@ from relscale.applications.fits.problems import ChebyshevFit, Fit, L1Fit
 from relscale.core.arrays import Array
 from relscale.core.errors import InputError
 from relscale.core.recorder import Recording
-from relscale.core.step import Step
+from relscale.core.result import Result
+from relscale.core.step import Known, Step
+from relscale.sublinear.section import SublinearIterate
 from relscale.views.descent import FULL_BUDGET, ROUND_FIRST, action, descent_options, theorem_curve
 from relscale.views.drawing import Drawing, Fact, Frame, View, extent_of
 from relscale.views.marks import coordinates, figure
@@ -68,13 +70,19 @@ def _residuals(fit: Fit, x: Array) -> Array:
     return fit.rows.dot(fit.argument(x))
 
 
-def _other_steps(scene: Scene, other: Fit, method: str) -> list[Step]:
+def _other_result(scene: Scene, other: Fit, method: str) -> Result:
     """The second fit runs by the same method where it can."""
     offered = methods(other)
     method = next(name for name in (method, *_PREFERRED) if name in offered)
     recording = Recording(max_iterates=_ITERATES)
-    result = solve(other, method, scene["delta"], scene["steps"], TIME_LIMIT, record=recording)
-    return list(result.trace or ())
+    return solve(other, method, scene["delta"], scene["steps"], TIME_LIMIT, record=recording)
+
+
+def _ending_on_the_best(result: Result) -> list[Step]:
+    """The last iterate can be far worse than the answer, which is what should stay in view."""
+    *steps, last = result.trace or ()
+    best = Known(SublinearIterate(result.x))
+    return [*steps, replace(last, lower=result.lower, upper=result.upper, snapshot=best)]
 
 
 def _deciding(fit: Fit, points: Array) -> Points:
@@ -100,13 +108,13 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
         _deciding(fit, points),
         _deciding(other, points),
     ]
-    others = _other_steps(scene, other, run.method)
+    own = _ending_on_the_best(run.result)
+    others = _ending_on_the_best(_other_result(scene, other, run.method))
     frames = []
-    # Whichever fit ends first then keeps its last iterate.
-    for k in sorted({step.k for step in [*run.trace, *others[-1:], *others[len(run.trace) :]]}):
-        step, beside = (_latest(steps, k) for steps in (list(run.trace), others))
+    for k in sorted({step.k for step in [*own, *others[-1:], *others[len(own) :]]}):
+        step, beside = (_latest(steps, k) for steps in (own, others))
         fits = {fit.norm: step.iterate.x, other.norm: beside.iterate.x}
-        what = action(step) if k <= run.result.nit else f"The {_NAMES[fit.norm]} fit has ended."
+        what = action(step) if k < run.result.nit else f"This is the best {_NAMES[fit.norm]} fit."
         measure = f"{_MEASURES[fit.norm].lower()} is {figure(step.upper, 5)}"
         caption = f"{what} The {measure}; no fit gets below {figure(step.lower, 5)}."
         facts = [_fact(fit, _NAMES[norm], fits[norm]) for norm in _KINDS]

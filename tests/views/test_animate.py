@@ -7,6 +7,7 @@ import pytest
 import relscale as rs
 from relscale.views.drawing import Drawing, Frame, View, extent_of
 from relscale.views.export import standalone_html
+from relscale.views.marks import figure
 from relscale.views.picture import picture
 from relscale.views.scenes import default_scene, dumps
 
@@ -57,3 +58,12 @@ def test_a_truss_whose_recording_kept_only_the_heaviest_bars_still_plays():
     truss = rs.Truss.grid(9, 9)
     result = rs.solve(truss, "inc", max_iter=2, record=rs.Recording(max_bytes=2**20))
     assert "over 1,024" in shown(rs.animate(truss, result).html)["timeline"]["captions"][0]
+
+
+@pytest.mark.parametrize("pose", [rs.ChebyshevFit, rs.L1Fit])
+def test_a_fit_ends_on_its_answer_and_not_on_its_last_iterate(pose):
+    fit = pose([0, 1, 2, 3, 4], [0, 3, 1, 2, 9])
+    result = rs.solve(fit, "subgradient", delta=1e-9, max_iter=40, record=True)
+    last = shown(rs.animate(fit, result).html)["timeline"]["captions"][-1]
+    assert last.startswith("This is the best")
+    assert f" is {figure(result.value, 5)};" in last
