@@ -33,6 +33,13 @@ def byte_size(value: object) -> int:
     return sum(map(byte_size, value)) if isinstance(value, tuple) else 8
 
 
+def widened(iterate: Any) -> Any:
+    """The iterate with an array for each `Largest` among its fields."""
+    parts = vars(iterate).items() if is_dataclass(iterate) else ()
+    dense = {name: np.asarray(part) for name, part in parts if isinstance(part, Largest)}
+    return replace(iterate, **dense) if dense else iterate
+
+
 def sketched(value: Any, limit: int) -> Any:
     """`value` with each part above `limit` bytes replaced by its `sketch()`, `Largest` or None."""
     if byte_size(value) <= limit:

@@ -1,6 +1,7 @@
 """The app's animation for scripts and notebooks."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +14,8 @@ from relscale.core.result import Result
 from relscale.views.debug import shadow_drawing
 from relscale.views.encode import Json
 from relscale.views.export import Animation, standalone_html
-from relscale.views.page import Run
 from relscale.views.picture import picture, scene_picture
-from relscale.views.runs import Outcome, solve_scene
+from relscale.views.runs import Outcome, page_run, solve_scene
 from relscale.views.scenes import loads, page_named, page_names
 
 
@@ -30,8 +30,8 @@ def animate(
         result = solve(problem, **{"record": Recording(max_iterates=300), **settings})
     if result.trace is None:
         raise InputError("The result has no trace. Solve with record=True.")
-    run = Run(problem, result.method.partition(":")[0], result, result.trace)
-    shown = _on_a_page(run) or picture(shadow_drawing(problem, result), result.trace.history)
+    shown = _on_a_page(problem, result)
+    shown = shown or picture(shadow_drawing(problem, result), result.trace.history)
     title = f"{kind_of(problem).problem.__name__} by {result.method}"
     return Animation(standalone_html(shown, title))
 
@@ -47,12 +47,10 @@ def _saved_scene(path: Path) -> Animation:
     )
 
 
-def _on_a_page(run: Run) -> Json | None:
+def _on_a_page(problem: Problem, result: Result) -> Json | None:
     for page in map(page_named, page_names()):
-        if scene := page.scene_of(run.problem):
-            try:
-                scene = page.checked(scene)
-            except InputError:
-                continue
-            return scene_picture(page, scene, Outcome((run,), run.problem))
+        if scene := page.scene_of(problem):
+            run = page_run(problem, result.method.partition(":")[0], result)
+            with suppress(InputError):
+                return scene_picture(page, page.checked(scene), Outcome((run,), problem))
     return None

@@ -81,5 +81,8 @@ def extent_of(*clouds: ArrayLike, dim: int, margin: float = 0.12, least: float =
         points = np.zeros((1, dim))
     low, high = points.min(axis=0), points.max(axis=0)
     half = np.maximum((high - low) / 2 * (1 + 2 * margin), least)
-    half = np.where(half > 0, half, half.max() or 1.0)
+    # A side as short as the rounding error of its ends has no length.
+    noise = 1e-14 * np.abs(high)
+    half[half <= noise] = 0
+    half = np.where(half > 0, half, np.maximum(half.max() or 1.0, 1e4 * noise))
     return np.array([(low + high) / 2 - half, (low + high) / 2 + half])

@@ -80,7 +80,7 @@ def _other_result(scene: Scene, other: Fit, method: str) -> Result:
 
 def _ending_on_the_best(result: Result) -> list[Step]:
     """The last iterate can be far worse than the answer, which is what should stay in view."""
-    *steps, last = result.trace or ()
+    *steps, last = list(result.trace or ())
     best = Known(SublinearIterate(result.x))
     return [*steps, replace(last, lower=result.lower, upper=result.upper, snapshot=best)]
 

@@ -1,12 +1,15 @@
 """Solving a scene."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from relscale.api import methods, solve
 from relscale.catalog import kind_of
 from relscale.core.errors import InputError
 from relscale.core.problem import Problem
 from relscale.core.recorder import Recording
+from relscale.core.result import Result
+from relscale.core.sketch import widened
+from relscale.core.step import Known
 from relscale.views.page import Page, Run
 from relscale.views.scene import Scene
 
@@ -58,5 +61,11 @@ def _run(page: Page, scene: Scene, problem: Problem, method: str) -> Run:
         record=Recording(max_iterates=page.iterates),
         **options,
     )
+    return page_run(problem, method, result)
+
+
+def page_run(problem: Problem, method: str, result: Result) -> Run:
+    """Pages index the iterates' vectors, of which a large recording keeps only sketches."""
     assert result.trace is not None
-    return Run(problem, method, result, result.trace)
+    steps = tuple(replace(step, snapshot=Known(widened(step.iterate))) for step in result.trace)
+    return Run(problem, method, result, replace(result.trace, steps=steps))

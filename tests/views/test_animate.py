@@ -67,3 +67,16 @@ def test_a_fit_ends_on_its_answer_and_not_on_its_last_iterate(pose):
     last = shown(rs.animate(fit, result).html)["timeline"]["captions"][-1]
     assert last.startswith("This is the best")
     assert f" is {figure(result.value, 5)};" in last
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        rs.Rounding(np.random.default_rng(0).normal(size=(150, 2))),
+        rs.ChebyshevFit([[1, 2], [3, 5]], [1, 2]),
+    ],
+    ids=["sketched weights", "too few points for its page"],
+)
+def test_an_awkward_run_still_plays(problem):
+    result = rs.solve(problem, record=rs.Recording(max_bytes=2**17))
+    assert shown(rs.animate(problem, result).html)["timeline"]["ks"][-1] == result.nit

@@ -102,7 +102,7 @@ def _mechanism(truss: Truss, motion: Array) -> Frame:
 
 def _frames(truss: Truss, run: Run) -> list[Frame]:
     """All frames show the same bars, so their ends are sent once and their widths can glide."""
-    iterates = [_dense(step) for step in run.trace]
+    iterates: list[TrussIterate] = [step.iterate for step in run.trace]
     final = iterates[-1].weights
     prominence = final + np.mean([iterate.weights for iterate in iterates], axis=0)
     shown = largest(prominence, min(2100, _MOST_MARKS // len(iterates)))
@@ -120,11 +120,6 @@ def _frames(truss: Truss, run: Run) -> list[Frame]:
             )
         frames.append(Frame(step.k, _caption(truss, step), shapes))
     return frames
-
-
-def _dense(step: Step) -> TrussIterate:
-    """A recording of very many bars keeps only the heaviest."""
-    return TrussIterate(np.asarray(step.iterate.weights), np.asarray(step.iterate.forces))
 
 
 def _bars(starts: Array, ends: Array, widths: Array, forces: Array) -> list[Shape]:
@@ -146,7 +141,7 @@ def _chosen(truss: Truss, step: Step) -> Indices:
 
 
 def _caption(truss: Truss, step: Step) -> str:
-    weights = _dense(step).weights
+    weights = step.iterate.weights
     bar = "The bar {} to {}".format(*map(coordinates, truss.nodes[_chosen(truss, step)]))
     share = f"{figure(100 * weights[int(step.info.get('index', 0))], 2)}%"
     action = {
@@ -160,5 +155,6 @@ def _caption(truss: Truss, step: Step) -> str:
         "price": "The design is checked against every possible bar.",
     }[step.event]
     count = int(np.searchsorted(np.cumsum(np.sort(weights)[::-1]), 0.99)) + 1
+    # A recording of very many bars keeps only the heaviest.
     bars = f"{count:,}" if count <= len(weights) else f"over {np.count_nonzero(weights):,}"
     return f"{action} Compliance {figure(step.upper, 5)}; bars holding 99% of the volume: {bars}."
