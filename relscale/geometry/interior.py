@@ -1,13 +1,14 @@
 """A point deep inside {A x <= b}, and the affine hull when hidden equalities make the set flat."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from threading import Event
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, sparse
 
-from relscale.core.arrays import EPS, Array, Matrix
+from relscale.core.arrays import EPS, Array, Indices, Matrix
 from relscale.core.errors import require
 from relscale.geometry.highs import optimum
 from relscale.geometry.polyhedron import Polyhedron
@@ -25,6 +26,8 @@ class Hull:
     basis: Array | None
     """Orthonormal columns in scaled coordinates. None stands for the whole space."""
     is_facet: NDArray[np.bool_]
+    equal: Indices
+    """The rows that hold with equality."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +42,8 @@ class Interior:
 class Halfspaces:
     """{A x <= b} as unit `normals` and `offsets` in the scaled coordinates x / `units`."""
 
-    def __init__(self, matrix: Matrix, b: Array) -> None:
+    def __init__(self, matrix: Matrix, b: Array, stop: Event | None = None) -> None:
+        self.stop = stop
         self.region = Polyhedron.of(matrix, b)
         scaling = self.region.scaling
         scaled = scaling.apply(matrix)
@@ -63,7 +67,7 @@ class Halfspaces:
     def hull(self, point: Array, multipliers: Array | None) -> Hull:
         """What `Interior.multipliers` prove, or else `CertificateError`."""
         if multipliers is None:
-            return Hull(None, abs(self.normals).sum(axis=1) > 0)
+            return Hull(None, abs(self.normals).sum(axis=1) > 0, np.arange(0))
         weights, scaled_point = multipliers / self.row_scales, point / self.units
         tight = np.flatnonzero(weights)
         require(tight.size and weights.min() >= 0, "The equalities have no positive multipliers.")
@@ -73,7 +77,7 @@ class Halfspaces:
         require(cancels and holds[tight].all(), "The multipliers do not prove the equalities.")
         basis = self._open_directions(tight)
         varies = np.linalg.norm(self.normals @ basis, axis=1) > 1e-12
-        return Hull(basis, varies & (weights == 0))
+        return Hull(basis, varies & (weights == 0), tight)
 
     @cached_property
     def interior(self) -> Interior:
@@ -110,27 +114,43 @@ class Halfspaces:
         facets = np.flatnonzero(hull.is_facet)
         if facets.size == 0:
             return point, None
-        normals = self.normals[facets] if hull.basis is None else self.normals[facets] @ hull.basis
-        lifted = sparse.hstack([sparse.csr_array(normals), np.ones((len(facets), 1))], format="csr")
-        cost = np.append(np.zeros(normals.shape[1]), -1.0)
         weights, zoom = np.zeros(len(self.offsets)), 1.0
         for _ in range(_MOST_ZOOMS):
             sides = self.slacks(point)[facets] * zoom
             sides = sides if zoom == 1 else np.minimum(sides, _ZOOM)
-            found = optimum(Polyhedron.of(lifted, sides, high=np.where(cost, 1.0, np.inf)), cost)
-            if found.x is None:
-                raise ArithmeticError("HiGHS found no centre of the polytope")
-            move = found.x[:-1] / zoom
-            point = point + (move if hull.basis is None else hull.basis @ move)
+            move, multipliers = self._centring_move(hull, sides)
+            point = point + move / zoom
             slacks, noise = self.slacks(point), self.noise(point)
             if np.all(slacks[facets] > noise[facets]):
                 return point, None
-            weights[facets] = found.multipliers
+            weights[facets] = multipliers
             depth, doubt = weights @ slacks, weights @ noise
             if depth < -doubt or (depth <= doubt and np.all(slacks[facets] >= -noise[facets])):
                 break
             zoom *= _ZOOM
         return point, weights
+
+    def _centring_move(self, hull: Hull, sides: Array) -> tuple[Array, Array]:
+        """Within the hull, raise the least of the facets' slacks `sides` towards 1."""
+        basis, normals = hull.basis, self.normals[np.flatnonzero(hull.is_facet)]
+        # Sparse rows would be dense in the hull's own coordinates, so they keep the equalities.
+        is_projected = not sparse.issparse(normals)
+        if basis is not None and is_projected:
+            rows = sparse.csr_array(normals @ basis)
+        else:
+            rows = sparse.vstack([sparse.csr_array(normals), self.normals[hull.equal]])
+        is_facet = np.arange(rows.shape[0]) < len(sides)
+        lifted = sparse.hstack([rows, 1.0 * is_facet[:, None]], format="csr")
+        cost = np.append(np.zeros(rows.shape[1]), -1.0)
+        limits = np.pad(sides, (0, len(is_facet) - len(sides)))
+        region = Polyhedron.of(lifted, limits, high=np.where(cost, 1.0, np.inf))
+        found = optimum(replace(region, is_equality=~is_facet), cost, self.stop)
+        if found.x is None or found.multipliers is None:
+            raise ArithmeticError("HiGHS found no centre of the polytope")
+        move = found.x[:-1]
+        if basis is not None:
+            move = basis @ (move if is_projected else move @ basis)
+        return move, found.multipliers[is_facet]
 
     def _open_directions(self, equal: NDArray[np.intp]) -> Array:
         rows = self._dense(equal)

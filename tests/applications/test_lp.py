@@ -6,7 +6,7 @@ from scipy import sparse
 from scipy.optimize import Bounds, linprog
 
 import relscale as rs
-from relscale.applications.lp import general
+from relscale.applications.lp import waiting
 from relscale.applications.lp.problem import LinearCertificate
 
 STATUSES = {0: "solved", 2: "infeasible", 3: "unbounded"}
@@ -70,7 +70,7 @@ def test_a_tall_program_is_solved_by_generating_rows():
 
 
 def test_a_long_solve_can_be_stopped(monkeypatch):
-    monkeypatch.setattr(general, "_WAIT_SECONDS", 0)
+    monkeypatch.setattr(waiting, "_WAIT_SECONDS", 0)
     rng = np.random.default_rng(0)
     problem = rs.LinearProgram(-np.ones(200), rng.normal(size=(400, 200)), np.ones(400))
     assert solved(problem, max_iter=1).status == "limit"

@@ -3,6 +3,7 @@ import pytest
 from scipy.optimize import linprog
 
 import relscale as rs
+from relscale.applications.lp import waiting
 from tests.applications.test_lp import FREE, STATUSES, small_program
 
 every_search = pytest.mark.parametrize("method", ["descent", "random-greedy", "hit-and-run"])
@@ -67,3 +68,25 @@ def test_a_sharp_corner_stops_the_walk_and_smoothing_frees_it():
 def test_bad_options_are_named(options, complaint):
     with pytest.raises(rs.InputError, match=complaint):
         rs.solve(CORNER, "descent", **options)
+
+
+def transport(k):
+    """Equalities, one of them redundant, on enough variables for the rows to stay sparse."""
+    sums = np.vstack([np.kron(np.eye(k), np.ones(k)), np.kron(np.ones(k), np.eye(k))])
+    cost = 1 + np.random.default_rng(0).random(k * k)
+    return rs.LinearProgram(cost, A_eq=sums, b_eq=np.ones(2 * k))
+
+
+def test_a_large_program_with_equalities_starts_strictly_inside():
+    problem = transport(18)
+    start = next(step for step in rs.iterate(problem, "descent") if step.upper < np.inf)
+    assert start.iterate.point == pytest.approx(np.full(18 * 18, 1 / 18))
+    result = rs.solve(problem, "descent", max_iter=100)
+    assert rs.verify(problem, result)
+    assert rs.solve(problem).value <= result.upper < start.upper
+
+
+def test_the_search_for_a_start_can_be_cancelled(monkeypatch):
+    monkeypatch.setattr(waiting, "_WAIT_SECONDS", 0)
+    result = rs.solve(transport(18), "descent", callback=lambda step: step.event == "wait")
+    assert (result.status, result.x) == ("cancelled", None)

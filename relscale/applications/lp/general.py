@@ -2,20 +2,16 @@
 
 import math
 from collections.abc import Generator
-from concurrent.futures import ThreadPoolExecutor, wait
-from threading import Event
+from functools import partial
 
 from relscale.applications.lp.problem import LinearCertificate, LinearProgram
+from relscale.applications.lp.waiting import waiting_for
 from relscale.core.errors import CertificateError
 from relscale.core.method import Settings, Steps
 from relscale.core.step import NOTHING, Known, Step
 from relscale.geometry.highs import Outcome, minimize
 from relscale.geometry.scaling import Scaling, equilibrate
 from relscale.localsearch.report import Found
-
-# With more entries than this, HiGHS runs on a thread, so that limits and cancelling still work.
-_INSTANT_ENTRIES = 20_000
-_WAIT_SECONDS = 0.2
 
 
 def highs(problem: LinearProgram, settings: Settings) -> Steps:
@@ -47,14 +43,5 @@ def outcome_step(problem: LinearProgram, outcome: Outcome) -> Step:
 
 
 def _solve(problem: LinearProgram, scaling: Scaling) -> Generator[Step, None, Outcome]:
-    if problem.region.A.size <= _INSTANT_ENTRIES:
-        return minimize(problem.region, problem.cost, scaling)
-    stop, pool = Event(), ThreadPoolExecutor(1)
-    try:
-        job = pool.submit(minimize, problem.region, problem.cost, scaling, stop)
-        while not wait([job], _WAIT_SECONDS).done:
-            yield Step(-math.inf, math.inf, "wait")
-        return job.result()
-    finally:
-        stop.set()
-        pool.shutdown(wait=False)
+    work = partial(minimize, problem.region, problem.cost, scaling)
+    return waiting_for(work, problem.region.A.size)

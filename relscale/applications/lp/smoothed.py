@@ -8,12 +8,14 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from threading import Event
 
 import numpy as np
 from scipy import sparse
 
 from relscale.applications.lp.general import outcome_step
 from relscale.applications.lp.problem import LinearCertificate, LinearProgram
+from relscale.applications.lp.waiting import waiting_for
 from relscale.core.arrays import EPS, Array, Indices, Matrix, as_vector
 from relscale.core.errors import CertificateError, InputError
 from relscale.core.method import Steps
@@ -46,11 +48,18 @@ def through_smoothed_set(
     if len(sides) == 0:
         rows, sides = sparse.csr_array((1, len(problem.c))), np.ones(1)
     yield Step(-math.inf, math.inf, "start", stage="prepare")
-    spaces = Halfspaces(rows.toarray() if np.prod(rows.shape) <= _SMALL_ENTRIES else rows, sides)
-    if spaces.interior.point is None or _has_descent_ray(spaces, problem.cost):
+    entries = math.prod(rows.shape)
+
+    def prepare(stop: Event | None) -> SmoothedPolyhedron | None:
+        spaces = Halfspaces(rows.toarray() if entries <= _SMALL_ENTRIES else rows, sides, stop)
+        if spaces.interior.point is None or _has_descent_ray(spaces, problem.cost):
+            return None
+        return SmoothedPolyhedron(problem, spaces, given, rescale=gamma is None)
+
+    landscape = yield from waiting_for(prepare, entries, "prepare")
+    if landscape is None:
         yield replace(outcome_step(problem, minimize(problem.region, problem.cost)), route="highs")
         return "The program seems to be infeasible or unbounded, but only by a rounding error."
-    landscape = SmoothedPolyhedron(problem, spaces, given, rescale=gamma is None)
     landscape.smooth(gamma, shrink)
     return (yield from explore(landscape))
 
@@ -174,7 +183,7 @@ class SmoothedPolyhedron(Landscape):
 def _has_descent_ray(spaces: Halfspaces, cost: Array) -> bool:
     scaled = cost * spaces.units
     region = Polyhedron.of(spaces.normals, spaces.offsets)
-    return steepest_ray(region, scaled / (np.abs(scaled).max() or 1.0)) is not None
+    return steepest_ray(region, scaled / (np.abs(scaled).max() or 1.0), spaces.stop) is not None
 
 
 def _checked_start(problem: LinearProgram, start: object) -> Array:

@@ -1,0 +1,31 @@
+"""Long calls to HiGHS run on a thread, so that limits and cancelling still work."""
+
+import math
+from collections.abc import Callable, Generator
+from concurrent.futures import ThreadPoolExecutor, wait
+from threading import Event
+from typing import TypeVar
+
+from relscale.core.step import Step
+
+Value = TypeVar("Value")
+
+_INSTANT_ENTRIES = 20_000
+_WAIT_SECONDS = 0.2
+
+
+def waiting_for(
+    work: Callable[[Event | None], Value], entries: int, stage: str = ""
+) -> Generator[Step, None, Value]:
+    """`work` handles a matrix with this many entries, and should end soon once its event is set."""
+    if entries <= _INSTANT_ENTRIES:
+        return work(None)
+    stop, pool = Event(), ThreadPoolExecutor(1)
+    try:
+        job = pool.submit(work, stop)
+        while not wait([job], _WAIT_SECONDS).done:
+            yield Step(-math.inf, math.inf, "wait", stage=stage)
+        return job.result()
+    finally:
+        stop.set()
+        pool.shutdown(wait=False)
