@@ -90,13 +90,14 @@ class Recorder:
         return k in self._stage_changes or self._step_rule.wants(k)
 
     def _keep(self, step: Step, row: Row) -> None:
-        whole = step.iterate
+        iterate = step.iterate
+        size, limit = byte_size(iterate), self._budget.max_bytes // _PART_SHARE
         if step.k == 0:
             # Large iterates are slow to build, even if only a sketch is kept, so take fewer.
-            affordable = max(16, self._iterate_bytes // byte_size(whole))
+            affordable = max(16, self._iterate_bytes // size)
             self._step_rule = _Thinning(min(self._budget.max_iterates, affordable))
-        iterate = sketched(whole, self._budget.max_bytes // _PART_SHARE)
-        size = byte_size(iterate)
+        if size > limit:
+            size = byte_size(iterate := sketched(iterate, limit))
         kept = replace(step, snapshot=Known(iterate), primal=NOTHING, dual=NOTHING)
         self._steps.append((kept, row, size))
         self._bytes += size

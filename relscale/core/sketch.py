@@ -28,8 +28,9 @@ class Largest:
 def byte_size(value: object) -> int:
     if isinstance(value, np.ndarray):
         return value.nbytes
-    if is_dataclass(value):
-        return sum(byte_size(getattr(value, part.name)) for part in fields(value))
+    # Every recorded step is measured, and `fields` is several times slower.
+    if names := getattr(value, "__dataclass_fields__", None):
+        return sum([byte_size(getattr(value, name)) for name in names])
     return sum(map(byte_size, value)) if isinstance(value, tuple) else 8
 
 

@@ -1,7 +1,7 @@
 """What a method yields."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -62,6 +62,6 @@ def _lock(value: object) -> None:
     """The arrays may be shared with the running method, so nobody may write to them."""
     if isinstance(value, np.ndarray):
         value.flags.writeable = False
-    elif is_dataclass(value):
-        for part in fields(value):
-            _lock(getattr(value, part.name))
+    else:
+        for name in getattr(value, "__dataclass_fields__", ()):
+            _lock(getattr(value, name))

@@ -11,7 +11,7 @@ from relscale.views.page import Run
 from relscale.views.shapes import Role
 
 SERIES_ROLES: tuple[Role, ...] = ("series-1", "series-2", "series-3", "series-4")
-_MOST_POINTS = 400
+_MOST_POINTS = 250
 
 
 def convergence_charts(history: History) -> list[Chart]:

@@ -9,7 +9,7 @@ from relscale.core.problem import Problem
 from relscale.core.recorder import Recording
 from relscale.core.result import Result
 from relscale.core.sketch import widened
-from relscale.core.step import Known
+from relscale.core.step import Known, Step
 from relscale.views.page import Page, Run
 from relscale.views.scene import Scene
 
@@ -67,5 +67,10 @@ def _run(page: Page, scene: Scene, problem: Problem, method: str) -> Run:
 def page_run(problem: Problem, method: str, result: Result) -> Run:
     """Pages index the iterates' vectors, of which a large recording keeps only sketches."""
     assert result.trace is not None
-    steps = tuple(replace(step, snapshot=Known(widened(step.iterate))) for step in result.trace)
+    steps = tuple(map(_with_arrays, result.trace))
     return Run(problem, method, result, replace(result.trace, steps=steps))
+
+
+def _with_arrays(step: Step) -> Step:
+    iterate = widened(step.iterate)
+    return step if iterate is step.iterate else replace(step, snapshot=Known(iterate))

@@ -145,4 +145,5 @@ PAGE = Page(
     },
     scene_of=_scene_of,
     steps=1500,
+    iterates=100,
 )

@@ -70,7 +70,7 @@ def far_region(points: Array, radius: float) -> Shape:
 
 def level_curves(values: Callable[[Array], Array], anchor: Array, reach: float) -> list[Array]:
     """Around a low point of a convex function. In 3-D, in the level plane through that point."""
-    rays = np.pad(directions(2, 120), ((0, 0), (0, len(anchor) - 2)))
+    rays = np.pad(directions(2, 80), ((0, 0), (0, len(anchor) - 2)))
     steps = reach * np.append(0, np.geomspace(0.004, 3, 48))
     heights = values(anchor + steps[None, :, None] * rays[:, None])
     heights = np.maximum.accumulate(heights, axis=1)
