@@ -1,6 +1,7 @@
 """A point deep inside {A x <= b}, and the affine hull when hidden equalities make the set flat."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 from threading import Event
 
@@ -12,6 +13,7 @@ from relscale.core.arrays import EPS, Array, Indices, Matrix
 from relscale.core.errors import require
 from relscale.geometry.highs import optimum
 from relscale.geometry.polyhedron import Polyhedron
+from relscale.geometry.rows import row_lengths
 
 # A slack within this share of its row's terms is rounding error.
 _ROUNDING = 64 * EPS
@@ -47,7 +49,7 @@ class Halfspaces:
         self.region = Polyhedron.of(matrix, b)
         scaling = self.region.scaling
         scaled = scaling.apply(matrix)
-        lengths = np.sqrt(scaled.power(2).sum(axis=1))
+        lengths = row_lengths(scaled)
         lengths[lengths == 0] = 1
         scaled.data /= np.repeat(lengths, np.diff(scaled.indptr))
         self.units = scaling.columns
@@ -114,11 +116,12 @@ class Halfspaces:
         facets = np.flatnonzero(hull.is_facet)
         if facets.size == 0:
             return point, None
+        centre = self._centring(hull)
         weights, zoom = np.zeros(len(self.offsets)), 1.0
         for _ in range(_MOST_ZOOMS):
             sides = self.slacks(point)[facets] * zoom
             sides = sides if zoom == 1 else np.minimum(sides, _ZOOM)
-            move, multipliers = self._centring_move(hull, sides)
+            move, multipliers = centre(sides)
             point = point + move / zoom
             slacks, noise = self.slacks(point), self.noise(point)
             if np.all(slacks[facets] > noise[facets]):
@@ -130,27 +133,33 @@ class Halfspaces:
             zoom *= _ZOOM
         return point, weights
 
-    def _centring_move(self, hull: Hull, sides: Array) -> tuple[Array, Array]:
-        """Within the hull, raise the least of the facets' slacks `sides` towards 1."""
+    def _centring(self, hull: Hull) -> Callable[[Array], tuple[Array, Array]]:
+        """From the facets' slacks: a move within the hull that raises the least of them towards 1,
+        and the facets' multipliers."""
         basis, normals = hull.basis, self.normals[np.flatnonzero(hull.is_facet)]
+        count = normals.shape[0]
         # Sparse rows would be dense in the hull's own coordinates, so they keep the equalities.
         is_projected = not sparse.issparse(normals)
         if basis is not None and is_projected:
             rows = sparse.csr_array(normals @ basis)
         else:
             rows = sparse.vstack([sparse.csr_array(normals), self.normals[hull.equal]])
-        is_facet = np.arange(rows.shape[0]) < len(sides)
-        lifted = sparse.hstack([rows, 1.0 * is_facet[:, None]], format="csr")
+        is_equality = np.arange(rows.shape[0]) >= count
+        lifted = sparse.hstack([rows, 1.0 * ~is_equality[:, None]], format="csr")
         cost = np.append(np.zeros(rows.shape[1]), -1.0)
-        limits = np.pad(sides, (0, len(is_facet) - len(sides)))
-        region = Polyhedron.of(lifted, limits, high=np.where(cost, 1.0, np.inf))
-        found = optimum(replace(region, is_equality=~is_facet), cost, self.stop)
-        if found.x is None or found.multipliers is None:
-            raise ArithmeticError("HiGHS found no centre of the polytope")
-        move = found.x[:-1]
-        if basis is not None:
-            move = basis @ (move if is_projected else move @ basis)
-        return move, found.multipliers[is_facet]
+        low, high = np.full(len(cost), -np.inf), np.where(cost, 1.0, np.inf)
+
+        def centre(slacks: Array) -> tuple[Array, Array]:
+            sides = np.pad(slacks, (0, len(is_equality) - count))
+            found = optimum(Polyhedron(lifted, sides, is_equality, low, high), cost, self.stop)
+            if found.x is None or found.multipliers is None:
+                raise ArithmeticError("HiGHS found no centre of the polytope")
+            move = found.x[:-1]
+            if basis is not None:
+                move = basis @ (move if is_projected else move @ basis)
+            return move, found.multipliers[:count]
+
+        return centre
 
     def _open_directions(self, equal: NDArray[np.intp]) -> Array:
         rows = self._dense(equal)

@@ -149,6 +149,10 @@ def as_rows(matrix: Matrix) -> Rows:
     return DenseRows(matrix) if isinstance(matrix, np.ndarray) else SparseRows(matrix)
 
 
+def row_lengths(matrix: Matrix) -> Array:
+    return np.asarray(np.sqrt((matrix * matrix).sum(axis=1)))
+
+
 def largest(scores: Array, count: int) -> Indices:
     """The indices of the `count` greatest scores, in no order."""
     if count >= scores.size:

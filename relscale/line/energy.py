@@ -84,8 +84,7 @@ class Energy(Linked):
             # Scaling the columns is enough here, and far cheaper than whitening them.
             scales = np.linalg.norm(self.frame.to_local, axis=1)
             basis = sparse.diags_array(scales)
-            used = np.flatnonzero(weights)
-            moment = SparseRows(self.rows.data[used] @ basis).gram(weights[used])
+            moment = SparseRows(self.rows.data @ basis).gram(weights)
         else:
             moment, basis = self.local_rows.gram(weights), self.frame.to_local
         moment[np.diag_indices_from(moment)] += _RIDGE * np.diag(moment).max()

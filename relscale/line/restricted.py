@@ -36,11 +36,6 @@ class Restricted:
     to_user: Array
     """Takes z to the user's functional."""
 
-    def lengths(self) -> Array:
-        """Of the block's rows."""
-        entries = self.block.data
-        return np.asarray(np.sqrt((entries * entries) @ np.ones(self.block.shape[1])))
-
     def cost(self, v: Array) -> float:
         """An upper bound on psi* for the unit heading: the axes pay for what v leaves over."""
         return float(np.abs(self._own(v)).sum() + np.abs(self._leftover(v)).sum())

@@ -11,7 +11,7 @@ from relscale.core.method import AT_FLOAT_LIMIT, Settings, Steps
 from relscale.core.step import Step
 from relscale.core.threads import one_thread
 from relscale.geometry.moment import Moment
-from relscale.geometry.rows import largest
+from relscale.geometry.rows import largest, row_lengths
 from relscale.line.interior import advance, snap, starting_point
 from relscale.line.linked import Linked
 from relscale.line.rank_one import read
@@ -67,7 +67,7 @@ def _solve_restricted(
     block, heading = restricted.block, restricted.heading
     is_whole = restricted.members.size == restricted.problem.rows.shape[0]
     with one_thread():
-        point = starting_point(block, heading, restricted.lengths())
+        point = starting_point(block, heading, row_lengths(block.data))
     for _ in range(_MOST_NEWTON_STEPS):
         with one_thread():
             point = advance(block, heading, point)

@@ -24,7 +24,7 @@ from relscale.core.step import Step
 from relscale.geometry.highs import minimize, steepest_ray
 from relscale.geometry.interior import Halfspaces
 from relscale.geometry.polyhedron import Polyhedron
-from relscale.geometry.rows import as_rows
+from relscale.geometry.rows import as_rows, row_lengths
 from relscale.localsearch.landscape import Chart, Landscape
 from relscale.localsearch.table import Explore
 from relscale.localsearch.terrain import Tally
@@ -84,7 +84,7 @@ class SmoothedPolyhedron(Landscape):
         self._equalities = np.flatnonzero([] if equalities is None else equalities)
         rows = spaces.normals[self._facets] @ sparse.diags_array(units / spaces.units)
         rows = rows if basis is None else rows @ basis
-        lengths = np.sqrt((rows * rows).sum(axis=1))
+        lengths = row_lengths(rows)
         self._normals: Matrix = sparse.diags_array(1 / lengths) @ rows
         self._rows = as_rows(self._normals)
         self._depths = spaces.slacks(center / spaces.units)[self._facets] / lengths

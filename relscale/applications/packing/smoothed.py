@@ -13,7 +13,7 @@ from relscale.applications.packing.problems import Covering
 from relscale.applications.packing.steps import settled
 from relscale.core.arrays import Array, Matrix
 from relscale.core.method import Steps
-from relscale.geometry.rows import as_rows
+from relscale.geometry.rows import as_rows, row_lengths
 from relscale.localsearch.landscape import Chart, Landscape
 from relscale.localsearch.report import Found
 from relscale.localsearch.table import Explore
@@ -39,7 +39,7 @@ class _CoveringLandscape(Landscape):
         self.cost, self.chart = problem.c, Chart(np.zeros(n), units)
         self._problem, self._items = problem, pair.items
         rows = problem.A[pair.items] @ sparse.diags_array(units)
-        self._lengths = np.sqrt((rows * rows).sum(axis=1))
+        self._lengths = row_lengths(rows)
         self._normals: Matrix = sparse.diags_array(1 / self._lengths) @ rows
         self._rows, self._columns = as_rows(self._normals), as_rows(_transposed(self._normals))
         self._needs = problem.b[pair.items] / self._lengths
