@@ -1,7 +1,7 @@
 """Linear programs by HiGHS, on scaled data, with a certificate for every outcome."""
 
 from dataclasses import dataclass, replace
-from threading import Event
+from threading import Event, Thread
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ _OPTIONS = {
     "small_matrix_value": 1e-12,
 }
 _MOST_ROUNDS = 60
+_WATCH_SECONDS = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,10 +132,8 @@ def _run(region: Polyhedron, cost: Array, stop: Event | None) -> Outcome:
     solver: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     for name, value in _OPTIONS.items():
         solver.setOptionValue(name, value)
-    if stop:
-        solver.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
     solver.passModel(model)
-    solver.run()
+    _run_until(solver, stop)
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return Outcome()
     solution = solver.getSolution()
@@ -143,3 +142,26 @@ def _run(region: Polyhedron, cost: Array, stop: Event | None) -> Outcome:
         np.clip(solution.col_value, region.low, region.high),
         np.where(region.is_equality, multipliers, np.maximum(multipliers, 0)),
     )
+
+
+def _run_until(solver: Any, stop: Event | None) -> None:
+    """Presolve has no callback, but like the simplex method it rereads its time limit."""
+    if stop is None:
+        solver.run()
+        return
+    done = Event()
+
+    def watch() -> None:
+        while not done.wait(_WATCH_SECONDS):
+            if stop.is_set():
+                solver.setOptionValue("time_limit", 0.0)
+
+    solver.setOptionValue("time_limit", 1e30)
+    solver.cbIpmInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+    watcher = Thread(target=watch)
+    watcher.start()
+    try:
+        solver.run()
+    finally:
+        done.set()
+        watcher.join()

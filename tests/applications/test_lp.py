@@ -6,8 +6,8 @@ from scipy import sparse
 from scipy.optimize import Bounds, linprog
 
 import relscale as rs
-from relscale.applications.lp import waiting
 from relscale.applications.lp.problem import LinearCertificate
+from relscale.geometry import waiting
 
 STATUSES = {0: "solved", 2: "infeasible", 3: "unbounded"}
 FREE = (None, None)

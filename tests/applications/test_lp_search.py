@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import linprog
 
 import relscale as rs
-from relscale.applications.lp import waiting
+from relscale.geometry import waiting
 from tests.applications.test_lp import FREE, STATUSES, small_program
 
 every_search = pytest.mark.parametrize("method", ["descent", "random-greedy", "hit-and-run"])

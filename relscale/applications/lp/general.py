@@ -5,12 +5,12 @@ from collections.abc import Generator
 from functools import partial
 
 from relscale.applications.lp.problem import LinearCertificate, LinearProgram
-from relscale.applications.lp.waiting import waiting_for
 from relscale.core.errors import CertificateError
 from relscale.core.method import Settings, Steps
 from relscale.core.step import NOTHING, Known, Step
 from relscale.geometry.highs import Outcome, minimize
 from relscale.geometry.scaling import Scaling, equilibrate
+from relscale.geometry.waiting import waiting_for
 from relscale.localsearch.report import Found
 
 

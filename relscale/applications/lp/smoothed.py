@@ -15,7 +15,6 @@ from scipy import sparse
 
 from relscale.applications.lp.general import outcome_step
 from relscale.applications.lp.problem import LinearCertificate, LinearProgram
-from relscale.applications.lp.waiting import waiting_for
 from relscale.core.arrays import EPS, Array, Indices, Matrix, as_vector
 from relscale.core.errors import CertificateError, InputError
 from relscale.core.method import Steps
@@ -25,6 +24,7 @@ from relscale.geometry.highs import minimize, steepest_ray
 from relscale.geometry.interior import Halfspaces
 from relscale.geometry.polyhedron import Polyhedron
 from relscale.geometry.rows import as_rows, row_lengths
+from relscale.geometry.waiting import waiting_for
 from relscale.localsearch.landscape import Chart, Landscape
 from relscale.localsearch.table import Explore
 from relscale.localsearch.terrain import Tally
