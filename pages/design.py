@@ -1,4 +1,4 @@
 from relscale.ui.drawing_page import drawing_page
-from relscale.views.design import PAGE
+from relscale.views.pages.design import PAGE
 
 drawing_page(PAGE)

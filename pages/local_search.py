@@ -1,4 +1,4 @@
 from relscale.ui.drawing_page import drawing_page
-from relscale.views.local_search import PAGE
+from relscale.views.pages.local_search import PAGE
 
 drawing_page(PAGE)

@@ -1,4 +1,4 @@
 from relscale.ui.drawing_page import drawing_page
-from relscale.views.rounding import PAGE
+from relscale.views.pages.rounding import PAGE
 
 drawing_page(PAGE)

@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from relscale import moved  # noqa: F401  (first, so that old paths work from the start)
 from relscale.api import iterate, methods, solve
 from relscale.applications.chance.demand import (
     ExponentialDemand,
@@ -43,8 +44,8 @@ from relscale.sublinear.problem import SublinearMin
 
 if TYPE_CHECKING:
     from relscale.io import LoadWarning, SavedRun, open_run, save_run
+    from relscale.loading import load
     from relscale.views.animate import animate
-    from relscale.views.files import load
 
 __version__ = "0.1.0"
 
@@ -102,7 +103,7 @@ __all__ = [
 
 # These load on first use, which keeps the readers and the drawing code out of `import relscale`.
 _LAZY = {
-    "load": "relscale.views.files",
+    "load": "relscale.loading",
     "animate": "relscale.views.animate",
     "save_run": "relscale.io",
     "open_run": "relscale.io",

@@ -1,6 +1,7 @@
 """`solve`, `iterate` and `methods`."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from threading import Event
 from typing import Any
 
@@ -8,7 +9,7 @@ from relscale.catalog import kind_of
 from relscale.core.arrays import as_count, as_number
 from relscale.core.driver import Limits, Run
 from relscale.core.errors import InputError
-from relscale.core.method import Settings
+from relscale.core.method import Settings, Steps
 from relscale.core.problem import Problem
 from relscale.core.recorder import Recording
 from relscale.core.result import Result
@@ -36,8 +37,8 @@ def solve(
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function of one step, not {callback!r}.")
     recording = record if isinstance(record, Recording) else Recording() if record else None
-    limits = _limits(delta, max_iter, time_limit, cancel)
-    return _run(problem, method, limits, seed, options, recording).finish(callback)
+    planned = plan(problem, method, delta, max_iter, time_limit, seed, options, cancel)
+    return planned.start(recording).finish(callback)
 
 
 def iterate(
@@ -50,7 +51,7 @@ def iterate(
     **options: Any,
 ) -> Iterator[Step]:
     """The steps that `solve` would take, lazily."""
-    return iter(_run(problem, method, _limits(delta, max_iter, time_limit), seed, options))
+    return iter(plan(problem, method, delta, max_iter, time_limit, seed, options).start())
 
 
 def methods(problem: Problem) -> list[str]:
@@ -58,23 +59,33 @@ def methods(problem: Problem) -> list[str]:
     return [method.name for method in kind_of(problem).applicable(problem)]
 
 
-def _limits(
-    delta: float, max_iter: int | None, time_limit: float | None, cancel: Event | None = None
-) -> Limits:
-    if time_limit not in (None, 0, float("inf")):
-        time_limit = as_number("time_limit", time_limit, above=0)
-    steps = None if max_iter is None else as_count("max_iter", max_iter)
-    return Limits(as_number("delta", delta, above=0), steps, time_limit, cancel)
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A solve whose arguments are checked, and whose clock has not started."""
+
+    problem: Problem
+    method: str
+    steps: Steps
+    limits: Limits
+
+    def start(self, recording: Recording | None = None) -> Run:
+        return Run(self.problem, self.method, self.steps, self.limits, recording)
 
 
-def _run(
+def plan(
     problem: Problem,
     method: str,
-    limits: Limits,
+    delta: float,
+    max_iter: int | None,
+    time_limit: float | None,
     seed: int,
     options: dict[str, Any],
-    recording: Recording | None = None,
-) -> Run:
+    cancel: Event | None = None,
+) -> Plan:
+    if time_limit not in (None, 0, float("inf")):
+        time_limit = as_number("time_limit", time_limit, above=0)
+    most_steps = None if max_iter is None else as_count("max_iter", max_iter)
+    limits = Limits(as_number("delta", delta, above=0), most_steps, time_limit, cancel)
     settings = Settings(limits.delta, as_count("seed", seed))
     steps = kind_of(problem).choose(problem, method).start(problem, settings, options)
-    return Run(problem, method, steps, limits, recording)
+    return Plan(problem, method, steps, limits)

@@ -6,6 +6,7 @@ from relscale.applications.fits.methods import CHEBYSHEV, L1_FIT
 from relscale.applications.games.methods import GAME
 from relscale.applications.lp.methods import LP
 from relscale.applications.packing.methods import COVERING, PACKING
+from relscale.applications.sublinear.methods import SUBLINEAR
 from relscale.applications.truss.methods import TRUSS
 from relscale.balls.feasibility.methods import FEASIBILITY
 from relscale.balls.methods import FARTHEST, INCLUSION
@@ -13,7 +14,7 @@ from relscale.balls.polytope.methods import POLYTOPE
 from relscale.balls.subset.methods import SUBSET_SUM
 from relscale.core.errors import InputError
 from relscale.core.method import Kind
-from relscale.line.methods import LINE, MIN_L1, SUBLINEAR
+from relscale.line.methods import LINE, MIN_L1
 from relscale.localsearch.methods import LEVEL_SET, ORACLE
 from relscale.rounding.inscribed.methods import INSCRIBE
 from relscale.rounding.methods import ENCLOSE, ROUND

@@ -17,7 +17,7 @@ from relscale.io.exports import EXPORTS, write_answer
 from relscale.io.options import Options, exact_number
 from relscale.io.problems import read_problem
 from relscale.io.saved import SavedRun, replacing, to_json
-from relscale.views.files import scene_problem
+from relscale.loading import scene_problem
 
 Text = str | None
 

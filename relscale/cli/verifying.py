@@ -14,7 +14,7 @@ from relscale.io.options import Options
 from relscale.io.problems import read_problem
 from relscale.io.saved import SavedRun, open_run
 from relscale.io.source import parsing
-from relscale.views.files import scene_problem
+from relscale.loading import scene_problem
 
 
 def verify(

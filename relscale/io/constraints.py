@@ -9,8 +9,8 @@ from scipy import sparse
 from relscale.core.arrays import Array, as_vector
 from relscale.core.errors import InputError
 from relscale.geometry.shapes import Ball, HalfSpace
-from relscale.io.bundles import named_array
 from relscale.io.contents import Labels, LinearModel
+from relscale.io.formats.bundles import named_array
 from relscale.io.limits import check_dimension, check_shape
 from relscale.io.observations import RADII, SIDES, Arguments, balls
 from relscale.io.selection import Selection

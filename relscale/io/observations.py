@@ -9,7 +9,7 @@ from scipy import sparse
 
 from relscale.core.arrays import Array, Matrix, as_number
 from relscale.core.errors import InputError
-from relscale.io.bundles import named_array
+from relscale.io.formats.bundles import named_array
 from relscale.io.limits import check_dimension
 from relscale.io.selection import Selection
 from relscale.io.wording import find, quoted

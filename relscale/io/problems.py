@@ -11,12 +11,12 @@ from relscale.core.problem import Problem
 from relscale.io import constraints, demand, observations
 from relscale.io.contents import Document, Labels, LinearModel, Table
 from relscale.io.formats import Contents, read_file
+from relscale.io.formats.truss_file import read_truss
 from relscale.io.observations import RADII, RESPONSES, SIDES, Arguments
 from relscale.io.options import READING, Options
 from relscale.io.saved import run_from
 from relscale.io.selection import Selection
 from relscale.io.source import File
-from relscale.io.truss_file import read_truss
 from relscale.io.wording import folded
 
 SceneReader: TypeAlias = Callable[[dict[str, Any]], Problem]

@@ -1,20 +1,15 @@
-"""The tables of methods for the linked problems, and for the sublinear ones, which share them."""
+"""The tables of methods for the linked problems."""
 
-from dataclasses import replace
-
-from relscale.core.method import Kind, Method, Settings, Steps
+from relscale.core.method import Kind, Method
 from relscale.core.reduction import reduced
 from relscale.line.inc import inc
 from relscale.line.incdec import incdec
 from relscale.line.multweight import multweight
 from relscale.line.problems import LineIntersection, MinL1
-from relscale.line.sections import line_as_section, section_as_line, through_section
+from relscale.line.sections import line_as_section
 from relscale.line.steps import unless_trivial
 from relscale.line.working_set import auto
 from relscale.sublinear.methods import RELATIVE_METHODS, SUBROUND
-from relscale.sublinear.problem import Sublinear, SublinearMin
-from relscale.sublinear.section import Section
-from relscale.sublinear.sum_auto import sum_auto
 
 WEIGHT_METHODS = (
     Method("auto", unless_trivial(auto), "Newton steps on a working set of rows."),
@@ -30,38 +25,3 @@ LINE = Kind(
     WEIGHT_METHODS + reduced((*RELATIVE_METHODS, SUBROUND), line_as_section),
 )
 MIN_L1 = Kind("min-l1", MinL1, "The solution of Av = d with the least ℓ1 norm.", WEIGHT_METHODS)
-
-
-def _section_auto(section: Section, settings: Settings) -> Steps:
-    if section.norm == "sum":
-        return sum_auto(section, settings)
-    return section_as_line(section, settings, auto)
-
-
-def _needs_maximum(problem: Sublinear) -> str | None:
-    return None if problem.norm == "max" else "it needs norm='max'"
-
-
-def _needs_hyperplane(problem: SublinearMin) -> str | None:
-    is_hyperplane = len(problem.C) == 1 or problem.subspace.hyperplane is not None
-    return _needs_maximum(problem) or (None if is_hyperplane else "it needs a single constraint")
-
-
-ANY_NORM_METHODS = reduced(
-    (Method("auto", _section_auto, "Newton steps on a working set of rows."), *RELATIVE_METHODS),
-    through_section,
-)
-MAXIMUM_METHODS = reduced(
-    (SUBROUND, *reduced(WEIGHT_METHODS[1:], section_as_line)), through_section
-)
-
-SUBLINEAR = Kind(
-    "sublinear",
-    SublinearMin,
-    "The least maximum, or sum, of |Ax| with Cx = e.",
-    (
-        *ANY_NORM_METHODS,
-        replace(MAXIMUM_METHODS[0], obstacle=_needs_hyperplane),
-        *(replace(method, obstacle=_needs_maximum) for method in MAXIMUM_METHODS[1:]),
-    ),
-)

@@ -6,7 +6,7 @@ from html import escape
 import streamlit as st
 
 from relscale.core.result import Result
-from relscale.views.marks import figure
+from relscale.views.stage.marks import figure
 
 
 def answer_panel(figures: Mapping[str, str], result: Result) -> None:

@@ -12,7 +12,7 @@ from relscale.ui.desk import Desk
 from relscale.ui.tables import matrix_editor
 from relscale.views.runs import chosen_methods
 from relscale.views.scenes import examples
-from relscale.views.settings import Choice, Number, Setting, Slider, Table, Text, Toggle
+from relscale.views.stage.settings import Choice, Number, Setting, Slider, Table, Text, Toggle
 
 _LONGEST_SEGMENTS = 26
 

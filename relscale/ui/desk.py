@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from relscale.core.errors import InputError
-from relscale.views.encode import Json
-from relscale.views.page import Page
 from relscale.views.runs import Outcome, solve_scene, solved_part
-from relscale.views.scene import Scene
 from relscale.views.scenes import default_scene
+from relscale.views.stage.encode import Json
+from relscale.views.stage.page import Page
+from relscale.views.stage.scene import Scene
 
 _LONGEST_HISTORY = 200
 

@@ -12,11 +12,11 @@ from relscale.ui.navigation import enter
 from relscale.ui.sharing import desk_for, open_received, read_address, save_and_open, write_address
 from relscale.ui.stage import stage
 from relscale.ui.tables import layer_editor
-from relscale.views.drawing import Drawing, View, extent_of
-from relscale.views.encode import Json
-from relscale.views.page import Page
 from relscale.views.picture import picture, scene_picture, with_handles
 from relscale.views.runs import Outcome
+from relscale.views.stage.drawing import Drawing, View, extent_of
+from relscale.views.stage.encode import Json
+from relscale.views.stage.page import Page
 
 
 def drawing_page(page: Page) -> None:

@@ -6,16 +6,15 @@ A job belongs to the visitor whose session holds it. Visitors share only the cou
 import logging
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from threading import Event, Lock, Semaphore, Thread
 from typing import Any
 
-from relscale.catalog import kind_of
-from relscale.core.arrays import as_count, as_number
-from relscale.core.driver import Limits, Run
+from relscale.api import Plan, plan
+from relscale.core.driver import Run
 from relscale.core.errors import InputError
-from relscale.core.method import Settings, Steps
+from relscale.core.method import Steps
 from relscale.core.problem import Problem
 from relscale.core.recorder import Recording
 from relscale.core.result import Result
@@ -91,11 +90,10 @@ class Job:
         # Held by the worker except while the method computes a step.
         self._between_steps = Lock()
         self._run: Run | None = None
-        self.delta = delta = as_number("delta", request.delta, above=0)
-        settings = Settings(delta, as_count("seed", request.seed))
-        steps = kind_of(problem).choose(problem, request.method).start(problem, settings, options)
-        limits = Limits(delta, request.max_iter, self.seconds, self._cancel)
-        work = _slots(server.parallel_jobs), request.method, steps, limits
+        limits = request.delta, request.max_iter, self.seconds
+        planned = plan(problem, request.method, *limits, request.seed, options, self._cancel)
+        self.delta = planned.limits.delta
+        work = _slots(server.parallel_jobs), replace(planned, steps=self._watched(planned.steps))
         self._worker = Thread(target=self._work, args=work, daemon=True)
         self._worker.start()
 
@@ -114,7 +112,7 @@ class Job:
             with self._between_steps:
                 self._end(self._run.result() if self._run else None)
 
-    def _work(self, slots: Semaphore, method: str, steps: Steps, limits: Limits) -> None:
+    def _work(self, slots: Semaphore, planned: Plan) -> None:
         while not slots.acquire(timeout=_QUEUE_POLL_SECONDS):
             if self._cancel.is_set():
                 self._end(None)
@@ -122,14 +120,14 @@ class Job:
         with self._between_steps:
             try:
                 self.started = time.monotonic()
-                self._run = Run(self.problem, method, self._watched(steps), limits, Recording())
+                self._run = planned.start(Recording())
                 self._end(self._run.finish())
             except InputError as error:
                 self._end(error.result, str(error))
             except MemoryError:
                 self._end(None, "The problem does not fit in the server's memory.")
             except Exception:
-                logging.getLogger(__name__).exception("Method %s failed", method)
+                logging.getLogger(__name__).exception("Method %s failed", planned.method)
                 self._end(None, "The method failed. The server's log has the details.")
             finally:
                 self._run = None

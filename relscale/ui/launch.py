@@ -4,7 +4,7 @@ import math
 import os
 
 from relscale.ui.jobs import ServerLimits
-from relscale.views.assets import APP_ROOT
+from relscale.views.stage.assets import APP_ROOT
 
 # Streamlit's own environment variables still override these.
 _DEFAULTS = {

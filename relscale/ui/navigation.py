@@ -4,7 +4,7 @@ import runpy
 
 import streamlit as st
 
-from relscale.views.assets import APP_ROOT, ASSETS
+from relscale.views.stage.assets import APP_ROOT, ASSETS
 
 TITLES = {
     "home": "Home",

@@ -5,12 +5,12 @@ import streamlit as st
 from relscale.core.errors import InputError
 from relscale.ui.desk import Desk
 from relscale.ui.navigation import script
-from relscale.views.encode import Json
-from relscale.views.export import standalone_html
 from relscale.views.links import from_link, to_link
-from relscale.views.page import Download
-from relscale.views.scene import Scene
 from relscale.views.scenes import default_scene, dumps, examples, loads, page_named
+from relscale.views.stage.encode import Json
+from relscale.views.stage.export import standalone_html
+from relscale.views.stage.page import Download
+from relscale.views.stage.scene import Scene
 
 
 def desk_for(page: str) -> Desk:

@@ -9,8 +9,8 @@ from typing import Any
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
-from relscale.views.assets import STAGE, plotly_script
-from relscale.views.encode import Json
+from relscale.views.stage.assets import STAGE, plotly_script
+from relscale.views.stage.encode import Json
 
 
 def stage(

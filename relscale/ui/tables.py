@@ -9,8 +9,8 @@ import pandas as pd
 import streamlit as st
 
 from relscale.ui.desk import Desk
-from relscale.views.scene import Layer
-from relscale.views.settings import Table
+from relscale.views.stage.scene import Layer
+from relscale.views.stage.settings import Table
 
 Rows = list[list[float]]
 

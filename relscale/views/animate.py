@@ -12,11 +12,11 @@ from relscale.core.problem import Problem
 from relscale.core.recorder import Recording
 from relscale.core.result import Result
 from relscale.views.debug import shadow_drawing
-from relscale.views.encode import Json
-from relscale.views.export import Animation, standalone_html
 from relscale.views.picture import picture, scene_picture
 from relscale.views.runs import Outcome, page_run, solve_scene
 from relscale.views.scenes import loads, page_named, page_names
+from relscale.views.stage.encode import Json
+from relscale.views.stage.export import Animation, standalone_html
 
 
 def animate(

@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
-from relscale.views.assets import ASSETS
+from relscale.views.stage.assets import ASSETS
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import base64
 import zlib
 
 from relscale.core.errors import InputError
-from relscale.views.scene import Scene
 from relscale.views.scenes import LARGEST_SCENE_BYTES, dumps, loads
+from relscale.views.stage.scene import Scene
 
 # With the rest of the address, this stays under the 8 kB that servers commonly accept.
 LONGEST_LINK = 7500

@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from relscale.core.trace import History
-from relscale.views.convergence import comparison_charts, convergence_charts
-from relscale.views.drawing import Chart, Drawing, Fact, Frame
-from relscale.views.encode import Json, encode_chart, encode_timeline, encode_view
-from relscale.views.page import Page, Run
 from relscale.views.runs import Outcome, solve_scene
-from relscale.views.scene import Layer, Scene
 from relscale.views.scenes import default_scene, page_named
+from relscale.views.stage.convergence import comparison_charts, convergence_charts
+from relscale.views.stage.drawing import Chart, Drawing, Fact, Frame
+from relscale.views.stage.encode import Json, encode_chart, encode_timeline, encode_view
+from relscale.views.stage.page import Page, Run
+from relscale.views.stage.scene import Layer, Scene
 
 
 def picture(drawing: Drawing, history: History | None = None, notice: str = "") -> Json:

@@ -10,8 +10,8 @@ from relscale.core.recorder import Recording
 from relscale.core.result import Result
 from relscale.core.sketch import widened
 from relscale.core.step import Known, Step
-from relscale.views.page import Page, Run
-from relscale.views.scene import Scene
+from relscale.views.stage.page import Page, Run
+from relscale.views.stage.scene import Scene
 
 # The step limit normally ends a run first. This one protects a shared server.
 TIME_LIMIT = 10.0

@@ -9,9 +9,9 @@ from typing import Any
 
 from relscale.core.errors import InputError
 from relscale.core.problem import Problem
-from relscale.views.assets import ASSETS
-from relscale.views.page import Page
-from relscale.views.scene import Scene
+from relscale.views.stage.assets import ASSETS
+from relscale.views.stage.page import Page
+from relscale.views.stage.scene import Scene
 
 FORMAT = 1
 LARGEST_SCENE_BYTES = 2**20
@@ -36,7 +36,7 @@ def page_names() -> list[str]:
 def page_named(name: object) -> Page:
     if name not in page_names():
         raise InputError(f"The scene is for a page '{str(name)[:40]}', which does not exist.")
-    page: Page = import_module(f"relscale.views.{name}").PAGE
+    page: Page = import_module(f"relscale.views.pages.{name}").PAGE
     return page
 
 

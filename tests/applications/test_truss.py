@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 import relscale as rs
-from relscale.io.truss_file import read_truss, truss_text
+from relscale.io.formats.truss_file import read_truss, truss_text
 from tests.cases.structures import equilibrium, least_compliance
 
 TRIANGLE = {"nodes": [[0, 0], [2, 0], [1, 1]], "supports": {0: "xy", 1: "y"}, "loads": {2: [0, -1]}}

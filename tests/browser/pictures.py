@@ -8,9 +8,9 @@ import sys
 
 from PIL import Image
 
-from relscale.views.assets import ASSETS
 from relscale.views.course import thumbnail
 from relscale.views.scenes import examples, page_names
+from relscale.views.stage.assets import ASSETS
 from tests.browser.driver import App, chromium, serve
 
 # Small, so that lines and labels are still legible in a card.

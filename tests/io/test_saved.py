@@ -11,10 +11,10 @@ import pytest
 import relscale as rs
 from relscale.catalog import kind_of
 from relscale.core.sketch import Largest
-from relscale.io.codec import decode, encode, record_class
 from relscale.io.exports import write_answer
 from relscale.io.report import answer_parts
 from relscale.io.saved import SavedRun
+from relscale.io.saved.codec import decode, encode, record_class
 from tests.cases import all_cases
 from tests.io.files import CORNERS, read, upload, written
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import relscale as rs
-from relscale.io import delimited
+from relscale.io.formats import delimited
 from tests.io.files import read, workbook
 
 TABLES = {

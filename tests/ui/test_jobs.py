@@ -9,7 +9,6 @@ from relscale.catalog import kind_named
 from relscale.core.method import Method
 from relscale.io.options import Options
 from relscale.rounding.away import away
-from relscale.ui import jobs
 from relscale.ui.jobs import Job, Request, ServerLimits
 from relscale.ui.upload.samples import EXAMPLES
 from relscale.ui.upload.workspace import Order, Workspace
@@ -33,7 +32,7 @@ def stuck(monkeypatch):
 
     kind = kind_named("enclose")
     kind = replace(kind, methods=(*kind.methods, Method("hang", hang, "")))
-    monkeypatch.setattr(jobs, "kind_of", lambda problem: kind)
+    monkeypatch.setattr("relscale.api.kind_of", lambda problem: kind)
 
     def start():
         job = Job(PROBLEM, Request("hang"))

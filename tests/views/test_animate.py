@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 import relscale as rs
-from relscale.views.drawing import Drawing, Frame, View, extent_of
-from relscale.views.export import standalone_html
-from relscale.views.marks import figure
 from relscale.views.picture import picture
 from relscale.views.scenes import default_scene, dumps
+from relscale.views.stage.drawing import Drawing, Frame, View, extent_of
+from relscale.views.stage.export import standalone_html
+from relscale.views.stage.marks import figure
 
 LINE = rs.LineIntersection([[3, 0.4], [1.6, 2.2], [-1, 2]], [3, 2])
 

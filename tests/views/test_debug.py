@@ -12,9 +12,9 @@ from relscale.views.debug import shadow_drawing
 from relscale.views.debug.charts import chart_sets
 from relscale.views.debug.shadow import COLUMNS, DIRECTION, PRINCIPAL, Shadow, draw_shadow, planes
 from relscale.views.debug.subject import Subject
-from relscale.views.export import standalone_html
 from relscale.views.picture import picture
-from relscale.views.shapes import Arrows, Oval, Points
+from relscale.views.stage.export import standalone_html
+from relscale.views.stage.shapes import Arrows, Oval, Points
 from tests.cases import all_cases
 
 CASES = {case.name: case for case in all_cases()}

@@ -3,7 +3,7 @@ import pytest
 
 import relscale as rs
 from relscale.geometry.corners import corners_of, facets_of
-from relscale.views.inequalities import format_inequalities, parse_inequalities
+from relscale.views.pages.inequalities import format_inequalities, parse_inequalities
 from relscale.views.picture import scene_picture
 from relscale.views.runs import solve_scene
 from relscale.views.scenes import default_scene, page_named

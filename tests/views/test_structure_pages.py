@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import relscale as rs
-from relscale.views.design.state import state_of
+from relscale.views.pages.design.state import state_of
 from relscale.views.picture import scene_picture
 from relscale.views.runs import solve_scene
 from relscale.views.scenes import default_scene, examples, page_named

@@ -1,8 +1,8 @@
 """The tables of methods for fits."""
 
 from relscale.applications.fits.problems import ChebyshevFit, L1Fit
+from relscale.applications.sublinear.methods import ANY_NORM_METHODS, MAXIMUM_METHODS
 from relscale.core.method import Kind
-from relscale.line.methods import ANY_NORM_METHODS, MAXIMUM_METHODS
 
 CHEBYSHEV = Kind(
     "chebyshev",

@@ -7,7 +7,7 @@ import streamlit as st
 
 from relscale.ui.jobs import Job
 from relscale.ui.upload.tables import plain_text
-from relscale.views.marks import figure
+from relscale.views.stage.marks import figure
 
 _POLL_SECONDS = 0.3
 

@@ -19,10 +19,10 @@ from relscale.ui.upload.workspace import Outcome, Workspace
 from relscale.views.debug.charts import chart_sets
 from relscale.views.debug.shadow import COLUMNS, Shadow, caption, draw_shadow, planes
 from relscale.views.debug.subject import Subject
-from relscale.views.encode import Json
-from relscale.views.export import standalone_html
-from relscale.views.marks import figure
 from relscale.views.picture import picture
+from relscale.views.stage.encode import Json
+from relscale.views.stage.export import standalone_html
+from relscale.views.stage.marks import figure
 
 _STAGE_HEIGHT = 585
 _MOST_LISTED_AXES = 2000

@@ -13,7 +13,7 @@ from relscale.io.contents import Labels, LinearModel, Table
 from relscale.io.formats import Contents
 from relscale.io.report import Part
 from relscale.io.wording import counted
-from relscale.views.marks import figure
+from relscale.views.stage.marks import figure
 
 _ROWS, _COLUMNS = 100, 60
 _LISTED = 300

@@ -12,10 +12,10 @@ from relscale.io.formats import Contents, parts, read_file
 from relscale.io.options import Options
 from relscale.io.problems import Loaded, build_problem
 from relscale.io.saved import SavedRun, run_from
+from relscale.loading import scene_problem
 from relscale.ui.jobs import Job, Request, ServerLimits
 from relscale.ui.upload.samples import Sample
 from relscale.views.debug.subject import Subject
-from relscale.views.files import scene_problem
 
 Value = TypeVar("Value")
 

@@ -5,7 +5,7 @@ from relscale.core.result import Result
 from relscale.io.saved import SavedRun
 from relscale.views.debug.shadow import Shadow, draw_shadow, planes
 from relscale.views.debug.subject import Subject
-from relscale.views.drawing import Drawing
+from relscale.views.stage.drawing import Drawing
 
 
 def shadow_drawing(problem: Problem, result: Result) -> Drawing:

@@ -8,9 +8,9 @@ import numpy as np
 from relscale.core.arrays import Array
 from relscale.core.trace import History
 from relscale.geometry.ellipsoid import Ellipsoid
-from relscale.views.convergence import SERIES_ROLES, convergence_charts
 from relscale.views.debug.subject import Glimpse, Subject
-from relscale.views.drawing import Chart, Series
+from relscale.views.stage.convergence import SERIES_ROLES, convergence_charts
+from relscale.views.stage.drawing import Chart, Series
 
 _MOST_POINTS = 600
 

@@ -7,7 +7,7 @@ from relscale.geometry.ellipsoid import Ellipsoid
 from relscale.geometry.rows import Rows, as_rows
 from relscale.views.debug.projection import Projection
 from relscale.views.debug.subject import Subject
-from relscale.views.shapes import Arrows, Oval, Plane, Points, Shape
+from relscale.views.stage.shapes import Arrows, Oval, Plane, Points, Shape
 
 _SAMPLE_ROWS = 1200
 _SAMPLE_ENTRIES = 2**20

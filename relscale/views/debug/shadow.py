@@ -10,9 +10,9 @@ from relscale.geometry.ellipsoid import Ellipsoid, EllipsoidSketch
 from relscale.views.debug.projection import Projection, on_columns, on_direction, on_principal_axes
 from relscale.views.debug.scenery import direction_arrow, sample_rows, scenery
 from relscale.views.debug.subject import FitRows, Glimpse, Subject
-from relscale.views.drawing import Drawing, Frame, View, extent_of
-from relscale.views.marks import chosen_point, figure
-from relscale.views.shapes import Oval, Path, Points, Role, Shape
+from relscale.views.stage.drawing import Drawing, Frame, View, extent_of
+from relscale.views.stage.marks import chosen_point, figure
+from relscale.views.stage.shapes import Oval, Path, Points, Role, Shape
 
 COLUMNS, PRINCIPAL, DIRECTION = "Columns", "Principal axes", "Direction and solution"
 _WEIGHTS_SHOWN = 60

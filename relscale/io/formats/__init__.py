@@ -1,0 +1,151 @@
+"""Which reader a file goes to: by its first bytes, then its extension, then its first lines."""
+
+import json
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from relscale.core.errors import InputError
+from relscale.io.contents import Data, Document
+from relscale.io.formats import arrays, points
+from relscale.io.formats.bundles import from_arrays, numeric_arrays
+from relscale.io.formats.cdd import read_cdd
+from relscale.io.formats.delimited import read_delimited
+from relscale.io.formats.gambit import read_nfg
+from relscale.io.formats.matlab import read_mat
+from relscale.io.formats.models import read_model
+from relscale.io.formats.orlib import read_set_covering
+from relscale.io.formats.spreadsheet import read_spreadsheet, sheet_names
+from relscale.io.formats.words import is_count
+from relscale.io.options import Options
+from relscale.io.source import File, Source, is_path, opened, parsing
+from relscale.io.tables.text import open_text, read_text
+
+DOCUMENT_MEMBER = "relscale.json"
+"""The array that holds the JSON text, in a result or run that is saved as npz."""
+
+_SIGNATURES = {b"\x93NUMPY": "npy", b"MATLAB": "mat", b"ply\n": "ply", b"ply\r": "ply"}
+_OPENINGS = {
+    r"\A\s*\{": "json",
+    r"\A\s*%%MatrixMarket": "mtx",
+    r"\A\s*NFG\s": "nfg",
+    r"\A\s*C?N?OFF\s": "off",
+    r"^ROWS\s*$": "mps",
+    r"(?i)^\s*(subject to|s\.t\.)\s*$": "lp",
+    r"^\s*([HV]-representation|begin)\s*$": "ine",
+}
+_SPREADSHEETS = ("xlsx", "xlsm")
+_PICKLES = ("pkl", "pickle", "joblib")
+
+_FROM_TEXT: dict[str, Callable[[str, list[str]], Data]] = {
+    "mps": lambda text, notes: read_model(text, "mps", notes),
+    "lp": lambda text, notes: read_model(text, "lp", notes),
+    "ine": lambda text, notes: read_cdd(text, "ine"),
+    "ext": lambda text, notes: read_cdd(text, "ext"),
+    "scp": read_set_covering,
+    "nfg": read_nfg,
+    "obj": lambda text, notes: points.read_obj(text),
+    "off": lambda text, notes: points.read_off(text),
+    "qhull": lambda text, notes: points.read_counted(text),
+    "json": lambda text, notes: Document(_json_object(text)),
+}
+_FROM_SOURCE: dict[str, Callable[[Source, Options, list[str]], Data]] = {
+    "csv": read_delimited,
+    "tsv": read_delimited,
+    "xlsx": read_spreadsheet,
+    "ply": points.read_ply,
+    "stl": points.read_stl,
+    "xyz": points.read_xyz,
+}
+_ARRAYS = ("npy", "npz", "mat", "mtx")
+FORMATS = (*_FROM_SOURCE, *_ARRAYS, *_FROM_TEXT)
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    data: Data
+    format: str
+    notes: tuple[str, ...]
+    is_local: bool
+    """Only beside a file named by its path may options name other files. An upload cannot."""
+
+
+def read_file(file: File, options: Options) -> Contents:
+    notes: list[str] = []
+    with opened(file) as source:
+        name = _format(source, options)
+        if options.sheet is not None and name != "xlsx":
+            raise InputError(f"--sheet is for workbooks, and this file is read as {name}.")
+        if options.array is not None and name not in _ARRAYS:
+            raise InputError(f"--array is for npz and mat files, and this file is read as {name}.")
+        if name in _FROM_SOURCE:
+            data = _FROM_SOURCE[name](source, options, notes)
+        elif name in _FROM_TEXT:
+            data = _FROM_TEXT[name](read_text(source, options.encoding, notes), notes)
+        elif DOCUMENT_MEMBER in (found := _arrays(source, name, options)):
+            text = found[DOCUMENT_MEMBER].tobytes().decode(errors="replace")
+            data = Document(_json_object(text), found)
+        else:
+            data = from_arrays(found, options, notes)
+    return Contents(data, name, tuple(notes), is_path(file))
+
+
+def parts(file: File) -> tuple[str, list[str]]:
+    """The option that picks a part of this file, "sheet" or "array", and the parts' names."""
+    with opened(file) as source:
+        name = _format(source, Options())
+        if name == "xlsx":
+            return "sheet", sheet_names(source)
+        found = _arrays(source, name, Options()) if name in ("npz", "mat") else {}
+    return "array", list(numeric_arrays(found)) if found and DOCUMENT_MEMBER not in found else []
+
+
+def _arrays(source: Source, name: str, options: Options) -> dict[str, Any]:
+    if name == "mtx":
+        return arrays.read_matrix_market(read_text(source, options.encoding, []))
+    return {"npy": arrays.read_npy, "npz": arrays.read_npz, "mat": read_mat}[name](source)
+
+
+def _format(source: Source, options: Options) -> str:
+    head, suffix = source.head(4096), source.suffix
+    if suffix in _PICKLES or re.match(rb"\x80[\x02-\x05]", head):
+        raise InputError("This is a pickle, which relscale never loads. Save it as CSV or npy.")
+    if head.startswith(b"PK\x03\x04"):
+        is_workbook = suffix in _SPREADSHEETS or b"[Content_Types]" in head or b"xl/" in head
+        return "xlsx" if is_workbook and suffix != "npz" else "npz"
+    for signature, name in _SIGNATURES.items():
+        if head.startswith(signature) and (name != "mat" or b"MAT-file" in head):
+            return name
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("This is an old .xls workbook, or has a password. Save it as plain xlsx.")
+    if suffix in FORMATS and suffix not in _SPREADSHEETS:
+        return suffix
+    with open_text(source, options.encoding, []) as text:
+        opening = text.read(2**16)
+    for pattern, name in _OPENINGS.items():
+        if re.search(pattern, opening, re.MULTILINE):
+            return name
+    return _by_counts([words for line in opening.split("\n")[:200] if (words := line.split())])
+
+
+def _by_counts(lines: list[list[str]]) -> str:
+    """qhull and OR-Library files open with sizes. A table has rows of one length."""
+    if len(lines) < 3 or not is_count(lines[0][0]) or len({len(line) for line in lines[:-1]}) == 1:
+        return "csv"
+    first, widths = lines[0], {len(line) for line in lines[2:-1] or lines[2:]}
+    if len(first) == 2 and is_count(first[1]):
+        if widths == {2} and len(lines[1]) == 2:
+            return "csv"
+        width, height = sorted(map(int, first), key=lambda size: size != len(lines[1]))
+        is_matrix = widths == {width} and len(lines) <= height + 1
+        return "qhull" if is_matrix else "scp"
+    return "qhull" if len(lines[1]) == 1 and is_count(lines[1][0]) and widths != {1} else "csv"
+
+
+def _json_object(text: str) -> dict[str, Any]:
+    with parsing("JSON"):
+        document = json.loads(text)
+    if not isinstance(document, dict):
+        raise InputError("This JSON file is not a scene, a truss or a saved result.")
+    return document

@@ -1,5 +1,0 @@
-"""The local search page: descent and the two walks, in a set that the user draws."""
-
-from relscale.views.local_search.page import PAGE
-
-__all__ = ["PAGE"]

@@ -1,0 +1,1 @@
+"""The drawing pages, each as a `PAGE`, and the geometry that several of them draw."""

@@ -1,0 +1,205 @@
+"""The fit page: Chebyshev and L1 fits of a polynomial, or of a plane, beside least squares."""
+
+from bisect import bisect_right
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from relscale.api import methods, solve
+from relscale.applications.fits.problems import ChebyshevFit, Fit, L1Fit
+from relscale.core.arrays import Array
+from relscale.core.errors import InputError
+from relscale.core.recorder import Recording
+from relscale.core.result import Result
+from relscale.core.step import Known, Step
+from relscale.sublinear.section import SublinearIterate
+from relscale.views.pages.descent import (
+    FULL_BUDGET,
+    ROUND_FIRST,
+    action,
+    descent_options,
+    theorem_curve,
+)
+from relscale.views.runs import TIME_LIMIT
+from relscale.views.stage.drawing import Drawing, Fact, Frame, View, extent_of
+from relscale.views.stage.marks import coordinates, figure
+from relscale.views.stage.page import Page, Run
+from relscale.views.stage.scene import MOST_ROWS, Layer, Scene
+from relscale.views.stage.settings import Choice, Slider
+from relscale.views.stage.shapes import Path, Plane, Points, Role, Segments, Shape
+
+_HOW = r"""
+Each point gives a row $a_i = (1, x_i, \dots, x_i^p, y_i)$, whose residual is
+$\langle a_i, z\rangle$ for $z = (-\beta, 1)$. So a fit is the least norm of $Az$ on a hyperplane.
+
+The **Chebyshev** fit makes the largest residual least. It is decided by $p + 2$ points, at the
+edges of its band, so one outlier moves it a long way. The **L1** fit makes the sum least. It
+passes through $p + 1$ points and ignores how far off the others are. Both start from least squares.
+
+Nesterov, *Rounding of convex sets and efficient gradient methods for linear programming problems*,
+§3. Richtárik, *Some algorithms for large-scale linear and convex minimization in relative scale*,
+§2.4.
+"""
+
+_PREFERRED = ("incdec", "smoothbis")
+_ITERATES = 100
+_KINDS: dict[str, type[Fit]] = {"max": ChebyshevFit, "sum": L1Fit}
+_NAMES = {"max": "Chebyshev", "sum": "L1"}
+_MEASURES = {"max": "Largest residual", "sum": "Sum of residuals"}
+_ROLES: dict[str, Role] = {"max": "series-2", "sum": "series-1"}
+
+
+@dataclass(frozen=True, eq=False)
+class _Model:
+    """Draws coefficients as a curve over `across`, or as a plane."""
+
+    scene: Scene
+    across: Array
+
+    def shape(self, x: Array, lift: float = 0.0, **style: Any) -> Shape:
+        if self.scene.dim == 3:
+            return Plane([-x[1], -x[2], 1.0], x[0] + lift, **style)
+        heights = np.polynomial.polynomial.polyval(self.across, x) + lift
+        return Path(np.c_[self.across, heights], **style)
+
+
+def _fit(scene: Scene, norm: str) -> Fit:
+    points = scene.rows("points")
+    terms = points[:, :2] if scene.dim == 3 else points[:, :1] ** np.arange(1, scene["degree"] + 1)
+    if len(points) <= terms.shape[1]:
+        raise InputError(f"Click to add points: this fit needs at least {terms.shape[1] + 1}.")
+    return _KINDS[norm](terms, points[:, -1])
+
+
+def _residuals(fit: Fit, x: Array) -> Array:
+    return fit.rows.dot(fit.argument(x))
+
+
+def _other_result(scene: Scene, other: Fit, method: str) -> Result:
+    """The second fit runs by the same method where it can."""
+    offered = methods(other)
+    method = next(name for name in (method, *_PREFERRED) if name in offered)
+    recording = Recording(max_iterates=_ITERATES)
+    return solve(other, method, scene["delta"], scene["steps"], TIME_LIMIT, record=recording)
+
+
+def _ending_on_the_best(result: Result) -> list[Step]:
+    """The last iterate can be far worse than the answer, which is what should stay in view."""
+    *steps, last = list(result.trace or ())
+    best = Known(SublinearIterate(result.x))
+    return [*steps, replace(last, lower=result.lower, upper=result.upper, snapshot=best)]
+
+
+def _deciding(fit: Fit, points: Array) -> Points:
+    sizes = np.abs(solve(fit, delta=1e-9).solution.residuals)
+    miss = sizes.max() - sizes if fit.norm == "max" else sizes
+    chosen = points[miss <= 1e-6 * sizes.max() + fit.noise]
+    size, name = (22 if fit.norm == "max" else 16), f"decides {_NAMES[fit.norm]}"
+    return Points(chosen, size, symbol="circle-open", role=_ROLES[fit.norm], name=name)
+
+
+def _draw(scene: Scene, run: Run | None) -> Drawing:
+    points = scene.rows("points")
+    view = View(extent_of(points, dim=scene.dim, least=2), equal_axes=scene.dim == 3)
+    if run is None:
+        return Drawing([view])
+    fit: Fit = run.problem
+    other = _fit(scene, "sum" if fit.norm == "max" else "max")
+    low, high = view.extent[:, 0]
+    model = _Model(scene, np.linspace(low, high, 2 if scene["degree"] == 1 else 60))
+    squares = np.linalg.lstsq(np.c_[np.ones(len(points)), fit.X], fit.y)[0]
+    shapes = [
+        model.shape(squares, role="body", name="least squares", dash="dash", width=1.5),
+        _deciding(fit, points),
+        _deciding(other, points),
+    ]
+    own = _ending_on_the_best(run.result)
+    others = _ending_on_the_best(_other_result(scene, other, run.method))
+    frames = []
+    for k in sorted({step.k for step in [*own, *others[-1:], *others[len(own) :]]}):
+        step, beside = (_latest(steps, k) for steps in (own, others))
+        fits = {fit.norm: step.iterate.x, other.norm: beside.iterate.x}
+        what = action(step) if k < run.result.nit else f"This is the best {_NAMES[fit.norm]} fit."
+        measure = f"{_MEASURES[fit.norm].lower()} is {figure(step.upper, 5)}"
+        caption = f"{what} The {measure}; no fit gets below {figure(step.lower, 5)}."
+        facts = [_fact(fit, _NAMES[norm], fits[norm]) for norm in _KINDS]
+        facts.append(_fact(fit, "Least squares", squares))
+        frames.append(Frame(k, caption, _moving(model, fit, fits), facts))
+    return Drawing([view], shapes, frames)
+
+
+def _latest(steps: list[Step], k: int) -> Step:
+    return steps[bisect_right(steps, k, key=lambda step: step.k) - 1]
+
+
+def _measure(fit: Fit, norm: str, x: Array) -> float:
+    sizes = np.abs(_residuals(fit, x))
+    return float(sizes.max() if norm == "max" else sizes.sum())
+
+
+def _fact(fit: Fit, name: str, x: Array) -> Fact:
+    largest, total = (figure(_measure(fit, norm, x)) for norm in _KINDS)
+    return Fact(name, f"largest {largest}, sum {total}", f"coefficients {coordinates(x)}")
+
+
+def _moving(model: _Model, fit: Fit, fits: dict[str, Array]) -> list[Shape]:
+    points = model.scene.rows("points")
+    feet = np.c_[points[:, :-1], fit.y - _residuals(fit, fits[fit.norm])]
+    shapes: list[Shape] = [Segments(points, feet, role="guide", width=1, glide=True)]
+    if model.scene.dim == 2:
+        band = _measure(fit, "max", fits["max"])
+        look: dict[str, Any] = {"role": _ROLES["max"], "dash": "dot", "width": 1, "glide": True}
+        shapes += [model.shape(fits["max"], side, **look) for side in (band, -band)]
+    for norm, role in _ROLES.items():
+        look = {"role": role, "name": _NAMES[norm], "width": 2.5, "glide": True}
+        shapes.append(model.shape(fits[norm], trail=3 * (model.scene.dim == 2), **look))
+    return shapes
+
+
+def _answer(scene: Scene, run: Run) -> dict[str, str]:
+    result = run.result
+    return {
+        _MEASURES[scene["norm"]]: figure(result.value, 6),
+        "Coefficients": coordinates(np.asarray(result.x)),
+    }
+
+
+def _random(scene: Scene, rng: np.random.Generator) -> Scene:
+    places = rng.uniform(-4, 4, (12, scene.dim - 1))
+    heights = places @ rng.uniform(-0.6, 0.6, scene.dim - 1) + 0.5 * rng.standard_t(3, 12)
+    return scene.with_layers(points=np.c_[places, heights].round(2))
+
+
+def _scene_of(problem: object) -> Scene | None:
+    if not isinstance(problem, Fit) or not problem.intercept or problem.X.shape[1] > 2:
+        return None
+    if len(problem.y) > MOST_ROWS:
+        return None
+    points = problem.rows.take(slice(0, len(problem.y)))[:, 1:]
+    return Scene("fit", points.shape[1], settings={"norm": problem.norm}).with_layers(points=points)
+
+
+PAGE = Page(
+    name="fit",
+    title="Chebyshev and L1 fits",
+    how=_HOW,
+    layers=(Layer("points", "point", label=""),),
+    settings=(
+        Choice("norm", "Follow the bounds of", "max", _NAMES),
+        Slider("degree", "Degree", 1, 1, 5, 1, when=lambda scene: scene.dim == 2),
+        replace(ROUND_FIRST, advanced=True),
+        FULL_BUDGET,
+    ),
+    problem=lambda scene: _fit(scene, scene["norm"]),
+    draw=_draw,
+    answer=_answer,
+    random=_random,
+    preferred=_PREFERRED,
+    options=descent_options,
+    guarantee=lambda scene, run: theorem_curve(run, scene["norm"], len(scene.layers["points"])),
+    scene_of=_scene_of,
+    delta=1e-2,
+    steps=500,
+    iterates=_ITERATES,
+)

@@ -1,0 +1,107 @@
+"""The game page: a payoff table, or a packing program, which is a game in disguise."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from relscale.applications.games.problem import MatrixGame
+from relscale.applications.packing.problems import Packing
+from relscale.core.arrays import as_dense
+from relscale.views.pages.descent import FULL_BUDGET, ROUND_FIRST, descent_options, theorem_curve
+from relscale.views.pages.game.packing import draw_packing, packing_problem
+from relscale.views.pages.game.strategies import draw_game
+from relscale.views.stage.drawing import Drawing, Series
+from relscale.views.stage.marks import coordinates, figure
+from relscale.views.stage.page import Page, Run
+from relscale.views.stage.scene import Layer, Scene
+from relscale.views.stage.settings import Choice, Table
+
+_HOW = r"""
+The column player mixes the actions by $x$ and pays at most $f(x) = \max_i \langle a_i, x\rangle$.
+Once the payoffs are shifted to be non-negative, a **diagonal** ellipsoid rounds $f$ to within
+$2\sqrt n$. In its metric, fast gradient steps on a smoothed $f$ reach relative accuracy $\delta$
+in about $\sqrt{n \ln m}/\delta$ steps. The smoothing's weights, averaged, are the row player's
+strategy, and they prove the lower bound.
+
+A **packing** program, the greatest $c^\top x$ with $Ax \le b$ and $x \ge 0$, is the game with
+payoffs $A_{ij}/(b_i c_j)$. Its optimum is the reciprocal of that game's value.
+
+Nesterov, *Rounding of convex sets and efficient gradient methods for linear programming problems*,
+§2.3 and §4. Richtárik, *Some algorithms for large-scale linear and convex minimization in relative
+scale*, §2.4.3.
+"""
+
+_LARGEST_TABLE = 8
+
+
+def _is_packing(scene: Scene) -> bool:
+    return bool(scene["form"] == "packing")
+
+
+def _problem(scene: Scene) -> MatrixGame | Packing:
+    return packing_problem(scene) if _is_packing(scene) else MatrixGame(scene["payoff"])
+
+
+def _draw(scene: Scene, run: Run | None) -> Drawing:
+    return draw_game(run) if run and not _is_packing(scene) else draw_packing(scene, run)
+
+
+def _answer(scene: Scene, run: Run) -> dict[str, str]:
+    value = figure(run.result.value, 6)
+    if _is_packing(scene):
+        return {"Greatest gain": value, "At x": coordinates(run.result.solution.primal)}
+    return {"Value to the row player": value}
+
+
+def _guarantee(scene: Scene, run: Run) -> Series | None:
+    rows = scene.layers["limits"] if _is_packing(scene) else scene["payoff"]
+    return theorem_curve(run, "simplex", len(rows))
+
+
+def _random(scene: Scene, rng: np.random.Generator) -> Scene:
+    if not _is_packing(scene):
+        return scene.with_settings(payoff=rng.integers(-5, 6, np.shape(scene["payoff"])).tolist())
+    angles = np.sort(rng.uniform(0.05, 1.5, 4))
+    feet = np.c_[np.cos(angles), np.sin(angles)] * rng.uniform(2.5, 3.5, (4, 1))
+    return scene.with_layers(limits=feet.round(2), gain=rng.uniform(0.5, 1.5, (1, 2)).round(2))
+
+
+def _scene_of(problem: object) -> Scene | None:
+    if not isinstance(problem, MatrixGame) or max(problem.payoff.shape) > _LARGEST_TABLE:
+        return None
+    return Scene("game", 2, settings={"payoff": as_dense("payoff", problem.payoff).tolist()})
+
+
+PAGE = Page(
+    name="game",
+    title="Games and packing",
+    how=_HOW,
+    dims=(2,),
+    layers=(
+        Layer("limits", "constraint", symbol="square", most=40, when=_is_packing),
+        Layer("gain", "gain", "vector", "direction", least=1, most=1, label="c", when=_is_packing),
+    ),
+    settings=(
+        Choice("form", "Problem", "game", {"game": "Game", "packing": "Packing"}, reframes=True),
+        Table(
+            "payoff",
+            "Payoffs to the row player",
+            [[0.0, -1.0, 1.0], [1.0, 0.0, -1.0], [-1.0, 1.0, 0.0]],
+            _LARGEST_TABLE,
+            when=lambda scene: not _is_packing(scene),
+        ),
+        replace(ROUND_FIRST, advanced=True),
+        FULL_BUDGET,
+    ),
+    problem=_problem,
+    draw=_draw,
+    answer=_answer,
+    random=_random,
+    preferred=("smoothbis",),
+    options=descent_options,
+    guarantee=_guarantee,
+    scene_of=_scene_of,
+    delta=1e-2,
+    steps=600,
+    iterates=120,
+)

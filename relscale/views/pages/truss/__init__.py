@@ -1,0 +1,106 @@
+"""The truss page: draw a region, hold it, load it, and watch the bars compete for material."""
+
+import numpy as np
+
+from relscale.io.formats.truss_file import truss_text
+from relscale.views.pages.truss.bars import draw
+from relscale.views.pages.truss.exports import bars_csv, bars_svg
+from relscale.views.pages.truss.site import scene_of, truss_of
+from relscale.views.stage.marks import figure
+from relscale.views.stage.page import Download, Page, Run
+from relscale.views.stage.scene import Layer, Scene
+from relscale.views.stage.settings import Choice, Number, Slider, Toggle
+
+_HOW = r"""
+Every pair of nodes may be joined by a bar. Bar $i$ gets the share $w_i$ of the material, and has a
+vector $a_i$ that turns the nodes' displacements into its strain. The stiffness matrix is then
+$U = \sum_i w_i a_i a_i^\top$, and the load $d$ stores the energy $\tfrac12 d^\top U^{-1} d$: the
+**compliance**. Making that least is the problem of the page *A line through a body*, with a
+dimension for each free coordinate.
+
+Any forces that balance the load give an **upper bound**. Any virtual displacement gives a **lower
+bound**, through the bar that it strains most. At the optimum all remaining bars are equally
+stressed. The model has one load case, and ignores buckling and the bars' own weight.
+
+Richtárik, *Some algorithms for large-scale linear and convex minimization in relative scale*,
+section 3.5.1.
+"""
+
+
+def _is_flat(scene: Scene) -> bool:
+    return scene.dim == 2
+
+
+def _is_solid(scene: Scene) -> bool:
+    return scene.dim == 3
+
+
+def _answer(scene: Scene, run: Run) -> dict[str, str]:
+    truss, solution = run.problem, run.result.solution
+    figures = {"Compliance": figure(run.result.value, 6)}
+    if solution is not None:
+        figures["Bars"] = f"{len(solution.used):,} of {len(truss.bars):,}"
+    return figures
+
+
+def _downloads(scene: Scene, run: Run) -> list[Download]:
+    truss, solution = run.problem, run.result.solution
+    problem = Download("Truss file (JSON)", "structure.json", lambda: truss_text(truss))
+    if solution is None:
+        return [problem]
+    return [
+        Download("Bars (CSV)", "bars.csv", lambda: bars_csv(truss, solution)),
+        Download("Drawing (SVG)", "truss.svg", lambda: bars_svg(truss, solution)),
+        problem,
+    ]
+
+
+def _random(scene: Scene, rng: np.random.Generator) -> Scene:
+    length, height = int(rng.integers(6, 11)), int(rng.integers(3, 6))
+    section = [[0], [height]] if scene.dim == 2 else [[0, 0], [3, 0], [3, height], [0, height]]
+    wall = [[0, *corner] for corner in section]
+    box = wall + [[length, *corner] for corner in section[::-1]]
+    places = rng.uniform([length / 2, *section[0]], np.max(box, axis=0), (2, scene.dim))
+    forces = rng.normal(size=(2, scene.dim)) / 2 - np.eye(scene.dim)[-1]
+    outline = {"outline" if scene.dim == 2 else "corners": box}
+    loads = np.hstack([places, forces]).round(1)
+    scene = scene.with_settings(grid=min(scene["grid"], 13 if scene.dim == 2 else 6))
+    return scene.with_layers(**outline, holes=[], pins=wall, rollers=[], loads=loads)
+
+
+PAGE = Page(
+    name="truss",
+    title="Trusses",
+    how=_HOW,
+    layers=(
+        # Of handles at one place, the later one is dragged.
+        Layer("outline", "corner", "outline", "body", "square", most=40, label="", when=_is_flat),
+        Layer("corners", "corner", "point", "body", "square", most=40, label="", when=_is_solid),
+        Layer("holes", "hole", "ball", "body", most=8, label="", when=_is_flat),
+        Layer("pins", "pin", symbol="triangle", label=""),
+        Layer("rollers", "roller", symbol="diamond", label=""),
+        # A new load points down, which is another axis in 3-D.
+        Layer("loads", "load", "arrow", "direction", new=(0, -1), label="", when=_is_flat),
+        Layer("loads", "load", "arrow", "direction", new=(0, 0, -1), label="", when=_is_solid),
+    ),
+    settings=(
+        Slider("grid", "Nodes along the longest side", 9, 2, 25, 1),
+        Choice(
+            "roll",
+            "Rollers run on a",
+            "floor",
+            {"floor": "Floor", "wall": "Wall"},
+            when=lambda scene: bool(scene.layers["rollers"]),
+        ),
+        Number("volume", "Volume", 1.0, 1e-9, 1e9, 0.1, advanced=True),
+        Number("modulus", "Young's modulus", 1.0, 1e-9, 1e12, 1.0, advanced=True),
+        Toggle("ground", "Show every possible bar", False, advanced=True, display_only=True),
+    ),
+    problem=truss_of,
+    draw=draw,
+    answer=_answer,
+    random=_random,
+    downloads=_downloads,
+    scene_of=scene_of,
+    iterates=48,
+)

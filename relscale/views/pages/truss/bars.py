@@ -1,0 +1,167 @@
+"""Drawing the region, and the bars at every step."""
+
+from contextlib import suppress
+
+import numpy as np
+import shapely
+
+from relscale.applications.truss.methods import TrussIterate
+from relscale.applications.truss.problem import Truss
+from relscale.applications.truss.region import Mask
+from relscale.core.arrays import Array, Indices
+from relscale.core.errors import InputError
+from relscale.core.status import Status
+from relscale.core.step import Step
+from relscale.geometry.rows import largest
+from relscale.views.pages.hulls import hull_shape
+from relscale.views.pages.truss.site import (
+    corners_of,
+    handles_of,
+    loads_of,
+    nearest,
+    nodes_of,
+    rings_of,
+)
+from relscale.views.stage.drawing import Drawing, Frame, View, extent_of
+from relscale.views.stage.marks import coordinates, figure
+from relscale.views.stage.page import Run
+from relscale.views.stage.scene import Scene
+from relscale.views.stage.shapes import Arrows, Points, Polygon, Role, Segments, Shape
+
+# Bars times frames: more would slow the repaint, and show as a blur anyway.
+_MOST_MARKS = 24_000
+_MOST_GROUND_BARS = 6000
+_MOST_HAIRLINES = 100
+# As shares of the truss's size.
+_THICKEST, _HAIRLINE = 0.024, 0.0025
+
+
+def draw(scene: Scene, run: Run | None) -> Drawing:
+    places, forces = loads_of(scene)
+    extent = extent_of(
+        corners_of(scene), handles_of(scene), places + forces, dim=scene.dim, margin=0.06, least=1
+    )
+    views, shapes = [View(extent)], [_region(scene)]
+    with suppress(InputError):
+        shapes += _nodes(scene, run.problem.nodes if run else nodes_of(scene))
+    if run is None:
+        return Drawing(views, shapes)
+    truss: Truss = run.problem
+    if scene.dim == 2:
+        shapes += _supports(truss)
+    if scene["ground"]:
+        shortest = truss.bars[largest(-truss.lengths, _MOST_GROUND_BARS)]
+        shapes.append(Segments(*truss.nodes[shortest.T], role="guide", width=0.5, opacity=0.4))
+    if run.result.status == Status.INFEASIBLE:
+        return Drawing(views, shapes, [_mechanism(truss, run.result.certificate)])
+    return Drawing(views, shapes, _frames(truss, run))
+
+
+def bar_widths(truss: Truss, weights: Array, final: Array) -> Array:
+    """In proportion to the cross-sections, on the scale of the `final` weights' thickest bar.
+
+    Once few bars are left, none that matters is thinner than a hairline.
+    """
+    widths = _THICKEST * weights / truss.lengths / (final / truss.lengths).max()
+    matters = np.minimum(1, weights / final.max() * 200)
+    hairlines = _HAIRLINE * matters * min(1, _MOST_HAIRLINES / matters.sum())
+    return np.asarray(_size(truss) * np.clip(widths, hairlines, 2 * _THICKEST))
+
+
+def _size(truss: Truss) -> float:
+    return float(np.ptp(truss.nodes, axis=0).max())
+
+
+def _region(scene: Scene) -> Shape:
+    corners = corners_of(scene)
+    if scene.dim == 3 or len(corners) < 3:
+        return hull_shape(corners, fill=0.03, width=1)
+    outline, *holes = (shapely.make_valid(shapely.Polygon(ring)) for ring in rings_of(scene))
+    parts = shapely.get_parts(shapely.get_parts(outline - shapely.union_all(holes)))
+    rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(parts)]
+    return Polygon(rings or [corners], role="body", fill=0.07, width=1)
+
+
+def _nodes(scene: Scene, nodes: Array) -> list[Shape]:
+    """A support or load that is off the nodes is tied to the one that it acts on."""
+    handles = handles_of(scene)
+    ties = Segments(handles, nodes[nearest(nodes, handles)], role="data", width=1.5, dash="dot")
+    return [Points(nodes, 4, role="guide"), ties]
+
+
+def _supports(truss: Truss) -> list[Shape]:
+    """Triangles that point along the axis held: filled for a pin, and hollow for a roller."""
+    triangle = 0.025 * _size(truss) * np.array([[0, 0], [0.9, -1.6], [-0.9, -1.6]])
+    across, up = truss.supports.T
+    rollers = [*(truss.nodes[up & ~across, None] + triangle)]
+    rollers += [*(truss.nodes[across & ~up, None] + triangle[:, ::-1])]
+    pins = [*(truss.nodes[across & up, None] + triangle)]
+    return [Polygon(pins, role="data", fill=0.3, width=1), Polygon(rollers, role="data", width=1)]
+
+
+def _mechanism(truss: Truss, motion: Array) -> Frame:
+    tips = truss.nodes + motion * (0.08 * _size(truss) / np.linalg.norm(motion, axis=1).max())
+    moves = np.linalg.norm(tips - truss.nodes, axis=1) > 0.01 * _size(truss)
+    arrows = Arrows(truss.nodes[moves], tips[moves], role="rejected", name="free motion", width=1)
+    caption = "The load moves the nodes along the arrows, and no bar resists. Add a support."
+    return Frame(0, caption, [arrows])
+
+
+def _frames(truss: Truss, run: Run) -> list[Frame]:
+    """All frames show the same bars, so their ends are sent once and their widths can glide."""
+    iterates: list[TrussIterate] = [step.iterate for step in run.trace]
+    final = iterates[-1].weights
+    prominence = final + np.mean([iterate.weights for iterate in iterates], axis=0)
+    shown = largest(prominence, min(2100, _MOST_MARKS // len(iterates)))
+    starts, ends = truss.nodes[truss.bars[shown].T]
+    frames = []
+    for step, iterate in zip(run.trace, iterates, strict=True):
+        widths = bar_widths(truss, iterate.weights, final)[shown]
+        widths[widths < 1e-4 * _size(truss)] = 0
+        shapes = _bars(starts, ends, widths, iterate.forces[shown])
+        if "step_size" in step.info:
+            ends_of_chosen = truss.nodes[_chosen(truss, step)]
+            name = "ends of the bar chosen"
+            shapes.append(
+                Points(ends_of_chosen, 16, symbol="circle-open", role="chosen", name=name)
+            )
+        frames.append(Frame(step.k, _caption(truss, step), shapes))
+    return frames
+
+
+def _bars(starts: Array, ends: Array, widths: Array, forces: Array) -> list[Shape]:
+    shapes: list[Shape] = []
+    sorts: dict[Role, Mask] = {"tension": forces > 0, "compression": forces <= 0}
+    for role, is_so in sorts.items():
+        own = widths * is_so
+        if starts.shape[1] == 2:
+            shapes.append(Segments(starts, ends, own, role=role, name=role, glide=True))
+        else:
+            # In 3-D the stage draws even a bar of no width.
+            kept = own > 0.04 * widths.max()
+            shapes.append(Segments(starts[kept], ends[kept], own[kept], role=role, name=role))
+    return shapes
+
+
+def _chosen(truss: Truss, step: Step) -> Indices:
+    return np.asarray(truss.bars[int(step.info.get("index", 0))])
+
+
+def _caption(truss: Truss, step: Step) -> str:
+    weights = step.iterate.weights
+    bar = "The bar {} to {}".format(*map(coordinates, truss.nodes[_chosen(truss, step)]))
+    share = f"{figure(100 * weights[int(step.info.get('index', 0))], 2)}%"
+    action = {
+        "start": f"All {len(weights):,} bars start with equal volumes.",
+        "increase": f"{bar} is strained most; it grows to {share}.",
+        "decrease": f"{bar} is strained least; it shrinks to {share}.",
+        "drop": f"{bar} is strained least; it goes.",
+        "vertex": f"{bar} carries the load alone.",
+        "reweight": "Every bar's volume is multiplied by its strain.",
+        "newton": "A Newton step resizes all the bars at once.",
+        "price": "The design is checked against every possible bar.",
+    }[step.event]
+    count = int(np.searchsorted(np.cumsum(np.sort(weights)[::-1]), 0.99)) + 1
+    # A recording of very many bars keeps only the heaviest.
+    bars = f"{count:,}" if count <= len(weights) else f"over {np.count_nonzero(weights):,}"
+    return f"{action} Compliance {figure(step.upper, 5)}; bars holding 99% of the volume: {bars}."

@@ -1,0 +1,52 @@
+"""The charts under the stage."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from relscale.core.arrays import Array, Indices
+from relscale.core.trace import History
+from relscale.views.stage.drawing import Chart, Series
+from relscale.views.stage.page import Run
+from relscale.views.stage.shapes import Role
+
+SERIES_ROLES: tuple[Role, ...] = ("series-1", "series-2", "series-3", "series-4")
+_MOST_POINTS = 250
+
+
+def convergence_charts(history: History) -> list[Chart]:
+    rows = _thinned(history)
+    k, lower, upper = history.k[rows], history.lower[rows], history.upper[rows]
+    bounds = [Series("upper", "outer", k, upper), Series("lower", "inner", k, lower)]
+    gap = Series("gap", "iterate", k, _for_log_axis(history.gap)[rows])
+    return [Chart("Bounds by step", bounds), Chart("Gap by step", [gap], log=True)]
+
+
+def comparison_charts(runs: Sequence[Run], guarantees: Sequence[Series | None]) -> list[Chart]:
+    by_step, by_time = [], []
+    for run, role, guarantee in zip(runs, SERIES_ROLES, guarantees, strict=False):
+        history = run.trace.history
+        rows = _thinned(history)
+        # A method that ends exactly would otherwise squash the others' curves.
+        gap = np.maximum(history.gap[rows], run.result.delta / 100)
+        by_step.append(Series(run.method, role, history.k[rows], gap))
+        by_time.append(Series(run.method, role, 1000 * history.elapsed[rows], gap))
+        if guarantee:
+            by_step.append(Series(guarantee.name, role, guarantee.x, guarantee.y, dashed=True))
+    return [
+        Chart("Gap by step", by_step, log=True),
+        Chart("Gap by time (ms)", by_time, log=True, over_steps=False),
+    ]
+
+
+def _thinned(history: History) -> Indices:
+    """Evenly spaced rows, and the early ones, where the bounds move most."""
+    count = len(history.k)
+    even = np.linspace(0, count - 1, min(count, _MOST_POINTS)).round().astype(np.intp)
+    return np.union1d(even, np.arange(min(count, 50)))
+
+
+def _for_log_axis(gap: Array) -> Array:
+    """A gap of zero is drawn a decade below the least other one."""
+    positive = gap[(gap > 0) & np.isfinite(gap)]
+    return np.where(gap > 0, gap, positive.min() / 10 if positive.size else 1e-16)

@@ -1,0 +1,40 @@
+"""Each line of the fixture is a released module. Public names follow those that have moved."""
+
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+RELEASED = (Path(__file__).parent / "fixtures/released-modules.txt").read_text().splitlines()
+
+
+def test_released_modules_import_with_their_names():
+    missing = []
+    for path, *names in map(str.split, RELEASED):
+        module = import_module(path)
+        missing += [f"{path}.{name}" for name in names if not hasattr(module, name)]
+    assert not missing
+
+
+def test_old_paths_are_lazy_and_give_the_same_objects():
+    program = """
+import sys, relscale
+assert not [m for m in sys.modules if m.startswith(("relscale.io", "relscale.views", "pandas"))]
+import relscale.io.truss_file, relscale.views.balls.frames as old
+import relscale.views.pages.balls.frames as new
+from relscale.line.methods import SUBLINEAR
+from relscale.views.files import load
+assert old is new and new.__spec__.name == new.__name__ == "relscale.views.pages.balls.frames"
+assert relscale.io.truss_file is relscale.io.formats.truss_file
+assert relscale.io.cells is relscale.io.tables.cells
+assert load is relscale.load and SUBLINEAR.problem is relscale.SublinearMin
+"""
+    subprocess.run([sys.executable, "-c", program], check=True, cwd=Path(__file__).parents[1])
+
+
+def test_what_never_existed_is_still_an_error():
+    with pytest.raises(ModuleNotFoundError):
+        import_module("relscale.views.balls.nothing")
+    assert not hasattr(import_module("relscale.line.methods"), "NOTHING")
