@@ -2,6 +2,8 @@
 
 import math
 import numbers
+import warnings
+from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -20,11 +22,15 @@ COPY_LIMIT_BYTES = 16 * 2**20
 _SCAN_ENTRIES = 2**18
 
 
-def as_matrix(name: str, data: object) -> Matrix:
-    """A finite, non-empty, read-only matrix. Sparse stays sparse and mapped stays mapped."""
+def as_matrix(name: str, data: object, *, in_blocks: bool = False) -> Matrix:
+    """A finite, non-empty, read-only float64 matrix. Sparse stays sparse and mapped stays mapped.
+
+    A mapped file of another type is converted in memory, since its own arithmetic wraps round or
+    overflows. A caller that reads only through `Rows` says `in_blocks`, and keeps a large one.
+    """
     if sparse.issparse(data):
         return _as_sparse(name, data)
-    matrix = _as_numbers(name, data)
+    matrix = _as_numbers(name, data, in_blocks=in_blocks)
     _require_table(name, matrix.shape)
     _require_finite(name, matrix)
     return matrix
@@ -103,9 +109,12 @@ def claimed_weights(name: str, data: object, size: int) -> Array:
     return weights / total
 
 
-def _as_numbers(name: str, data: object) -> Array:
-    if isinstance(data, np.memmap) and data.dtype.kind in "fiub":
-        return data
+def _as_numbers(name: str, data: object, *, in_blocks: bool = False) -> Array:
+    if isinstance(data, np.memmap):
+        is_large = 8 * data.size > COPY_LIMIT_BYTES and np.can_cast(data.dtype, float)
+        if data.dtype == np.float64 or (in_blocks and is_large):
+            _warn_if_rounded(name, data)
+            return data
     if np.ma.is_masked(data):
         raise InputError(f"{name} has masked entries; fill them or leave their rows out.")
     try:
@@ -119,14 +128,45 @@ def _as_numbers(name: str, data: object) -> Array:
         array = raw.astype(float, copy=raw.nbytes <= COPY_LIMIT_BYTES).view()
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must hold only numbers: {error}.") from error
+    _warn_if_rounded(name, raw)
     array.flags.writeable = False
     return array
+
+
+def _warn_if_rounded(name: str, data: NDArray[Any]) -> None:
+    """Time stamps in nanoseconds are the usual integers that float64 cannot hold."""
+    if data.dtype.kind not in "iu" or data.dtype.itemsize < 8 or data.size == 0:
+        return
+    for _, block in _scanned(np.atleast_1d(data)):
+        if max(int(block.max()), -int(block.min())) <= 2**53:
+            continue
+        # The cast back is undefined where the float has been rounded past the type's end.
+        rounded = np.minimum(block, np.nextafter(float(np.iinfo(block.dtype).max), 0))
+        if (lost := block[rounded.astype(block.dtype) != block]).size:
+            warnings.warn(
+                f"{name} holds integers such as {lost[0]} that float64 cannot, so the answer is "
+                "for the rounded numbers. Subtract an origin first to keep every digit.",
+                stacklevel=2,
+            )
+            return
+
+
+def _scanned(array: NDArray[Any]) -> Iterator[tuple[int, NDArray[Any]]]:
+    stride = max(1, _SCAN_ENTRIES // (array.size // len(array)))
+    return ((start, array[start : start + stride]) for start in range(0, len(array), stride))
 
 
 def _as_sparse(name: str, data: Any) -> Matrix:
     _require_table(name, data.shape)
     if data.dtype.kind == "c":
         raise InputError(f"{name} must hold real numbers, not {data.dtype.name}.")
+    if data.dtype != np.float64:
+        # Convert before repeated entries are summed, which would wrap round in a small type.
+        entries = data.tocoo()
+        _warn_if_rounded(name, entries.data)
+        data = sparse.coo_array(
+            (entries.data.astype(float), (entries.row, entries.col)), data.shape
+        )
     matrix = sparse.csr_array(data, dtype=float, copy=True)
     matrix.sum_duplicates()
     if (bad := np.flatnonzero(~np.isfinite(matrix.data))).size:
@@ -151,9 +191,8 @@ def _require_finite(name: str, array: Array) -> None:
         with np.errstate(all="ignore"):
             if np.isfinite(flat @ flat):
                 return
-    stride = max(1, _SCAN_ENTRIES // (array.size // len(array)))
-    for start in range(0, len(array), stride):
-        finite = np.isfinite(array[start : start + stride])
+    for start, block in _scanned(array):
+        finite = np.isfinite(block)
         if not finite.all():
             row, *rest = np.argwhere(~finite)[0]
             place = (start + row, *rest)

@@ -31,7 +31,7 @@ class EnclosingEllipsoid(Body):
     points: Matrix
 
     def __post_init__(self) -> None:
-        self._store(points=as_matrix("points", self.points))
+        self._store(points=as_matrix("points", self.points, in_blocks=True))
 
     @property
     def is_centered(self) -> bool:

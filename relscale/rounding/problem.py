@@ -45,7 +45,7 @@ class Rounding(Body):
 
     def __post_init__(self) -> None:
         self._store(
-            points=as_matrix("points", self.points),
+            points=as_matrix("points", self.points, in_blocks=True),
             symmetry=as_choice("symmetry", self.symmetry, SYMMETRIES),
             gamma=as_number("gamma", self.gamma, above=1),
         )

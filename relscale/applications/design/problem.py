@@ -70,7 +70,8 @@ class OptimalDesign(Problem):
 
     def __post_init__(self) -> None:
         self._store(
-            F=as_matrix("F", self.F), criterion=as_choice("criterion", self.criterion, CRITERIA)
+            F=as_matrix("F", self.F, in_blocks=True),
+            criterion=as_choice("criterion", self.criterion, CRITERIA),
         )
         if self.criterion != "c":
             if self.c is not None:
