@@ -1,0 +1,1 @@
+"""Every kind that has an exact oracle, held to it on awkward numbers."""
