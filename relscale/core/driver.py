@@ -47,7 +47,7 @@ class Run:
         self._steps = steps
         self._limits = limits
         self._recorder = Recorder(recording) if recording else None
-        self._best = Incumbent(problem)
+        self._best = Incumbent(problem, limits.delta)
         self._started = time.perf_counter()
         self._k = 0
         self._route = ""
@@ -88,9 +88,10 @@ class Run:
         elif math.isfinite(gap):
             message += f" The gap is {gap:.2g}."
         answer = checked.answer
+        remedy = problem.remedy() if status == Status.UNCERTIFIED else ""
         return Result(
             status=status,
-            message=f"{message} {answer.note}".strip(),
+            message=" ".join(filter(None, [message, answer.note, remedy])),
             method=f"{self._method}:{self._route}" if self._route else self._method,
             nit=self._k,
             elapsed=self._elapsed(),
@@ -103,6 +104,7 @@ class Run:
             solution=answer.solution,
             certificate=answer.certificate,
             trace=self._recorder.finish() if self._recorder else None,
+            is_rigorous=True,
         )
 
     def _advance(self, k: int) -> Step | None:

@@ -1,18 +1,16 @@
 """The two errors that relscale raises on purpose."""
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from relscale.core.result import Result
+from typing import Any
 
 
 class InputError(ValueError):
     """The data or a setting is wrong. The message names the cause.
 
-    If the fault shows only during a run (a callable that raises), `result` holds the best so far.
+    If the fault shows only during a run (a callable that raises), `result` is the best `Result`
+    so far.
     """
 
-    result: "Result | None" = None
+    result: Any = None
 
 
 class CertificateError(Exception):

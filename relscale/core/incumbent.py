@@ -1,11 +1,14 @@
 """The best bounds of a run so far, and their certification from the data."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from relscale.core.errors import CertificateError
+from relscale.core.method import Settings
+from relscale.core.precision import sharply
 from relscale.core.problem import Answer, Bounds, Problem
 from relscale.core.step import NOTHING, Lazy, Step
+from relscale.core.verification import proved_bounds
 
 
 @dataclass(frozen=True)
@@ -17,10 +20,11 @@ class Checked:
 class Incumbent:
     """The best lower and the best upper bound may come from different steps."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, delta: float = Settings.delta) -> None:
         self.lower = -math.inf
         self.upper = math.inf
         self._problem = problem
+        self._delta = delta
         self._maximize = problem.maximize
         self._lower_witness: Lazy = NOTHING
         self._upper_witness: Lazy = NOTHING
@@ -39,9 +43,23 @@ class Incumbent:
         if self._checked is None:
             below, above = self._lower_witness(), self._upper_witness()
             primal, dual = (below, above) if self._maximize else (above, below)
-            self._checked = _check(self._problem, primal, dual)
-            self.lower, self.upper = self._checked.bounds
+            checked = _check(self._problem, primal, dual)
+            if self._is_too_coarse(checked.bounds):
+                with sharply():
+                    checked = _check(self._problem, primal, dual)
+            self._checked = checked
+            self.lower, self.upper = checked.bounds
         return self._checked
+
+    def _is_too_coarse(self, proved: Bounds) -> bool:
+        """Whether cheap error bounds may have cost a status, or a good part of the accuracy."""
+        verdict, gap = self._problem.verdict, self._problem.gap
+        if verdict(*proved, self._delta):
+            return False
+        if self.lower >= self.upper or verdict(self.lower, self.upper, self._delta):
+            return True
+        is_lost = any(map(math.isinf, set(proved) - {self.lower, self.upper}))
+        return is_lost or gap(*proved) > 1.01 * gap(self.lower, self.upper)
 
 
 def _check(problem: Problem, primal: object, dual: object) -> Checked:
@@ -52,13 +70,9 @@ def _check(problem: Problem, primal: object, dual: object) -> Checked:
             continue
         try:
             answer = problem.conclude(*witnesses)
-            lower, upper = problem.check(answer)
+            bounds = proved_bounds(problem, answer)
         except CertificateError as error:
             note = note or f"Part of the answer failed its check and is left out: {error}"
             continue
-        # Bounds that meet can cross in their last digits. The feasible point's value stands.
-        if lower > upper:
-            lower = upper = lower if problem.maximize else upper
-        answer = Answer(answer.x, answer.solution, answer.certificate, note or answer.note)
-        return Checked(answer, Bounds(float(lower), float(upper)))
+        return Checked(replace(answer, note=f"{note} {answer.note}".strip()), bounds)
     return Checked(Answer(note=note), Bounds())

@@ -23,6 +23,8 @@ class Answer:
     certificate: Any = None
     note: str = ""
     """What the user should know about this answer. It joins the result's message."""
+    is_rigorous: bool = True
+    """As `Result.is_rigorous`. If False, the witnesses may need a longer repair."""
 
 
 class Problem(ABC):
@@ -35,7 +37,11 @@ class Problem(ABC):
 
     @property
     def noise(self) -> float:
-        """The size, in the objective's units, below which the data cannot tell a value from 0."""
+        """A few last places of the finest value that the data express, in the objective's units.
+
+        No relative accuracy can be proved at an optimum of 0, so bounds that both lie this close to
+        0 count as closed. It depends on the data alone, and never moves a bound.
+        """
         return 0.0
 
     @abstractmethod
@@ -46,13 +52,14 @@ class Problem(ABC):
     def check(self, answer: Answer) -> Bounds:
         """The bounds that `answer` proves, from the data alone, or else `CertificateError`.
 
-        A proof that there is no feasible point, or no finite optimum, gives equal infinite bounds.
+        They are true in exact arithmetic, whatever the answer holds. A proof that there is no
+        feasible point, or no finite optimum, gives equal infinite bounds.
         """
 
     def gap(self, lower: float, upper: float) -> float:
         """The distance between the bounds, on the scale of `delta`."""
         size = min(abs(lower), abs(upper))
-        if lower >= upper or max(abs(lower), abs(upper)) <= self.noise:
+        if lower == upper or max(abs(lower), abs(upper)) <= self.noise:
             return 0.0
         return (upper - lower) / size if 0 < size < math.inf else math.inf
 
@@ -72,9 +79,20 @@ class Problem(ABC):
             return "The objective is unbounded."
         return f"The certificate proves a gap of {gap:.2g}."
 
+    def remedy(self) -> str:
+        """What the user can change in the data when a run ends `uncertified`, if anything."""
+        return ""
+
+    def column_label(self, index: int) -> str:
+        """For messages: "column year" if the data came with names, or else "column 3"."""
+        names = vars(self).get("_column_names", ())
+        return f"column {names[index] if index < len(names) else index}"
+
     def _store(self, **validated: object) -> None:
         """Replace fields by their validated form, in `__post_init__`."""
         for name, value in validated.items():
+            if (columns := getattr(vars(self).get(name), "columns", None)) is not None:
+                vars(self).setdefault("_column_names", tuple(map(str, columns)))
             object.__setattr__(self, name, value)
 
 

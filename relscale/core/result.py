@@ -28,6 +28,8 @@ class Result:
     solution: Any
     certificate: Any
     trace: Trace | None = None
+    is_rigorous: bool = False
+    """Whether the bounds count rounding errors. Those of the first release do not."""
 
     @property
     def success(self) -> bool:

@@ -3,13 +3,19 @@
 import math
 from dataclasses import dataclass
 
-from relscale.core.errors import CertificateError
+import numpy as np
+
+from relscale.core.arrays import EPS
+from relscale.core.errors import CertificateError, require
+from relscale.core.precision import sharply
 from relscale.core.problem import Answer, Bounds, Problem
 from relscale.core.result import Result
 from relscale.core.status import Status
 
-# Another machine's BLAS sums in another order.
-_TOLERANCE = 1e-9
+# Another machine's BLAS sums in another order, which moves the last places of a proved bound.
+_LAST_PLACES = 64 * EPS
+# What a cheap error bound may give away, and what the first release meant by "up to rounding".
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -26,33 +32,67 @@ class Verification:
 
 def verify(problem: Problem, result: Result) -> Verification:
     """Recompute both bounds from the data and the result's `x`, solution and certificate."""
-    answer = Answer(result.x, result.solution, result.certificate)
+    answer = Answer(result.x, result.solution, result.certificate, is_rigorous=result.is_rigorous)
+    if verification := _verify(problem, result, answer):
+        return verification
+    with sharply():
+        return _verify(problem, result, answer)
+
+
+def proved_bounds(problem: Problem, answer: Answer) -> Bounds:
+    """`Problem.check`, whose bounds must not cross. An overflow in it is no cause for a warning."""
+    with np.errstate(all="ignore"):
+        lower, upper = map(float, problem.check(answer))
+    require(lower <= upper, f"The answer's bounds cross: {lower:.17g} and {upper:.17g}.")
+    return Bounds(lower + 0.0, upper + 0.0)
+
+
+def _verify(problem: Problem, result: Result, answer: Answer) -> Verification:
     is_empty = answer.x is None and answer.solution is None and answer.certificate is None
     try:
-        proved = Bounds() if is_empty else problem.check(answer)
+        proved = Bounds() if is_empty else proved_bounds(problem, answer)
+        faults = _bound_faults(problem, result, proved) or _status_faults(problem, result, proved)
     except CertificateError as error:
         return Verification((str(error),))
-    except (AttributeError, TypeError, ValueError, IndexError) as error:
+    except (ArithmeticError, AttributeError, TypeError, ValueError, IndexError) as error:
         return Verification((f"The result does not fit this problem ({error}).",))
-    return Verification(tuple(_faults(problem, result, proved)), *map(float, proved))
+    return Verification(tuple(faults), *proved)
 
 
-def _faults(problem: Problem, result: Result, proved: Bounds) -> list[str]:
+def _bound_faults(problem: Problem, result: Result, proved: Bounds) -> list[str]:
+    def room(bound: float, share: float = _LAST_PLACES) -> float:
+        share = share if result.is_rigorous else _ROUNDING
+        return share * abs(bound) + problem.noise if math.isfinite(bound) else 0.0
+
     faults = []
-    value = proved.lower if problem.maximize else proved.upper
-    if not _agree(problem, result.value, value):
-        faults.append(f"The value is {value:.12g}, not {result.value:.12g}.")
-    if not (result.lower <= proved.lower or _agree(problem, result.lower, proved.lower)):
-        faults.append(f"The lower bound proved is {proved.lower:.12g}, not {result.lower:.12g}.")
-    if not (result.upper >= proved.upper or _agree(problem, result.upper, proved.upper)):
-        faults.append(f"The upper bound proved is {proved.upper:.12g}, not {result.upper:.12g}.")
-    status = Status(result.status)
-    if status.is_proved and problem.verdict(result.lower, result.upper, result.delta) != status:
-        faults.append(f"The bounds do not prove the status '{status}' at delta {result.delta:g}.")
+    value, worse = (proved.lower, -1) if problem.maximize else (proved.upper, 1)
+    loss = 0.0 if result.value == value else worse * (result.value - value)
+    if not -room(value) <= loss <= room(value, _ROUNDING):
+        faults.append(f"The value is {value:.16g}, not {result.value:.16g}.")
+    if not result.lower <= proved.lower + room(proved.lower):
+        faults.append(f"The lower bound proved is {proved.lower:.16g}, not {result.lower:.16g}.")
+    if not result.upper >= proved.upper - room(proved.upper):
+        faults.append(f"The upper bound proved is {proved.upper:.16g}, not {result.upper:.16g}.")
+    if result.lower > result.upper:
+        faults.append(f"The bounds cross: {result.lower:.17g} is above {result.upper:.17g}.")
+    elif not (faults or result.lower <= result.value <= result.upper):
+        faults.append(f"The value {result.value:.17g} lies outside the bounds.")
     return faults
 
 
-def _agree(problem: Problem, claimed: float, proved: float) -> bool:
-    if not (math.isfinite(claimed) and math.isfinite(proved)):
-        return claimed == proved
-    return abs(claimed - proved) <= _TOLERANCE * abs(proved) + problem.noise
+def _status_faults(problem: Problem, result: Result, proved: Bounds) -> list[str]:
+    status, delta = Status(result.status), result.delta
+    if not 0 < delta < math.inf:
+        return [f"delta must be a positive number, not {delta}."]
+    readings = [Bounds(result.lower, result.upper)]
+    if not result.is_rigorous:
+        # Its rounding errors may have left open what the check now closes.
+        readings.append(proved)
+    faults = []
+    if status.is_proved and all(problem.verdict(*bounds, delta) != status for bounds in readings):
+        faults.append(f"The bounds do not prove the status '{status}' at delta {delta:g}.")
+    gaps = [problem.gap(*bounds) for bounds in readings]
+    is_true = math.isclose(result.gap, gaps[0], rel_tol=_ROUNDING)
+    if not (is_true or (not result.is_rigorous and min(gaps) <= max(result.gap, delta))):
+        faults.append(f"The gap is {gaps[0]:.3g}, not {result.gap:.3g}.")
+    return faults

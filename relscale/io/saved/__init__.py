@@ -133,6 +133,7 @@ def _document(
             name: repr(value) for name, value in bounds.items() if not math.isfinite(value)
         },
         "delta": result.delta,
+        "rigorous": result.is_rigorous,
         "method": result.method,
         "nit": result.nit,
         "elapsed": result.elapsed,
@@ -175,6 +176,7 @@ def _result(fields: dict[str, Any], arrays: Mapping[str, Any]) -> Result:
         solution=decode(fields["solution"], arrays),
         certificate=decode(fields["certificate"], arrays),
         trace=_trace(fields, arrays) if "steps" in fields else None,
+        is_rigorous=fields.get("rigorous") is True,
         **bounds,
     )
 

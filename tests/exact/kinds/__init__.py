@@ -1,0 +1,1 @@
+"""Each module lists its `FAMILIES`: see `tests.exact.harness.Family`."""
