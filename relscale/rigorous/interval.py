@@ -102,7 +102,7 @@ class Interval:
         return self + -Interval.of(other)
 
     def __rsub__(self, other: Any) -> "Interval":
-        return -self + other
+        return -self + Interval.of(other)
 
     @quietly
     def __mul__(self, other: Any) -> "Interval":
@@ -140,7 +140,7 @@ class Interval:
     def __matmul__(self, other: Any) -> "Interval":
         other = Interval.of(other)
         if len(self.shape) == 1:
-            return (self[None] @ other)[0]
+            return (self[None] @ Interval.of(other))[0]
         mid, rad = tiers.within(self.mid, other.mid, None)
         if other.rad.any():
             rad = rad + tiers.magnitude(np.abs(self.mid) + self.rad, other.rad)
@@ -192,7 +192,7 @@ class Interval:
         top = (np.abs(self.mid) + self.rad).max(axis, keepdims=True, initial=0.0)
         unit = power_of_two(top)
         scaled = self * (1 / unit)
-        return (scaled * scaled).sum(axis).sqrt() * np.squeeze(unit, axis)
+        return (scaled * scaled).sum(axis).sqrt() * Interval(np.squeeze(unit, axis))
 
 
 def power_of_two(sizes: Floats) -> Floats:

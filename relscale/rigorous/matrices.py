@@ -89,7 +89,8 @@ def solve(matrix: Array | Interval, sides: Array | Interval) -> Interval:
     doubt = Interval(np.zeros((n, n)), scaled.rad) @ x + Interval(0.0, b.rad)
     step = product(inverse, doubt - accurate_product(scaled.mid, x, -b.mid))
     reach = (Interval(abs(step).high.max(axis=0)) / (1 - Interval(drift.max()))).high
-    return (step + Interval(0.0, padded(times_up(drift[along], reach))) + x) * columns[along]
+    doubt = Interval(0.0, padded(times_up(drift[along], reach)))
+    return (step + doubt + Interval(x)) * Interval(columns[along])
 
 
 def _balanced(matrix: Array | Interval) -> tuple[Interval, Array, Array]:
