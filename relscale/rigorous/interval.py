@@ -191,7 +191,7 @@ class Interval:
         """Euclidean. No square overflows or vanishes."""
         top = (np.abs(self.mid) + self.rad).max(axis, keepdims=True, initial=0.0)
         unit = power_of_two(top)
-        scaled = self * (1 / unit)
+        scaled = self * Interval(1 / unit)
         return (scaled * scaled).sum(axis).sqrt() * Interval(np.squeeze(unit, axis))
 
 
