@@ -1,17 +1,29 @@
 """Whitening: coordinates on the span or affine hull of the rows, in which they look round."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg
 
 from relscale.core.arrays import EPS, Array, Indices
 from relscale.core.errors import require
+from relscale.geometry.basis import growth, orthonormal, projections, regular
+from relscale.geometry.dependence import NO_ROLES, Dependence, Roles, dependence
 from relscale.geometry.ellipsoid import Ellipsoid
-from relscale.geometry.rows import Rows, SparseRows
-from relscale.geometry.triangles import cholesky_pair, invert_triangle, log_content, qr_triangle
+from relscale.geometry.products import expand, mapped
+from relscale.geometry.rows import AlteredRows, Rows, SparseRows, with_ones
+from relscale.geometry.triangles import (
+    cholesky_pair,
+    invert_triangle,
+    log_content,
+    log_diagonal,
+    qr_triangle,
+)
+
+_SMALL_WORK, _MOST_GROWTH = 1e8, 1e5
+# For dense rows, and for sparse ones.
+_MOST_GROWTH_IF_LARGE = 1e7, 1e10
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +38,37 @@ class Frame:
     to_local: Array
     to_user: Array
     columns: Indices
-    """Independent columns of the data. `to_local` reads only these."""
+    """Independent columns of the data. `to_local` reads only these, and is upper triangular."""
     noise: Array
-    """For each column, the size below which a deviation is rounding error."""
+    """For each column, a size that rounding errors stay well below. It proves nothing."""
     stride: int = 1
     """Above 1, the mean that is the identity runs over every `stride`-th row only."""
+    is_refined: bool = False
+    """Whether the data are so ill-conditioned that plain products with `to_local` are no use."""
+    tails: tuple[Array, ...] = ()
+    """What `to_local` lacks of the map, which is then too fine for one float an entry."""
+    relations: tuple[Array, ...] = ()
+    """Parts of a null vector for each dropped column. An affine hull's constant comes last."""
+
+    @property
+    def parts(self) -> tuple[Array, ...]:
+        return (self.to_local, *self.tails)
+
+    @cached_property
+    def dropped(self) -> Indices:
+        return np.setdiff1d(np.arange(len(self.origin)), self.columns)
+
+    def localize(self, vectors: Array) -> Array:
+        """vectors @ to_local, without its loss of digits."""
+        return mapped(vectors, self.parts).mid if self.is_refined else vectors @ self.to_local
+
+    def functional(self, local: Array) -> Array:
+        """to_local @ local, without its loss of digits."""
+        return self.functional_parts(local)[0] if self.is_refined else self.to_local @ local
+
+    def functional_parts(self, local: Array) -> list[Array]:
+        copies = np.concatenate([local] * len(self.parts))
+        return list(expand(np.hstack(self.parts), [copies], len(self.parts) + 1))
 
     @property
     def rank(self) -> int:
@@ -48,19 +86,24 @@ class Frame:
     @cached_property
     def log_scale(self) -> float:
         """ln of the user's volume per unit of local volume."""
-        return log_content(self.to_user.T)
+        if not self.is_refined:
+            return log_content(self.to_user.T)
+        edges = np.eye(len(self.origin))[:, self.columns]
+        if self.is_flat:
+            edges[self.dropped] = -self.relations[0][self.columns].T
+        return log_content(edges) - log_diagonal(self.to_local[self.columns])
 
     @cached_property
     def roundoff(self) -> float:
         """The relative error of a trip to the user's coordinates and back."""
-        growth = np.abs(self.to_user).sum(axis=0) @ np.abs(self.to_local)
-        return 4 * EPS * float(growth.max(initial=1.0))
+        loss = np.abs(self.to_user).sum(axis=0) @ np.abs(self.to_local)
+        return 4 * EPS * float(loss.max(initial=1.0))
 
     def departure(self, vectors: Array) -> Array:
         """How far vectors leave the hull's directions, by column. At most 1 is rounding error."""
         if not self.is_flat:
             return np.zeros(vectors.shape)
-        local = vectors @ self.to_local
+        local = self.localize(vectors)
         off = np.abs(vectors - local @ self.to_user)
         reach = np.hypot.reduce(local, axis=-1, keepdims=True, initial=0.0)
         slack = reach * self.noise * 4 * math.sqrt(len(self.origin))
@@ -69,12 +112,10 @@ class Frame:
 
     def normal_against(self, vector: Array) -> Array | None:
         """A functional that is 0 on the hull's directions and 1 on `vector`, if there is one."""
-        departure = self.departure(vector)
-        column = int(departure.argmax())
-        if departure[column] <= 1:
+        departure = self.departure(vector)[self.dropped]
+        if departure.max(initial=0.0) <= 1:
             return None
-        normal = -self.to_local @ self.to_user[:, column]
-        normal[column] += 1
+        normal = self.relations[0][: len(vector), departure.argmax()]
         return np.asarray(normal / (normal @ vector))
 
     def push(self, local: Ellipsoid) -> Ellipsoid:
@@ -87,7 +128,7 @@ class Frame:
         fits = claimed.center.shape == (n,) and claimed.factor.shape == (n, self.rank)
         require(fits, "The ellipsoid's dimensions are not those of the points.")
         offset = claimed.center - self.origin
-        local = Ellipsoid(offset @ self.to_local, self.to_local.T @ claimed.factor)
+        local = Ellipsoid(self.localize(offset), self.localize(claimed.factor.T).T)
         off_hull = np.abs(offset - local.center @ self.to_user)
         slack = 4 * math.sqrt(n) * self.noise * (1 + np.linalg.norm(local.center))
         on_hull = np.all(off_hull <= slack) and np.all(self.departure(claimed.factor.T) <= 1)
@@ -95,15 +136,60 @@ class Frame:
         return local
 
 
-def whiten(rows: Rows, *, centered: bool) -> Frame:
+def whiten(rows: Rows, *, centered: bool, roles: Roles = NO_ROLES) -> Frame:
     """The frame of the rows' affine hull if `centered`, else of their span."""
     m, n = rows.shape
     origin = _mean(rows) if centered else np.zeros(n)
     with np.errstate(over="ignore", invalid="ignore"):
         if frame := full_frame(origin, _scatter(rows, origin) / m):
             return frame
-    triangle = qr_triangle((block - origin for _, block in rows.blocks()), n) / math.sqrt(m)
-    return _revealing_rank(origin, triangle)
+    triangle = scatter_triangle(rows, origin)
+    if frame := clear_frame(rows, origin, triangle):
+        return frame
+    if centered:
+        found = dependence(with_ones(rows), Roles(constant=n))
+    else:
+        found = dependence(rows, roles, triangle)
+    columns = np.setdiff1d(np.arange(n), found.dropped)
+    head = regular(qr_triangle([triangle[:, columns]], len(columns)))
+    return frame_without(rows, origin, found, head, _noise(origin, triangle))
+
+
+def scatter_triangle(rows: Rows, origin: Array) -> Array:
+    m, n = rows.shape
+    return qr_triangle((block - origin for _, block in rows.blocks()), n) / math.sqrt(m)
+
+
+def clear_frame(rows: Rows, origin: Array, triangle: Array, m: int = 0) -> Frame | None:
+    """None unless the triangle alone shows that the rows are not flat. `m` rows will be read."""
+    n, noise = len(origin), _noise(origin, triangle)
+    if not np.all(np.abs(np.diag(triangle)) > noise):
+        return None
+    frame = Frame(origin, invert_triangle(triangle), triangle, np.arange(n), noise)
+    return _refined(rows, frame, m or rows.shape[0]) if frame.is_clearly_full else None
+
+
+def frame_without(rows: Rows, origin: Array, found: Dependence, head: Array, noise: Array) -> Frame:
+    """`head` is the triangle of the columns that stay."""
+    n, rank = len(origin), len(head)
+    columns = np.setdiff1d(np.arange(n), found.dropped)
+    to_local, to_user = np.zeros((n, rank)), np.zeros((rank, n))
+    to_local[columns], to_user[:, columns] = invert_triangle(head), head
+    to_user[:, found.dropped] = -head @ found.relations[0][columns]
+    frame = Frame(origin, to_local, to_user, columns, noise, relations=found.relations)
+    return _refined(rows, frame, rows.shape[0])
+
+
+def _refined(rows: Rows, frame: Frame, m: int) -> Frame:
+    """Accurate products cost dozens of plain ones, so large data put up with more error."""
+    loss = growth(frame.to_user, frame.to_local)
+    is_small = m * frame.rank**2 <= _SMALL_WORK
+    if loss <= (_MOST_GROWTH if is_small else _MOST_GROWTH_IF_LARGE[isinstance(rows, SparseRows)]):
+        return frame
+    parts = orthonormal(rows, frame.origin, frame.parts, loss)
+    offsets = AlteredRows(rows, lambda block, _: block - frame.origin, rows.shape[1])
+    to_user = projections(rows, frame.origin, parts, offsets)
+    return replace(frame, to_local=parts[0], tails=parts[1:], to_user=to_user, is_refined=True)
 
 
 def full_frame(origin: Array, covariance: Array) -> Frame | None:
@@ -139,21 +225,3 @@ def _noise(origin: Array, triangle: Array) -> Array:
     """Storing a far-off number costs an ulp. Computing or printing one often costs a hundred."""
     spread = np.hypot.reduce(triangle, axis=0, initial=0.0)
     return np.asarray(EPS * (4 * np.abs(origin) + 256 * spread))
-
-
-def _revealing_rank(origin: Array, triangle: Array) -> Frame:
-    """Pivoted QR in units of each column's noise, so that the rank depends on no one's units."""
-    n = len(origin)
-    noise = _noise(origin, triangle)
-    unit = np.where(noise > 0, noise, 1.0)
-    pivoted, order = linalg.qr(triangle / unit, mode="r", pivoting=True)
-    rank = int(np.count_nonzero(np.abs(np.diag(pivoted)) > max(1.0, math.sqrt(n) / 2)))
-    head, columns = pivoted[:rank, :rank], order[:rank].astype(np.intp)
-    inverse = invert_triangle(head)
-    dependence = linalg.solve_triangular(head, pivoted[:rank, rank:])
-    # A coefficient that adds only noise would tilt the hull wildly between unlike units.
-    dependence[np.abs(dependence) * np.linalg.norm(head, axis=0)[:, None] < 0.05] = 0
-    to_local, to_user = np.zeros((n, rank)), np.zeros((rank, n))
-    to_local[columns] = inverse / unit[columns, None]
-    to_user[:, order] = np.hstack([head, head @ dependence]) * noise[order]
-    return Frame(origin, to_local, to_user, columns, noise)

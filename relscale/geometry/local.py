@@ -1,8 +1,11 @@
 """Rows seen in a frame's local coordinates."""
 
+from functools import cached_property
+
 import numpy as np
 
 from relscale.core.arrays import Array, Indices
+from relscale.geometry.basis import local_block
 from relscale.geometry.frame import Frame
 from relscale.geometry.rows import DenseRows, Rows, SparseRows, ThinnedRows
 
@@ -10,6 +13,8 @@ from relscale.geometry.rows import DenseRows, Rows, SparseRows, ThinnedRows
 _SMALL_ENTRIES = 2**16
 # Products in the user's coordinates may lose this much before blocks are centred first.
 _CANCELLATION = 1e3
+# Accurate rows are dear, so up to this many entries are kept even of sparse or mapped data.
+_KEPT_ENTRIES = 2**26
 
 
 class LocalRows(Rows):
@@ -31,12 +36,18 @@ class LocalRows(Rows):
         self._is_near, self._is_far = distance < 1, distance > _CANCELLATION
 
     def take(self, which: Indices | slice) -> Array:
+        if self._frame.is_refined:
+            return self._accurate(which) if self._kept is None else self._kept.take(which)
         return self._offsets(self.source.take(which)) @ self._linear + self._lift
 
     def row(self, index: int) -> Array:
+        if self._frame.is_refined:
+            return super().row(index)
         return self._offsets(self.source.row(index)) @ self._linear + self._lift
 
     def dot(self, x: Array) -> Array:
+        if self._frame.is_refined:
+            return super().dot(x)
         functional = self._linear @ x
         if self._is_far:
             parts = [self._offsets(block) @ functional for _, block in self.source.blocks()]
@@ -47,7 +58,7 @@ class LocalRows(Rows):
         return products
 
     def combine(self, coefficients: Array) -> Array:
-        if self._is_far:
+        if self._is_far or self._frame.is_refined:
             return super().combine(coefficients)
         total = self.source.combine(coefficients)
         return total @ self._linear + float(coefficients.sum()) * self._shift
@@ -62,6 +73,8 @@ class LocalRows(Rows):
         return super().gram(weights)
 
     def squared_norms(self, transform: Array, center: Array | None = None) -> Array:
+        if self._frame.is_refined:
+            return super().squared_norms(transform, center)
         linear = self._linear @ transform
         shift = (self._lift if center is None else self._lift - center) @ transform
         if self._origin is None and not shift.any():
@@ -78,6 +91,8 @@ class LocalRows(Rows):
     def whitened(self) -> Rows:
         """The rows whose mean of a_i a_i' is the identity: all, or the frame's sample."""
         stride = self._frame.stride
+        if stride > 1 and self._frame.is_refined:
+            return ThinnedRows(self, stride)
         return self if stride == 1 else LocalRows(ThinnedRows(self.source, stride), self._frame)
 
     def whitening_weights(self) -> Array:
@@ -96,12 +111,27 @@ class LocalRows(Rows):
     def for_many_passes(self) -> Rows:
         """A whitened copy, where the rows are dense and in memory anyway."""
         m, n = self.shape
+        if self._frame.is_refined:
+            return self._kept or self
         if not isinstance(self.source, DenseRows) and m * n > _SMALL_ENTRIES:
             return self
         copy = np.empty(self.shape)
         for span, block in self.blocks():
             copy[span] = block
         return DenseRows(copy)
+
+    @cached_property
+    def _kept(self) -> DenseRows | None:
+        if self.shape[0] * self.shape[1] > _KEPT_ENTRIES:
+            return None
+        copy = np.empty(self.shape)
+        for span in self.source.spans():
+            copy[span] = self._accurate(span)
+        return DenseRows(copy)
+
+    def _accurate(self, which: Indices | slice) -> Array:
+        local = local_block(self.source.take(which), self._origin, self._frame.parts).mid
+        return np.hstack([local, np.ones((len(local), self.shape[1] - self._frame.rank))])
 
     def _offsets(self, points: Array) -> Array:
         return points if self._origin is None else points - self._origin

@@ -1,12 +1,13 @@
 """The one way that methods read a tall matrix, whether dense, sparse or memory-mapped."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from scipy import sparse
 
 from relscale.core.arrays import Array, Indices, Matrix
+from relscale.rigorous import Interval, product
 
 # About 1 MB: a block and its temporaries stay in the cache.
 BLOCK_ENTRIES = 2**17
@@ -32,6 +33,22 @@ class Rows(ABC):
 
     def blocks(self) -> Iterator[tuple[slice, Array]]:
         return ((span, self.take(span)) for span in self.spans())
+
+    def pieces(self) -> Iterator[tuple[slice, Matrix]]:
+        """As `blocks`, but as they are stored: in one piece if possible, and perhaps sparse."""
+        return self.blocks()
+
+    def float_pieces(self) -> Iterator[tuple[slice, Matrix]]:
+        """As `blocks`, but sparse rows stay sparse."""
+        return self.pieces() if isinstance(self, SparseRows) else self.blocks()
+
+    def enclose_dot(self, x: Array) -> Interval:
+        return stacked([product(piece, x) for _, piece in self.pieces()])
+
+    def enclose_combine(self, v: Array, within: Array | None = None) -> Interval:
+        """Sums that are meant to cancel need `within`, the radius that will do for each column."""
+        shares = (product(piece.T, v[span], within=within) for span, piece in self.pieces())
+        return sum(shares, Interval(np.zeros(self.shape[1])))
 
     def weighted_blocks(self, weights: Array | None) -> Iterator[Array]:
         """Blocks of sqrt(w_i) a_i, without the rows of weight zero."""
@@ -86,6 +103,9 @@ class BlockRows(Rows):
     def take(self, which: Indices | slice) -> Array:
         return np.asarray(self.data[which], dtype=float)
 
+    def pieces(self) -> Iterator[tuple[slice, Matrix]]:
+        return iter([(slice(None), self.data)])
+
 
 class DenseRows(BlockRows):
     """An array of floats in memory."""
@@ -108,6 +128,9 @@ class SparseRows(Rows):
 
     def take(self, which: Indices | slice) -> Array:
         return np.asarray(self.data[which].toarray())
+
+    def pieces(self) -> Iterator[tuple[slice, Matrix]]:
+        return iter([(slice(None), self.data)])
 
     def row(self, index: int) -> Array:
         stored = slice(*self.data.indptr[index : index + 2])
@@ -141,6 +164,39 @@ class ThinnedRows(Rows):
 
     def take(self, which: Indices | slice) -> Array:
         return self._source.take(self._kept[which])
+
+
+class AlteredRows(Rows):
+    """Some other rows, with a change made to each block as it is read."""
+
+    def __init__(
+        self, source: Rows, change: Callable[[Array, Indices | slice], Array], width: int
+    ) -> None:
+        self._source, self._change, self.shape = source, change, (source.shape[0], width)
+
+    def take(self, which: Indices | slice) -> Array:
+        return self._change(self._source.take(which), which)
+
+
+def with_ones(rows: Rows) -> Rows:
+    """The rows (a_i, 1)."""
+    m, n = rows.shape
+    if isinstance(rows, SparseRows):
+        return SparseRows(sparse.csr_array(sparse.hstack([rows.data, np.ones((m, 1))])))
+    return AlteredRows(rows, lambda block, _: np.c_[block, np.ones(len(block))], n + 1)
+
+
+def scaled_rows(rows: Rows, factors: Array) -> Rows:
+    if isinstance(rows, SparseRows):
+        return SparseRows(sparse.csr_array(sparse.diags_array(factors) @ rows.data))
+    return AlteredRows(rows, lambda block, which: block * factors[which, None], rows.shape[1])
+
+
+def stacked(pieces: Sequence[Interval]) -> Interval:
+    if len(pieces) == 1:
+        return pieces[0]
+    mids, rads = [piece.mid for piece in pieces], [piece.rad for piece in pieces]
+    return Interval(np.concatenate(mids), np.concatenate(rads))
 
 
 def as_rows(matrix: Matrix) -> Rows:

@@ -8,7 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from relscale.geometry.frame import Frame, whiten
+from relscale.geometry.dependence import NO_ROLES, Roles
+from relscale.geometry.frame import Frame, clear_frame, full_frame, scatter_triangle, whiten
 from relscale.geometry.rows import Rows, SparseRows, ThinnedRows
 from relscale.geometry.sparse_frame import whiten_sparse
 
@@ -20,12 +21,12 @@ _MOST_STRETCH = 10
 _MOST_SPARSE_COLUMNS = 100
 
 
-def span_frame(rows: Rows) -> Frame:
+def span_frame(rows: Rows, roles: Roles = NO_ROLES) -> Frame:
     """A frame of the rows' span, by the quickest route that suits them."""
     if not isinstance(rows, SparseRows):
-        return _from_sample(rows) or whiten(rows, centered=False)
+        return _from_sample(rows) or whiten(rows, centered=False, roles=roles)
     is_narrow = rows.shape[1] <= _MOST_SPARSE_COLUMNS
-    return (_from_sample(rows) if is_narrow else None) or whiten_sparse(rows)
+    return (_from_sample(rows) if is_narrow else None) or whiten_sparse(rows, roles)
 
 
 def _from_sample(rows: Rows) -> Frame | None:
@@ -35,8 +36,10 @@ def _from_sample(rows: Rows) -> Frame | None:
     stride = next((stride for stride in _STRIDES if m >= stride * needed), None)
     if stride is None:
         return None
-    frame = whiten(ThinnedRows(rows, stride), centered=False)
-    if not frame.is_clearly_full:
+    sample, origin = ThinnedRows(rows, stride), np.zeros(n)
+    with np.errstate(over="ignore", invalid="ignore"):
+        frame = full_frame(origin, sample.gram() / sample.shape[0])
+    if not (frame := frame or clear_frame(sample, origin, scatter_triangle(sample, origin), m)):
         return None
     probe = np.random.default_rng(0).normal(size=n)
     with np.errstate(over="ignore", invalid="ignore"):

@@ -1,0 +1,53 @@
+"""When a column counts as a combination of others: within a few ulps of its own entries."""
+
+import numpy as np
+
+from relscale.core.arrays import EPS, Array, Indices
+from relscale.geometry.products import Parts, enclosed_dot
+from relscale.geometry.rows import Rows
+
+COLUMNS_AT_ONCE = 32
+# An entry this far above its column's small ones may be a fill value: it excuses no other row.
+_ORDINARY_RANGE = 2.0**12
+# A response may be a difference of terms this much larger than its spread, as of dates.
+_CANCELLATION = 2.0**14
+
+
+def small_size(values: Array, share: float = 0.1) -> float:
+    """The size that this share of the non-zero values stay below. 0 if there are none."""
+    sizes = np.abs(values[values != 0])
+    place = int(share * len(sizes))
+    return float(np.partition(sizes, place)[place]) if sizes.size else 0.0
+
+
+def allowance(
+    rows: Rows, nulls: Array, columns: Indices, *, is_response: bool = False
+) -> tuple[Array, Array]:
+    """What rounding may leave of A @ nulls in each row, and the same less any fill value.
+
+    Each null vector has 1 in its own column. The terms of a row can only lower its allowance.
+    """
+    picks = np.zeros(nulls.shape)
+    picks[columns, np.arange(len(columns))] = 1
+    own = rows.dot(picks)
+    low = np.array([small_size(column) for column in own.T])
+    with np.errstate(over="ignore"):
+        high = np.minimum(np.abs(own).max(axis=0), _ORDINARY_RANGE * low)
+        if is_response:
+            high += _CANCELLATION * np.minimum(np.ptp(own, axis=0), high)
+        terms = np.concatenate([abs(piece) @ np.abs(nulls / 2) for _, piece in rows.float_pieces()])
+    unit = EPS * (1 + np.sqrt(np.count_nonzero(nulls, axis=0) - 1) / 2)
+    sizes = np.clip(terms, low, np.maximum(high, np.abs(own)))
+    return unit * sizes, unit * np.minimum(sizes, high)
+
+
+def misfit(rows: Rows, nulls: Parts, columns: Indices, *, is_response: bool = False) -> Array:
+    """For each null vector, its worst row over what is allowed there. At most 1 is dependent."""
+    left = abs(enclosed_dot(rows, list(nulls))).high
+    allowed, _ = allowance(rows, nulls[0], columns, is_response=is_response)
+    with np.errstate(all="ignore"):
+        return np.nan_to_num(np.where(left == 0, 0.0, left / allowed).max(axis=0), nan=np.inf)
+
+
+def batches(count: int) -> list[slice]:
+    return [slice(start, start + COLUMNS_AT_ONCE) for start in range(0, count, COLUMNS_AT_ONCE)]

@@ -1,0 +1,62 @@
+"""How little a tall matrix that is nearly orthogonal can stretch a vector, at the cost of its Gram
+matrix. If Cholesky's method gets through G - s I, no eigenvalue of G is much below s (Rump)."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg, sparse
+
+from relscale.core.arrays import Array
+from relscale.core.threads import one_thread
+from relscale.rigorous.error_free import TINY, UNIT, padded
+from relscale.rigorous.interval import Interval, quietly
+
+
+class Stretch(NamedTuple):
+    least: float
+    """|M x| is at least this for every unit vector x. 0 if nothing could be proved."""
+    longest: float
+    """No row of M is longer."""
+
+
+@quietly
+def stretch_of(blocks: Iterable[Interval], n: int) -> Stretch:
+    """For the matrix whose rows the blocks hold. Its entries should be of about unit size."""
+    gram, doubt, longest, terms = np.zeros((n, n)), 0.0, 0.0, 0
+    for block in blocks:
+        gram += block.mid.T @ block.mid
+        doubt += np.vdot(block.rad, block.rad) + TINY * block.rad.size
+        longest = max(longest, np.einsum("ij,ij->i", block.mid, block.mid).max() + TINY * n)
+        terms += len(block.mid) + 1
+    doubt = padded(math.sqrt(doubt), terms * n)
+    least = _least_root(gram, padded(2 * UNIT * terms * np.trace(gram) + TINY * terms * n, n))
+    return Stretch(max((Interval(least) - doubt).low, 0.0), padded(longest**0.5 + doubt, n + 4))
+
+
+@quietly
+def sparse_stretch(matrix: sparse.csr_array, transform: Array) -> Stretch:
+    """For matrix @ transform, which is never formed. The errors grow with the condition squared."""
+    (m, n), raw = matrix.shape, (matrix.T @ matrix).toarray()
+    lengths = padded(np.sqrt(np.diag(raw) + TINY * m), m)
+    sizes = (lengths + TINY**0.25) @ np.abs(transform)
+    error = padded(2 * UNIT * (m + 2 * n) * (sizes @ sizes), 4 * n)
+    return Stretch(_least_root(transform.T @ raw @ transform, error), math.inf)
+
+
+@one_thread()
+def _least_root(gram: Array, error: float) -> float:
+    """The root of a floor under the eigenvalues of any symmetric matrix within `error` of this.
+
+    The error is a Frobenius norm. One triangle is read, which may double it.
+    """
+    n = len(gram)
+    if not (np.isfinite(gram).all() and math.isfinite(error)):
+        return 0.0
+    lost = padded(2 * error + 4 * UNIT * (n + 2) * np.trace(gram) + TINY**0.5, n)
+    for share in 0.98, 0.4, 0.05, 1e-4:
+        shift = share * np.diag(gram).min()
+        if shift > lost and not linalg.lapack.dpotrf(gram - shift * np.eye(n))[1]:
+            return max(float((Interval(shift) - lost).sqrt().low), 0.0)
+    return 0.0
