@@ -4,17 +4,18 @@ The working set holds the rows and columns that the gradient steps found promisi
 the best replies to its own solution until there are no better ones.
 """
 
-from collections.abc import Generator
+import math
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from relscale.applications.games.first_order import Play, gradient_plays
-from relscale.applications.games.newton import newton_strategies
+from relscale.applications.games.zoom import Zoom
 from relscale.core.arrays import Array, Indices
 from relscale.core.method import AT_FLOAT_LIMIT, Settings, Steps
 from relscale.core.step import Step
-from relscale.geometry.rows import largest
+from relscale.geometry.rows import Rows, as_rows, largest
 from relscale.sublinear.simplex import Payoffs, strategy_step
 
 # With no more rows, or columns, than this, Newton steps are cheap from the start.
@@ -27,36 +28,39 @@ _DENSE_ENTRY, _SPARSE_ENTRY, _STEP_OVERHEAD, _NEWTON_STEPS = 20, 70, 5e6, 30
 
 
 def auto(payoffs: Payoffs, settings: Settings) -> Steps:
+    """The payoffs may have any sign: adding a constant to them would round the small ones away."""
     rows, (m, n) = payoffs.rows, payoffs.rows.shape
-    shares = payoffs.peaks.min() / payoffs.peaks
+    is_signed = payoffs.matrix.min() < 0 or not payoffs.peaks.all()
+    shares = np.ones(n) if is_signed else payoffs.peaks.min() / payoffs.peaks
     play = Play.of(rows, np.full(m, 1 / m), shares / shares.sum())
     yield _step(play, "start", "")
     if min(m, n) > _SHORT_SIDE:
-        play = yield from _gradient_stage(payoffs, play, settings)
-        sizes = _working_sizes(play)
+        sizes = as_rows(abs(payoffs.matrix)) if is_signed else rows
+        play = yield from _gradient_stage(
+            payoffs, gradient_plays(rows, sizes, play, settings.rng())
+        )
+        counts = _working_sizes(play)
     else:
-        sizes = [min(side, 200 + 4 * min(m, n)) for side in (m, n)]
-    members = [largest(play.wins, sizes[0]), largest(-play.pays, sizes[1])]
-    # Playing each column's best row, in these shares, wins at least this much.
-    least_value = float(payoffs.peaks.min() / shares.sum())
-    accuracy = max(settings.delta / 10, _LEAST_GAP)
+        counts = [min(side, 200 + 4 * min(m, n)) for side in (m, n)]
+    members = [largest(play.wins, counts[0]), largest(-play.pays, counts[1])]
+    accuracy, last_unit = max(settings.delta / 10, _LEAST_GAP), math.inf
     while True:
-        play = yield from _newton_stage(payoffs, members, least_value, accuracy)
+        block = payoffs.matrix[np.ix_(*members)]
+        block = block if isinstance(block, np.ndarray) else block.toarray()
+        view = Zoom.on(block, play.row[members[0]], play.column[members[1]])
+        play = yield from _newton_stage(rows, members, view.strategies(accuracy))
         grown = [_grow(members[0], play.wins), _grow(members[1], -play.pays)]
         if sum(map(len, grown)) == sum(map(len, members)):
-            if accuracy <= _LEAST_GAP:
+            if accuracy <= _LEAST_GAP and view.unit >= last_unit / 2:
                 return AT_FLOAT_LIMIT
-            accuracy = max(accuracy / 1000, _LEAST_GAP)
+            accuracy, last_unit = max(accuracy / 1000, _LEAST_GAP), min(view.unit, last_unit)
         members = grown
 
 
-def _gradient_stage(
-    payoffs: Payoffs, play: Play, settings: Settings
-) -> Generator[Step, None, Play]:
+def _gradient_stage(payoffs: Payoffs, plays: Iterator[Play]) -> Generator[Step, None, Play]:
     """Ends when it has cost as much as Newton steps on the strategies in use would."""
     matrix = payoffs.matrix
     entry = _DENSE_ENTRY if isinstance(matrix, np.ndarray) else _SPARSE_ENTRY
-    plays = gradient_plays(payoffs.rows, play, settings.rng())
     steps = 0
     while True:
         play, steps = next(plays), steps + 1
@@ -73,19 +77,17 @@ def _working_sizes(play: Play) -> list[int]:
 
 
 def _newton_stage(
-    payoffs: Payoffs, members: list[Indices], least_value: float, accuracy: float
+    rows: Rows, members: list[Indices], strategies: Iterator[tuple[Array, Array]]
 ) -> Generator[Step, None, Play]:
-    """Adding a constant changes no strategy, and leaves the block with no column of zeros."""
-    block = payoffs.matrix[np.ix_(*members)]
-    block = (block if isinstance(block, np.ndarray) else block.toarray()) / least_value + 1
-    plays: list[Play] = []
-    for weights in newton_strategies(block, accuracy):
-        strategies = map(_spread, weights, members, payoffs.rows.shape)
-        plays = [*plays[-1:], Play.of(payoffs.rows, *strategies)]
-        info = {"working_set": sum(map(len, members))}
-        yield replace(_step(plays[-1], "newton", "newton"), info=info, may_stop=False)
-    rows, columns = members
-    best = min(plays, key=lambda play: play.wins[rows].max() - play.pays[columns].min())
+    """Ends with each player's best strategy against the other's working set."""
+    info, best = {"working_set": sum(map(len, members))}, None
+    for weights in strategies:
+        play = Play.of(rows, *map(_spread, weights, members, rows.shape))
+        yield replace(_step(play, "newton", "newton"), info=info, may_stop=False)
+        by_row = max(play, best or play, key=lambda play: play.pays[members[1]].min())
+        by_column = min(play, best or play, key=lambda play: play.wins[members[0]].max())
+        best = Play(by_row.row, by_column.column, by_column.wins, by_row.pays)
+    assert best is not None
     yield replace(_step(best, "price", "newton"), info=info)
     return best
 

@@ -37,11 +37,16 @@ class Play(NamedTuple):
         return cls(row, column, rows.dot(column), rows.combine(row))
 
 
-def gradient_plays(rows: Rows, start: Play, rng: np.random.Generator) -> Iterator[Play]:
-    """Feasible plays without end, for one product with the matrix and its transpose each."""
+def gradient_plays(
+    rows: Rows, sizes: Rows, start: Play, rng: np.random.Generator
+) -> Iterator[Play]:
+    """Feasible plays without end, for one product with the matrix and its transpose each.
+
+    `sizes` holds the absolute values of `rows`.
+    """
     m, n = rows.shape
     # Pock and Chambolle's diagonal scaling: a strategy is `scale` times the scaled variable.
-    row_scale, column_scale = _scale(rows.dot(np.ones(n))), _scale(rows.combine(np.ones(m)))
+    row_scale, column_scale = _scale(sizes.dot(np.ones(n))), _scale(sizes.combine(np.ones(m)))
     next_measure = _FIRST_MEASURE
     length = first_length = _SAFETY / _coupling(rows, row_scale, column_scale, rng)
     anchor = point = start

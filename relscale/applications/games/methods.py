@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from relscale.applications.games.auto import auto
 from relscale.applications.games.problem import MatrixGame
 from relscale.core.method import AT_FLOAT_LIMIT, Kind, Method, Settings, Steps
+from relscale.core.problem import Bounds
 from relscale.core.reduction import map_steps, reduced
 from relscale.core.step import Step
 from relscale.sublinear.methods import RELATIVE_METHODS
@@ -17,17 +19,45 @@ PAYOFF_METHODS = (
     Method("auto", auto, "Primal-dual gradient steps, then Newton steps on a working set."),
     *RELATIVE_METHODS,
 )
+# The papers' budgets grow with the accuracy, or its square, so they are not tightened further.
+_MOST_TIGHTENING = 100
+_SWAMPED = (
+    "This method's accuracy is relative to the least payoff, which dwarfs the value. Try auto."
+)
 
 
-def _through_payoffs(game: MatrixGame, settings: Settings, run: Callable[..., Steps]) -> Steps:
-    payoffs, floor = game.payoffs, game.floor
+def _any_signs(game: MatrixGame, settings: Settings, run: Callable[..., Steps]) -> Steps:
+    if game.yardstick.least >= 0 and not game.floor:
+        return _played(game.payoffs, 0.0, settings, run)
+    offset = game.yardstick.offset
+    return map_steps(run(game.less(offset), settings), partial(_as_row_player, offset))
 
-    def as_row_player(step: Step) -> Step:
-        lower, upper = step.lower + floor, step.upper + floor
-        return replace(step, lower=lower, upper=upper, primal=step.dual, dual=step.primal)
 
-    inner = run(payoffs, settings) if payoffs.peaks.all() else _pay_nothing(payoffs)
-    return map_steps(inner, as_row_player)
+def _from_the_floor(game: MatrixGame, settings: Settings, run: Callable[..., Steps]) -> Steps:
+    """The papers' delta is relative to the value's rise above the floor, so it must be finer."""
+    yardstick, floor = game.yardstick, game.floor
+    rise = yardstick.pure.upper - floor
+    size = min(yardstick.size(*yardstick.pure) if floor else rise, yardstick.spread)
+    if rise / _MOST_TIGHTENING <= size:
+        delta = settings.delta * (size / rise if size < rise else 1.0)
+        return (yield from _played(game.payoffs, floor, replace(settings, delta=delta), run))
+    lower, upper = Bounds()
+    for step in _played(game.payoffs, floor, settings, run):
+        yield step
+        lower, upper = max(lower, step.lower), min(upper, step.upper)
+        if step.may_stop and upper - lower <= settings.delta * (lower - floor):
+            break
+    return _SWAMPED
+
+
+def _played(payoffs: Payoffs, floor: float, settings: Settings, run: Callable[..., Steps]) -> Steps:
+    steps = run(payoffs, settings) if payoffs.peaks.all() else _pay_nothing(payoffs)
+    return map_steps(steps, partial(_as_row_player, floor))
+
+
+def _as_row_player(floor: float, step: Step) -> Step:
+    lower, upper = step.lower + floor, step.upper + floor
+    return replace(step, lower=lower, upper=upper, primal=step.dual, dual=step.primal)
 
 
 def _pay_nothing(payoffs: Payoffs) -> Steps:
@@ -42,5 +72,5 @@ GAME = Kind(
     "game",
     MatrixGame,
     "The value and both strategies of a zero-sum game.",
-    reduced(PAYOFF_METHODS, _through_payoffs),
+    reduced(PAYOFF_METHODS[:1], _any_signs) + reduced(RELATIVE_METHODS, _from_the_floor),
 )

@@ -1,4 +1,4 @@
-"""Mehrotra's predictor-corrector on a small positive game B.
+"""Mehrotra's predictor-corrector on a small game B whose value is positive.
 
 Its linear program is: maximise <c, u> subject to B u + s = 1, against B' y - z = c, with all four
 non-negative. Each step factorises one matrix, of the size of the game's shorter side.
@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from relscale.core.arrays import Array
+from relscale.core.arrays import EPS, Array
 from relscale.core.threads import one_thread
 from relscale.geometry.normal_equations import TO_BOUNDARY, centring, room, solver
 
@@ -17,22 +17,33 @@ _MOST_STEPS = 100
 _MOST_SNAPPED = 150
 
 
-def newton_strategies(block: Array, accuracy: float) -> Iterator[tuple[Array, Array]]:
-    """Row and column weights, up to scale. The last pair may be a guess at the exact ones."""
+def newton_strategies(block: Array, safe: Array, accuracy: float) -> Iterator[tuple[Array, Array]]:
+    """Row and column weights, up to scale. The last pair may be a guess at the exact ones.
+
+    The row strategy `safe` must win something against every column.
+    """
     n, peaks = block.shape[1], block.max(axis=0)
+    y = 1 / np.maximum(1, -block.min(axis=1))
+    y += safe * (y.mean() - 2 * min(0.0, (y @ block).min()))
     block, gains = block / peaks, peaks.min() / peaks
-    u = np.full(n, 0.5 / block.sum(axis=1).max())
-    y = np.full(len(block), 2 * (gains / block.sum(axis=0)).max())
+    u = np.full(n, 0.5 / np.maximum(block, 0).sum(axis=1).max())
+    pays = np.maximum(y @ block, EPS * gains)
+    stretch = 2 * (gains / pays).max()
     # Entry k of `primal` and of `dual` are complementary.
-    primal, dual = np.append(u, 1 - block @ u), np.append(y @ block - gains, y)
+    primal, dual = np.append(u, 1 - block @ u), np.append(stretch * pays - gains, stretch * y)
     for _ in range(_MOST_STEPS):
-        with one_thread():
-            primal, dual = _advance(block, gains, primal, dual)
+        before = dual / primal
+        try:
+            with one_thread(), np.errstate(over="raise", divide="raise", invalid="raise"):
+                primal, dual = _advance(block, gains, primal, dual)
+        except (np.linalg.LinAlgError, FloatingPointError):
+            return
         yield dual[n:], primal[:n] / peaks
         if primal @ dual <= accuracy * (gains @ primal[:n]):
             break
-    used_rows = dual[n:] / dual[n:].max() > primal[n:]
-    used_columns = primal[:n] > dual[:n] / (dual[:n] + gains) * primal[:n].max()
+    # Tapia's indicator: of each pair, the one that falls faster is on its way to 0.
+    is_dual_used = dual / primal > before
+    used_rows, used_columns = is_dual_used[n:], ~is_dual_used[:n]
     if used_rows.any() and 0 < used_columns.sum() <= _MOST_SNAPPED:
         y = _snap(block.T, gains, dual[n:], used_columns, used_rows)
         u = _snap(block, np.ones(len(block)), primal[:n], used_rows, used_columns)
@@ -86,7 +97,9 @@ def _saddle_solver(
 
 @one_thread()
 def _snap(matrix: Array, sides: Array, point: Array, tight: np.ndarray, used: np.ndarray) -> Array:
-    """The nearest point, on the `used` entries alone, that meets the `tight` rows exactly."""
-    part, snapped = matrix[np.ix_(tight, used)], np.zeros(len(point))
-    snapped[used] = point[used] + np.linalg.lstsq(part, sides[tight] - part @ point[used])[0]
+    """The point on the `used` entries that meets the `tight` rows with least relative change."""
+    terms, snapped = matrix[np.ix_(tight, used)] * point[used], np.zeros(len(point))
+    sizes = np.abs(terms).sum(axis=1) + sides[tight]
+    changes = np.linalg.lstsq(terms / sizes[:, None], (sides[tight] - terms.sum(axis=1)) / sizes)[0]
+    snapped[used] = point[used] * (1 + changes)
     return np.maximum(snapped, 0.0)

@@ -1,12 +1,12 @@
 """The value of a two-player zero-sum game."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from relscale.core.arrays import EPS, Array, Matrix, as_matrix, claimed_weights
+from relscale.applications.games.accuracy import Yardstick
+from relscale.core.arrays import Array, Matrix, as_matrix, claimed_weights
 from relscale.core.errors import require
 from relscale.core.problem import Answer, Bounds, Problem
 from relscale.geometry.rows import as_rows
@@ -38,24 +38,30 @@ class MatrixGame(Problem):
         return True
 
     @cached_property
+    def table(self) -> Matrix:
+        """The payoffs as floats in memory, if they are dense."""
+        is_dense = isinstance(self.payoff, np.ndarray)
+        return as_rows(self.payoff).take(slice(None)) if is_dense else self.payoff
+
+    @cached_property
+    def yardstick(self) -> Yardstick:
+        return Yardstick.of(self.table)
+
+    @property
     def floor(self) -> float:
-        """The least payoff if it is negative, else 0. Accuracy is relative to the rise above it."""
-        return min(0.0, float(self.payoff.min()))
+        """The least payoff if it is negative or far from 0. The papers' methods subtract it."""
+        return self.yardstick.offset or min(0.0, self.yardstick.least)
 
     @cached_property
     def payoffs(self) -> Payoffs:
-        """The game with its floor raised to 0."""
-        matrix = self.payoff
-        if self.floor or isinstance(matrix, np.ndarray):
-            matrix = as_rows(matrix).take(slice(None))
-        return Payoffs(matrix - self.floor if self.floor else matrix)
+        """The game with its floor moved to 0."""
+        return self.less(self.floor)
 
-    @property
-    def noise(self) -> float:
-        return -self.floor * 4 * EPS * math.sqrt(sum(self.payoff.shape))
+    def less(self, constant: float) -> Payoffs:
+        return Payoffs(as_rows(self.table).take(slice(None)) - constant if constant else self.table)
 
     def gap(self, lower: float, upper: float) -> float:
-        return super().gap(lower - self.floor, upper - self.floor)
+        return self.yardstick.gap(lower, upper)
 
     def conclude(self, primal: Array | None, dual: Array | None) -> Answer:
         row, column = (None if s is None else s / s.sum() for s in (primal, dual))
