@@ -63,6 +63,10 @@ class Problem(ABC):
             return 0.0
         return (upper - lower) / size if 0 < size < math.inf else math.inf
 
+    def released_gap(self, lower: float, upper: float) -> float:
+        """`gap` for a result that is not `is_rigorous`, where it was measured another way."""
+        return self.gap(lower, upper)
+
     def verdict(self, lower: float, upper: float, delta: float) -> Status | None:
         """The status that these bounds prove, if any."""
         if lower == math.inf:

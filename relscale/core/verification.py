@@ -84,15 +84,20 @@ def _status_faults(problem: Problem, result: Result, proved: Bounds) -> list[str
     status, delta = Status(result.status), result.delta
     if not 0 < delta < math.inf:
         return [f"delta must be a positive number, not {delta}."]
-    readings = [Bounds(result.lower, result.upper)]
+    claimed = Bounds(result.lower, result.upper)
+    gap = problem.gap(*claimed)
+    verdicts = {problem.verdict(*claimed, delta)}
+    is_true = math.isclose(result.gap, gap, rel_tol=_ROUNDING)
     if not result.is_rigorous:
         # Its rounding errors may have left open what the check now closes.
-        readings.append(proved)
+        least = min(problem.released_gap(*claimed), problem.released_gap(*proved)) / (1 + _ROUNDING)
+        verdicts.add(problem.verdict(*proved, delta))
+        if least <= delta and problem.released_gap(*claimed) < gap:
+            verdicts.add(Status.SOLVED)
+        is_true = is_true or least <= max(result.gap, delta)
     faults = []
-    if status.is_proved and all(problem.verdict(*bounds, delta) != status for bounds in readings):
+    if status.is_proved and status not in verdicts:
         faults.append(f"The bounds do not prove the status '{status}' at delta {delta:g}.")
-    gaps = [problem.gap(*bounds) for bounds in readings]
-    is_true = math.isclose(result.gap, gaps[0], rel_tol=_ROUNDING)
-    if not (is_true or (not result.is_rigorous and min(gaps) <= max(result.gap, delta))):
-        faults.append(f"The gap is {gaps[0]:.3g}, not {result.gap:.3g}.")
+    if not is_true:
+        faults.append(f"The gap is {gap:.3g}, not {result.gap:.3g}.")
     return faults

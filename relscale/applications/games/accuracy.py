@@ -14,8 +14,10 @@ from relscale.core.arrays import EPS, Array, Matrix
 from relscale.core.problem import Bounds
 
 # Ordinary payoffs are at most this many times the size that a tenth of them stay below.
-_ORDINARY = 20
+_ORDINARY = 30
+_BEYOND_PURE = 1.5
 _SAMPLE = 5000
+_MOST_RELEASED_RISE = 20
 _LAST_PLACES = 4
 
 
@@ -26,15 +28,17 @@ class Yardstick:
     pure: Bounds
     """What pure strategies can guarantee."""
     stake: float
-    """The least size that a gap is measured against. It is 0 if no payoff is negative."""
+    """The least size that a gap is measured against: 0 unless the game may be fair."""
 
     @classmethod
     def of(cls, matrix: Matrix) -> "Yardstick":
         worst, best = _dense(matrix.min(axis=1)), _dense(matrix.max(axis=0))
         least, pure = float(worst.min()), Bounds(float(worst.max()), float(best.min()))
-        # A penalty that either player can avoid, or that is rare, leaves the stake as it is.
-        sizes = [abs(bound) for bound in pure if bound]
-        stake = min(-least, _ordinary_size(matrix), *sizes) if least < 0 else 0.0
+        stake = 0.0
+        if least < 0 and pure.lower <= 0 <= pure.upper:
+            # A penalty that either player can avoid, or that is rare, leaves the stake as it is.
+            caps = [_BEYOND_PURE * abs(bound) for bound in pure if bound]
+            stake = min(-least, _ordinary_size(matrix), *caps)
         return cls(least, float(best.max()), pure, stake)
 
     @property
@@ -61,9 +65,14 @@ class Yardstick:
         resolved = width - _LAST_PLACES * math.ulp(size)
         return max(width / size, resolved / self.spread if self.spread else 0.0)
 
+    def released_gap(self, lower: float, upper: float) -> float:
+        """Against the value's rise above a negative least payoff, unless that dwarfs the value."""
+        size = min(lower - min(self.least, 0.0), _MOST_RELEASED_RISE * self.size(lower, upper))
+        return min(self.gap(lower, upper), (upper - lower) / size if size > 0 else math.inf)
+
 
 def _ordinary_size(matrix: Matrix) -> float:
-    """The greatest of the payoffs that are near the small ones in size. Large tables are sampled."""
+    """The greatest payoff that is near the small ones in size. Large tables are sampled."""
     entries = matrix.reshape(-1, order="A") if isinstance(matrix, np.ndarray) else matrix.data
     if entries.size > _SAMPLE:
         turns = np.arange(_SAMPLE) * (math.sqrt(5) - 1) / 2 % 1

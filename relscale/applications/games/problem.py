@@ -1,16 +1,22 @@
 """The value of a two-player zero-sum game."""
 
+import math
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from relscale.applications.games.accuracy import Yardstick
-from relscale.core.arrays import Array, Matrix, as_matrix, claimed_weights
+from relscale.core.arrays import EPS, Array, Matrix, as_matrix, claimed_vector
 from relscale.core.errors import require
 from relscale.core.problem import Answer, Bounds, Problem
 from relscale.geometry.rows import as_rows
+from relscale.rigorous import exact_dot, greatest, round_up
 from relscale.sublinear.simplex import Payoffs
+
+_LAST_PLACES = 32 * EPS
+_SWAMPING = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,14 +44,8 @@ class MatrixGame(Problem):
         return True
 
     @cached_property
-    def table(self) -> Matrix:
-        """The payoffs as floats in memory, if they are dense."""
-        is_dense = isinstance(self.payoff, np.ndarray)
-        return as_rows(self.payoff).take(slice(None)) if is_dense else self.payoff
-
-    @cached_property
     def yardstick(self) -> Yardstick:
-        return Yardstick.of(self.table)
+        return Yardstick.of(self.payoff)
 
     @property
     def floor(self) -> float:
@@ -58,23 +58,45 @@ class MatrixGame(Problem):
         return self.less(self.floor)
 
     def less(self, constant: float) -> Payoffs:
-        return Payoffs(as_rows(self.table).take(slice(None)) - constant if constant else self.table)
+        if not constant and not isinstance(self.payoff, np.ndarray):
+            return Payoffs(self.payoff)
+        dense = as_rows(self.payoff).take(slice(None))
+        return Payoffs(dense - constant if constant else dense)
 
     def gap(self, lower: float, upper: float) -> float:
         return self.yardstick.gap(lower, upper)
+
+    def released_gap(self, lower: float, upper: float) -> float:
+        return self.yardstick.released_gap(lower, upper)
+
+    def remedy(self) -> str:
+        yardstick = self.yardstick
+        if 0 < _SWAMPING * yardstick.size(*yardstick.pure) < yardstick.spread:
+            return "The payoffs differ hugely in size; use the least penalties that deter."
+        return ""
 
     def conclude(self, primal: Array | None, dual: Array | None) -> Answer:
         row, column = (None if s is None else s / s.sum() for s in (primal, dual))
         return Answer(row, GameSolution(row, column), column)
 
     def check(self, answer: Answer) -> Bounds:
-        rows, (m, n) = as_rows(self.payoff), self.payoff.shape
-        lower, upper = Bounds()
-        if answer.x is not None:
-            lower = float(rows.combine(claimed_weights("row probabilities", answer.x, m)).min())
-        if answer.certificate is not None:
-            column = claimed_weights("column probabilities", answer.certificate, n)
-            upper = float(rows.dot(column).max())
         pairs = zip(vars(answer.solution).values(), (answer.x, answer.certificate), strict=True)
         require(all(np.array_equal(*pair) for pair in pairs), "The solution's strategies differ.")
+        lower, upper = Bounds()
+        if answer.x is not None:
+            lower = -self._most_paid("row probabilities", self.payoff.T, answer.x, -1)
+        if answer.certificate is not None:
+            upper = self._most_paid("column probabilities", self.payoff, answer.certificate, 1)
         return Bounds(lower, upper)
+
+    @staticmethod
+    def _most_paid(name: str, table: Matrix, claimed: Array, sign: int) -> float:
+        """The probabilities are divided by their exact sum, which floats seldom make 1."""
+        weights = claimed_vector(name, claimed, table.shape[1])
+        total = exact_dot(weights, 1.0)
+        require(weights.min() >= 0, f"The {name} are not all non-negative.")
+        require(abs(total - 1) <= _LAST_PLACES, f"The {name} sum to {float(total):.17g}, not 1.")
+        most = greatest(table, sign * weights).high
+        if not math.isfinite(most):
+            return math.inf
+        return round_up(Fraction(most) / total)

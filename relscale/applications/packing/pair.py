@@ -13,12 +13,11 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from relscale.core.arrays import Array, Indices, Matrix, claimed_vector
+from relscale.core.arrays import EPS, Array, Indices, Matrix, claimed_vector
 from relscale.core.errors import InputError, require
+from relscale.rigorous import Interval, excess
+from relscale.rigorous.positive import positive_product
 from relscale.sublinear.simplex import Payoffs
-
-# Sums of non-negative terms lose no more than this, in any order.
-_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,26 +89,67 @@ class Pair:
         free_price = (self.gains[is_blocked] / self._blocking[is_blocked]).max(initial=0.0)
         return np.asarray(np.where(self.limits > 0, prices / least, free_price))
 
-    def packed_value(self, name: str, claimed: object) -> float:
-        amounts = _claimed_amounts(name, claimed, len(self.gains))
-        fits = self.matrix @ amounts <= self.limits * (1 + _ROUNDING)
-        require(fits.all(), f"Constraint {fits.argmin()} does not hold for {name}.")
-        return float(self.gains @ amounts)
+    def packed(self, amounts: Array) -> Array:
+        """As `shrunk`, and feasible in exact arithmetic."""
+        return _pulled_inside(self.matrix, self.shrunk(amounts), self.limits, 1)
 
-    def covered_value(self, name: str, claimed: object) -> float:
+    def covered(self, prices: Array) -> Array | None:
+        """As `stretched`, and feasible in exact arithmetic."""
+        scaled = self.stretched(prices)
+        return None if scaled is None else _pulled_inside(self.matrix.T, scaled, self.gains, -1)
+
+    def packed_value(self, name: str, claimed: object, slack: float) -> float:
+        """Rounded down. A limit may be passed by the share `slack`, which the value pays for."""
+        amounts = _claimed_amounts(name, claimed, len(self.gains))
+        overrun = _overrun(name, self.matrix, amounts, self.limits, 1, slack)
+        return float((_dot(self.gains, amounts) / (1 + Interval(overrun))).low)
+
+    def covered_value(self, name: str, claimed: object, slack: float) -> float:
         prices = _claimed_amounts(name, claimed, len(self.limits))
-        covers = prices @ self.matrix >= self.gains * (1 - _ROUNDING)
-        require(covers.all(), f"Constraint {covers.argmin()} does not hold for {name}.")
-        return float(self.limits @ prices)
+        shortfall = _overrun(name, self.matrix.T, prices, self.gains, -1, slack)
+        value = float((_dot(self.limits, prices) / (1 - Interval(shortfall))).high)
+        require(value < math.inf, f"The value of {name} is out of range.")
+        return value
 
     def require_ray(self, claimed: object) -> None:
-        ray = _claimed_amounts("the certificate", claimed, len(self.gains))
-        require(self.gains @ ray > 0 and not (self.matrix @ ray).any(), "The ray proves nothing.")
+        """Only signs matter, and no product can underflow."""
+        is_used = _claimed_amounts("the certificate", claimed, len(self.gains)) > 0
+        is_ray = self.gains[is_used].any() and not (self.matrix @ is_used.astype(float)).any()
+        require(is_ray, "The ray proves nothing.")
 
     @cached_property
     def _blocking(self) -> Array:
         """How much each item needs of the resources whose limit is 0."""
         return np.asarray((self.limits == 0).astype(float) @ self.matrix)
+
+
+def _pulled_inside(matrix: Matrix, x: Array, sides: Array, sign: int) -> Array:
+    """Scaled until sign (A x - sides) <= 0, by a margin that the same arithmetic can confirm."""
+    sums, is_set = positive_product(matrix, x), sides > 0
+    worst = sums.high if sign > 0 else sums.low
+    if np.all(sign * (worst - sides)[is_set] <= 0):
+        return x
+    with np.errstate(all="ignore"):
+        shares = (sign * (worst - sides) + 2 * sums.rad)[is_set] / sides[is_set]
+    return np.asarray(x / (1 + sign * (shares.max() + 2 * EPS)))
+
+
+def _overrun(name: str, matrix: Matrix, x: Array, sides: Array, sign: int, slack: float) -> float:
+    """The greatest share of its side by which a constraint fails, if that is at most `slack`."""
+    sums = positive_product(matrix, x)
+    is_doubtful = ~(sums.high <= sides if sign > 0 else np.maximum(sums.low, 0) >= sides)
+    if not (rows := np.flatnonzero(is_doubtful)).size:
+        return 0.0
+    sides = sides[rows]
+    misses = excess(matrix[rows], sign * x, sign * sides).high
+    holds = misses <= slack * sides
+    require(holds.all(), f"Constraint {rows[holds.argmin()]} does not hold for {name}.")
+    is_missed = misses > 0
+    return float(np.max((Interval(misses[is_missed]) / sides[is_missed]).high, initial=0.0))
+
+
+def _dot(a: Array, b: Array) -> Interval:
+    return positive_product(a[None], b)[0]
 
 
 def _claimed_amounts(name: str, claimed: object, size: int) -> Array:

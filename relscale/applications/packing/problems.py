@@ -13,6 +13,9 @@ from relscale.core.arrays import Array, Matrix, as_matrix, as_vector
 from relscale.core.errors import InputError, require
 from relscale.core.problem import Answer, Bounds, Problem
 
+# The first release let constraints fail by half this share.
+_RELEASED_SLACK = 2e-12
+
 
 @dataclass(frozen=True, eq=False)
 class PositiveSolution:
@@ -49,8 +52,8 @@ class PositiveProgram(Problem):
             x: Array | None = np.zeros(len(self.c)) if self.maximize else None
             return Answer(x, PositiveSolution(x, None), pair.ray, self._ray_note(pair.ray))
         amounts, prices = (primal, dual) if self.maximize else (dual, primal)
-        amounts = None if amounts is None else pair.shrunk(amounts)
-        prices = None if prices is None else pair.stretched(prices)
+        amounts = None if amounts is None else pair.packed(amounts)
+        prices = None if prices is None else pair.covered(prices)
         x, dual = (amounts, prices) if self.maximize else (prices, amounts)
         return Answer(x, PositiveSolution(x, dual), dual)
 
@@ -59,13 +62,18 @@ class PositiveProgram(Problem):
         require(np.array_equal(answer.x, solution.primal), "x does not match the solution.")  # type: ignore[arg-type]
         if pair.ray is not None:
             pair.require_ray(answer.certificate)
+            require(solution.dual is None, "There are no prices.")
+            require(self.maximize or answer.x is None, "There is no feasible x.")
+            if answer.x is not None:
+                pair.packed_value("x", answer.x, 0.0)
             return Bounds(math.inf, math.inf)
         require(np.array_equal(answer.certificate, solution.dual), "The prices do not match.")
         sides = [("x", answer.x), ("the dual", answer.certificate)]
         packed, covered = sides if self.maximize else reversed(sides)
+        slack = 0.0 if answer.is_rigorous else _RELEASED_SLACK
         return Bounds(
-            -math.inf if packed[1] is None else pair.packed_value(*packed),
-            math.inf if covered[1] is None else pair.covered_value(*covered),
+            -math.inf if packed[1] is None else pair.packed_value(*packed, slack),
+            math.inf if covered[1] is None else pair.covered_value(*covered, slack),
         )
 
     def _ray_note(self, ray: Array) -> str:
