@@ -10,6 +10,7 @@ from relscale.core.recorder import Recording
 from relscale.core.result import Result
 from relscale.core.sketch import widened
 from relscale.core.step import Known, Step
+from relscale.io.limits import from_environment
 from relscale.views.stage.page import Page, Run
 from relscale.views.stage.scene import Scene
 
@@ -56,7 +57,7 @@ def _run(page: Page, scene: Scene, problem: Problem, method: str) -> Run:
         method,
         delta=scene["delta"],
         max_iter=scene["steps"],
-        time_limit=TIME_LIMIT,
+        time_limit=from_environment("RELSCALE_MAX_DRAWING_SECONDS", TIME_LIMIT),
         seed=scene["seed"],
         record=Recording(max_iterates=page.iterates),
         **options,

@@ -17,11 +17,21 @@ import relscale as rs
 from relscale.views.links import from_link, to_link
 from relscale.views.runs import solve_scene
 from relscale.views.scenes import page_named
+from tests.browser.wire import Traffic
+from tests.patience import PATIENCE
 
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE_MS = 40_000
+PATIENCE_MS = 1000 * PATIENCE
 expect.set_options(timeout=PATIENCE_MS)
-_RUNNING = '[data-test-script-state="running"], [data-test-script-state="rerunRequested"]'
+# Frames, not milliseconds: they stretch as the machine slows.
+_IS_CALM = """async () => {
+    for (let frame = 0; frame < 4; frame++) {
+        await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+        if (!document.querySelector('.rs-stage[data-busy="false"]')) return false;
+        if (document.querySelector('[data-test-script-state="running"]')) return false;
+    }
+    return true;
+}"""
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
@@ -60,7 +70,7 @@ def serve(python=sys.executable, folder=ROOT, **environment):
 
 
 def _wait_for_port(port, server):
-    deadline = time.monotonic() + PATIENCE_MS / 1000
+    deadline = time.monotonic() + PATIENCE
     while server.poll() is None and time.monotonic() < deadline:
         with socket.socket() as client:
             if client.connect_ex(("127.0.0.1", port)) == 0:
@@ -83,6 +93,7 @@ class App:
         self.context = context or new_context(browser, color_scheme=theme, **options)
         self.page = self.context.new_page()
         self.page.set_default_timeout(PATIENCE_MS)
+        self.traffic = Traffic(self.page)
         self.errors = []
         self.page.on("pageerror", lambda error: self.errors.append(error.stack or str(error)))
         self.stage = self.page.locator(".rs-stage")
@@ -95,13 +106,34 @@ class App:
 
     def settle(self):
         """Wait until Python has answered every edit and the stage has drawn the answer."""
-        calm = 0
-        while calm < 3:
-            self.page.wait_for_selector('.rs-stage[data-busy="false"]')
-            self.page.wait_for_timeout(40)
-            running = self.page.locator(_RUNNING).count()
-            calm = 0 if running else calm + 1
+        return self.wait_until(lambda: self.page.evaluate(_IS_CALM) and not self.traffic.is_owed)
+
+    def wait_until(self, condition):
+        deadline = time.monotonic() + PATIENCE
+        while not condition():
+            assert time.monotonic() < deadline, "The page hangs."
+            self.page.wait_for_timeout(30)
         return self
+
+    def hold_playback(self):
+        """Stop the player's clock, so that a step stays for as long as the test looks at it."""
+        self.stage.evaluate("node => { node.stage.player.advance = () => {}; }")
+
+    def release_playback(self):
+        self.stage.evaluate("node => { delete node.stage.player.advance; }")
+
+    def type_in_table(self, x, y, text):
+        """The table is a canvas, which takes no clicks until it has drawn itself."""
+        grid, box = self.page.get_by_test_id("stDataFrame"), self.page.locator("#portal input")
+        grid.scroll_into_view_if_needed()
+        expect(grid.get_by_role("gridcell", include_hidden=True).first).to_be_attached()
+        grid.click(position={"x": x, "y": y})
+        expect(grid.locator("td[aria-selected=true]")).to_be_attached()
+        self.page.keyboard.press("Enter")
+        box.fill(text)
+        before = self.scene
+        box.press("Enter")
+        return self.wait_until(lambda: self.scene != before).settle()
 
     def pixel(self, place, view=0):
         return self.stage.evaluate(

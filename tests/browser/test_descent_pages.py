@@ -56,13 +56,7 @@ def test_dragging_an_outlier_moves_both_fits(app):
 
 
 def test_editing_a_payoff_and_drawing_a_packing_program(app):
-    grid = app.open("game").page.get_by_test_id("stDataFrame")
-    app.page.wait_for_timeout(500)
-    grid.dblclick(position={"x": 50, "y": 50})
-    app.page.locator("#portal input").fill("2")
-    app.page.keyboard.press("Enter")
-    app.page.wait_for_timeout(300)
-    assert app.settle().scene["payoff"][0][0] == 2
+    assert app.open("game").type_in_table(50, 50, "2").scene["payoff"][0][0] == 2
     assert_brackets(app, game_value)
     assert len(app.press("+ row").scene["payoff"]) == 4
     app.press("Packing").click([1.6, 1.2])

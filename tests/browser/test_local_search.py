@@ -23,9 +23,11 @@ def test_draw_a_polytope_drag_the_cost_and_play_the_walk(app):
     result = app.checked_result()
     assert result.value == pytest.approx((corners @ cost).min(), rel=1e-3)
     assert app.step == result.nit
+    app.hold_playback()
     app.page.get_by_role("button", name="Play").click()
-    expect(app.stage).not_to_have_attribute("data-k", str(result.nit))
-    expect(app.page.locator(".rs-caption")).to_contain_text("Rejected")
+    expect(app.stage).to_have_attribute("data-k", "0")
+    while "Rejected" not in app.page.locator(".rs-caption").inner_text():
+        assert app.press("Next step").step < result.nit
 
 
 def test_type_a_constraint(app):

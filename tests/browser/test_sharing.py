@@ -1,5 +1,6 @@
 """Links, files, exports and presenting."""
 
+import time
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -21,7 +22,7 @@ def download(app, label, path):
 def test_a_link_restores_the_same_run(app, browser, server):
     app.open("line").click([-1.5, 3]).choose("Method", "inc").unfold("Advanced")
     app.choose("Accuracy δ", "0.01")
-    other = App(browser, server)
+    other = App(browser, server, context=app.context)
     other.page.goto(app.page.evaluate("location.href"))
     assert other.settle().scene == app.scene
     assert (other.scene["method"], other.scene["delta"]) == ("inc", 0.01)
@@ -65,9 +66,11 @@ def test_an_exported_run_plays_offline_and_frames_save_as_images(app, browser, t
     reader = App(browser, "", offline=True)
     reader.page.goto(exported.as_uri())
     assert reader.settle().step == last
+    reader.hold_playback()
     reader.page.get_by_role("button", name="Play").click()
     expect(reader.page.locator(".rs-caption")).to_contain_text("Start with equal weights")
     reader.page.get_by_label("Speed").select_option("8")
+    reader.release_playback()
     expect(reader.stage).to_have_attribute("data-k", str(last))
     expect(reader.page.get_by_role("button", name="Undo")).to_be_hidden()
     reader.close()
@@ -95,9 +98,10 @@ def test_a_tablet_draws_by_touch(browser, server):
     assert app.settle().scene.rows("points")[-1] == pytest.approx([3, -2], abs=0.05)
     screen = app.context.new_cdp_session(app.page)
 
-    def touch(kind, *places):
+    def touch(kind, *places, later=0):
         points = [dict(zip("xy", app.pixel(place), strict=True)) for place in places]
-        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+        event = {"type": kind, "touchPoints": points, "timestamp": time.time() + later}
+        screen.send("Input.dispatchTouchEvent", event)
 
     count = len(app.scene.layers["points"])
     touch("touchStart", [3, -2])
@@ -106,8 +110,7 @@ def test_a_tablet_draws_by_touch(browser, server):
     touch("touchEnd")
     assert app.settle().scene.rows("points")[-1] == pytest.approx([4, -1.5], abs=0.05)
     touch("touchStart", [4, -1.5])
-    app.page.wait_for_timeout(800)
-    touch("touchEnd")
+    touch("touchEnd", later=1)
     assert len(app.settle().scene.layers["points"]) == count - 1
     assert app.page.evaluate("document.documentElement.scrollWidth") <= 820
     app.close()

@@ -12,6 +12,15 @@ CAMERA = """node => {
 }"""
 
 
+def at_rest(app, read, before):
+    """What `read` gives once it has left `before` and stopped changing."""
+    app.wait_until(lambda: read() != before)
+    while (value := read()) != before:
+        before = value
+        app.settle()
+    return value
+
+
 def assert_shows_the_library_value(app):
     """Solved here from the bare numbers, not through the page's own code."""
     expected = rs.solve(rs.EnclosingEllipsoid(app.scene.rows("points")), "away").value
@@ -37,11 +46,17 @@ def test_add_drag_lift_and_delete_a_point_in_3d_without_moving_the_camera(app):
     first_camera = app.stage.evaluate(CAMERA)
     app.page.mouse.move(100, 200)
     app.page.mouse.down()
-    app.page.mouse.move(130, 230, steps=3)
+    for x in 110, 120, 130:
+        app.settle().page.mouse.move(x, 200)
     app.page.mouse.up()
-    app.page.wait_for_timeout(500)
+    at_rest(app, lambda: app.stage.evaluate(CAMERA), first_camera)
+    # How far an orbit coasts depends on the frame rate, so the rest uses a fixed view.
+    app.page.locator(".rs-plot").first.evaluate(
+        "async (plot, eye) => { await Plotly.relayout(plot, {'scene.camera.eye': eye}); }",
+        {"x": 0.5, "y": -1.2, "z": 0.9},
+    )
     camera = app.settle().stage.evaluate(CAMERA)
-    assert camera != first_camera
+    assert camera == pytest.approx([0.5, -1.2, 0.9])
     assert np.array_equal(app.scene.rows("points"), before)
 
     def last():
@@ -74,7 +89,7 @@ def test_play_scrub_and_step(app):
     app.page.get_by_label("Speed").select_option("8")
     app.page.get_by_role("button", name="Play").click()
     expect(app.stage).to_have_attribute("data-k", str(last))
-    app.page.get_by_label("Speed").select_option("0.25")
+    app.hold_playback()
     app.page.locator(".rs-caption").click()
     app.page.keyboard.press("Space")
     expect(app.page.get_by_role("button", name="Pause")).to_be_visible()
@@ -88,9 +103,13 @@ def test_undo_redo_clear_snap_and_zoom(app):
     assert app.press("Undo").scene == start
     assert app.press("Redo").scene == moved
     app.page.mouse.move(*app.pixel([0, 0]))
+    before = app.pixel([1, 1])
+    app.page.locator(".rs-plot").first.evaluate(
+        "plot => { plot.once('plotly_relayout', () => (window.hasZoomed = true)); }"
+    )
     app.page.mouse.wheel(0, 100)
-    app.page.wait_for_timeout(400)
-    zoomed = app.settle().pixel([1, 1])
+    app.page.wait_for_function("window.hasZoomed")
+    zoomed = at_rest(app, lambda: app.pixel([1, 1]), before)
     app.press("Clear")
     expect(app.page.locator(".rs-notice")).to_contain_text("add the first point")
     app.press("Snap")
@@ -117,16 +136,8 @@ def test_each_symmetry_and_a_comparison(app):
 
 def test_the_table_edits_the_same_scene(app):
     app.open("rounding", "least").unfold("Exact numbers")
-    grid = app.page.get_by_test_id("stDataFrame")
-    grid.scroll_into_view_if_needed()
-    app.page.wait_for_timeout(500)
-    grid.dblclick(position={"x": 80, "y": 50})
-    app.page.locator("#portal input").fill("-5.25")
-    app.page.keyboard.press("Enter")
-    app.page.wait_for_function(
-        "document.querySelector('.rs-stage').stage.editor.layers[0].rows[0][0] === -5.25"
-    )
-    assert_shows_the_library_value(app.settle())
+    assert app.type_in_table(80, 50, "-5.25").scene.rows("points")[0, 0] == -5.25
+    assert_shows_the_library_value(app)
 
 
 def test_a_burst_of_edits_never_revives_an_old_choice(app):

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 import relscale as rs
-from tests.browser.driver import App
+from tests.browser.driver import App, serve
 from tests.io.files import CORNERS, POINT_FILES, written
 
 pytestmark = pytest.mark.filterwarnings("ignore::relscale.io.LoadWarning")
@@ -31,6 +31,12 @@ def upload(app, name, content):
         file.write_bytes(content.encode() if isinstance(content, str) else content)
         app.page.locator("input[type=file]").set_input_files(file)
         expect(app.page.locator(".rs-file")).to_have_text(name)
+    answered(app)
+
+
+def answered(app):
+    running = app.page.locator('[data-test-script-state="running"]')
+    app.wait_until(lambda: not running.count() and not app.traffic.is_owed)
 
 
 def press(app, name):
@@ -42,6 +48,7 @@ def choose(app, label, option):
     app.page.get_by_role("combobox", name=label).click()
     app.page.get_by_role("option", name=option, exact=True).click()
     app.page.keyboard.press("Escape")
+    answered(app)
 
 
 def verified_value(app, status="solved"):
@@ -118,7 +125,7 @@ def test_a_saved_run_in_50_dimensions_is_scrubbed(app, tmp_path):
     expect(app.page.locator(".rs-note")).to_contain_text("Step 59.")
 
 
-def test_cancel_keeps_the_best_result_and_visitors_stay_apart(app, browser, server):
+def start_an_endless_solve(app):
     upload(app, "slow.csv", csv(np.random.default_rng(0).normal(size=(3000, 30))))
     choose(app, "Problem", "Line intersection")
     app.page.get_by_role("textbox", name="Direction").fill(",".join("1" * 30))
@@ -127,7 +134,23 @@ def test_cancel_keeps_the_best_result_and_visitors_stay_apart(app, browser, serv
     choose(app, "Accuracy", "1e-08")
     press(app, "Solve")
     expect(app.page.locator(".rs-live")).to_contain_text("Bounds 0.")
-    other = App(browser, server)
+
+
+def test_a_closed_tab_frees_its_slot(browser, warm_context):
+    with serve(RELSCALE_MAX_JOBS="1", RELSCALE_MAX_SECONDS="1e6") as address:
+        leaver, waiter = (App(browser, address, context=warm_context) for _ in range(2))
+        start_an_endless_solve(leaver)
+        visit(waiter)
+        press(waiter, "Try it")
+        expect(waiter.page.get_by_text("Waiting for the server")).to_be_visible()
+        leaver.close()
+        assert verified_value(waiter) > 0
+        waiter.close()
+
+
+def test_cancel_keeps_the_best_result_and_visitors_stay_apart(app, browser, server):
+    start_an_endless_solve(app)
+    other = App(browser, server, context=app.context)
     visit(other)
     expect(other.page.locator(".rs-live, .rs-file")).to_have_count(0)
     press(other, "Try it")

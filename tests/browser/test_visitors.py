@@ -1,27 +1,32 @@
+import re
+from contextlib import ExitStack
+
 import pytest
-from playwright.sync_api import expect
 
 from relscale.views.links import to_link
 from relscale.views.scenes import default_scene
-from tests.browser.driver import App, serve
+from tests.browser.driver import serve
+from tests.browser.wire import calling
+from tests.patience import PATIENCE
 
 
-def test_twenty_simultaneous_visitors_each_get_their_own_answer(browser, warm_context):
+def shown_values(visitors):
+    pages = [visitor.answer(PATIENCE) for visitor in visitors]
+    return [float(re.search('data-value="(.*?)"', page)[1]) for page in pages]
+
+
+def test_twenty_simultaneous_visitors_each_get_their_own_answer():
     """On a fresh server, by deep link. Visitor k's square has half-width k, and then 2k."""
-    sizes = range(1, 21)
-    with serve() as address:
-        visitors = [App(browser, address, context=warm_context) for _ in sizes]
-        for k, app in zip(sizes, visitors, strict=True):
-            scene = default_scene("line").with_layers(points=[[k, k], [k, -k]], direction=[[1, 0]])
-            app.page.goto(f"{address}/line?scene={to_link(scene)}", wait_until="commit")
-        for k, app in zip(sizes, visitors, strict=True):
-            expect(app.settle().answer.locator(".rs-headline")).to_have_text(str(k))
-        for k, app in zip(sizes, visitors, strict=True):
-            edit = "(node, k) => node.stage.editor.add([2 * k, 0], 1)"
-            app.stage.evaluate(edit, k)
-        for k, app in zip(sizes, visitors, strict=True):
-            shown = float(app.settle().answer.get_attribute("data-value"))
-            assert shown == pytest.approx(2 * k, rel=2e-4)
-            assert app.page.get_by_test_id("stException").count() == 0
-        for app in visitors:
-            app.close()
+    sizes, line = range(1, 21), default_scene("line")
+    scenes = [line.with_layers(points=[[k, k], [k, -k]], direction=[[1, 0]]) for k in sizes]
+    with serve() as address, ExitStack() as stack:
+        visitors = [
+            stack.enter_context(calling(address, "line", f"scene={to_link(scene)}"))
+            for scene in scenes
+        ]
+        for visitor in visitors:
+            visitor.ask()
+        assert shown_values(visitors) == pytest.approx(sizes, rel=2e-4)
+        for k, visitor in zip(sizes, visitors, strict=True):
+            visitor.ask([{"layers": {"points": [[k, k], [k, -k], [2 * k, 0]]}}])
+        assert shown_values(visitors) == pytest.approx([2 * k for k in sizes], rel=2e-4)

@@ -7,14 +7,17 @@ import pytest
 import relscale as rs
 from relscale.catalog import kind_named
 from relscale.core.method import Method
+from relscale.io.formats import read_file
 from relscale.io.options import Options
 from relscale.rounding.away import away
 from relscale.ui.jobs import Job, Request, ServerLimits
+from relscale.ui.presence import attend
 from relscale.ui.upload.samples import EXAMPLES
 from relscale.ui.upload.workspace import Order, Workspace
+from tests.patience import PATIENCE
 
-PATIENCE = 60
 PROBLEM = rs.EnclosingEllipsoid(np.random.default_rng(0).normal(size=(60, 4)))
+ENDLESS = rs.LineIntersection(np.random.default_rng(0).normal(size=(300, 20)), np.ones(20))
 
 
 @pytest.fixture
@@ -80,6 +83,40 @@ def test_jobs_past_the_limit_wait_their_turn(stuck, monkeypatch):
     assert waiting.started is None
     release.set()
     assert waiting.wait(PATIENCE).result.success
+
+
+def test_a_visitor_who_has_left_gives_up_the_slot(monkeypatch):
+    monkeypatch.setenv("RELSCALE_MAX_JOBS", "1")
+    endless = Job(ENDLESS, Request("inc", 1e-12))
+    # The connection drops twice and returns, before it is gone for good.
+    looks = iter([False] * 4 + [True] + [False] * 4 + [True] + [False] * 5)
+    attend(endless, lambda: next(looks), interval=0)
+    assert not list(looks)
+    assert Job(PROBLEM, Request()).wait(PATIENCE).result.success
+    assert endless.wait(PATIENCE) is not None
+
+
+def test_a_file_that_is_read_late_never_reaches_the_next_files_page(monkeypatch):
+    """The page's run for the first file goes on after the run for the second has ended."""
+
+    def solve(workspace):
+        loaded = workspace.loaded(workspace.contents(Options()), "enclose", Options())
+        workspace.start(Order(workspace.file_name, "enclose", Options(), Request()), loaded)
+        workspace.collect(PATIENCE)
+
+    def overtaken(stream, options):
+        monkeypatch.undo()
+        later.append(first.followed_by("small.csv", b"x\n0\n2\n"))
+        solve(later[0])
+        return read_file(stream, options)
+
+    first, later = Workspace().followed_by("large.csv", b"x\n0\n500\n1000\n"), []
+    monkeypatch.setattr("relscale.ui.upload.workspace.read_file", overtaken)
+    solve(first)
+    solve(second := later[0])
+    assert (first.job, first.outcome) == (None, None)
+    assert second.outcome.order.file_name == "small.csv"
+    assert second.outcome.run.result.value == pytest.approx(np.log(2))
 
 
 def test_the_servers_time_limit_overrides_the_visitors(monkeypatch):

@@ -2,8 +2,9 @@
 
 import logging
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import streamlit as st
@@ -16,6 +17,7 @@ from relscale.io.formats import Contents
 from relscale.io.problems import Loaded
 from relscale.ui.answer import warning_panel
 from relscale.ui.jobs import ServerLimits
+from relscale.ui.presence import stop_when_left
 from relscale.ui.upload import results
 from relscale.ui.upload.form import Form
 from relscale.ui.upload.progress import watch
@@ -24,7 +26,7 @@ from relscale.ui.upload.tables import in_page_terms, note_list, plain_text, prev
 from relscale.ui.upload.welcome import show_samples
 from relscale.ui.upload.workspace import Order, Workspace
 
-_STATE, _VIEW, _SOLVE = "upload.workspace", "upload-view", "upload.solve"
+_STATE, _VIEW, _SEEN = "upload.workspace", "upload-view", "upload.seen"
 _RESULT_VIEWS = {
     "Run": results.run_view,
     "Answer": results.answer_view,
@@ -43,12 +45,12 @@ def upload_page() -> None:
     st.html(Path(__file__).with_name("page.css"))
     with st.container(key="workspace"):
         left, right = st.columns([3, 1], gap="medium")
-    runs = workspace.runs
     workspace.collect()
     with right, st.container(key="panel"):
         _uploader(workspace)
         contents, notes, refusal = _panel(workspace)
-    if workspace.runs != runs and workspace.outcome:
+    if workspace.runs != st.session_state.get(_SEEN) and workspace.outcome:
+        st.session_state[_SEEN] = workspace.runs
         has_steps = len(workspace.outcome.run.result.trace or ()) > 2
         st.session_state[_VIEW] = "Run" if has_steps else "Answer"
     with left, st.container(key="upload-main"):
@@ -61,14 +63,18 @@ def _uploader(workspace: Workspace) -> None:
 
     def receive() -> None:
         if isinstance(file := st.session_state.get(key), UploadedFile):
-            workspace.open(file.name, file.getvalue())
-            st.session_state[_VIEW] = "Data"
+            _open(file.name, file.getvalue())
             _release(file.file_id)
 
     limit = math.ceil(ServerLimits.from_environment().upload_mb)
     st.file_uploader(
         "Your file", key=key, on_change=receive, max_upload_size=limit, label_visibility="collapsed"
     )
+
+
+def _open(file_name: str, content: bytes, sample: Sample | None = None) -> None:
+    following = st.session_state[_STATE].followed_by(file_name, content, sample)
+    st.session_state.update({_STATE: following, _VIEW: "Data"})
 
 
 def _release(file_id: str) -> None:
@@ -82,13 +88,15 @@ def _panel(workspace: Workspace) -> tuple[Contents | None, tuple[str, ...], str]
     """Returns what could be read, the notes on it, and why it is not yet a problem."""
     controls, action, answer = st.container(), st.container(), st.container()
     contents, notes, refusal = None, tuple[str, ...](), ""
+    order = None
     if workspace.serial:
         fold, form = st.expander("Reading and limits"), Form(workspace)
         try:
             with controls:
                 plain_text(workspace.file_name, "rs-file")
-                reading = form.reading(fold)
-                contents = workspace.contents(reading)
+                with _reading_notice(workspace):
+                    reading = form.reading(fold)
+                    contents = workspace.contents(reading)
                 kind, notes = form.kind(contents), contents.notes
                 options = replace(reading, **form.options(contents, kind))
                 loaded = workspace.loaded(contents, kind, options)
@@ -101,30 +109,43 @@ def _panel(workspace: Workspace) -> tuple[Contents | None, tuple[str, ...], str]
         except InputError as error:
             refusal = in_page_terms(str(error))
     with answer:
-        _status(workspace, refusal)
+        _status(workspace, order, refusal)
     return contents, notes, refusal
+
+
+@contextmanager
+def _reading_notice(workspace: Workspace) -> Iterator[None]:
+    """While it shows, the page's style hides all that is left of the earlier file."""
+    notice = st.empty()
+    if workspace.is_unread:
+        notice.html('<p class="rs-reading" role="status">Reading…</p>')
+    try:
+        yield
+    finally:
+        notice.empty()
 
 
 def _solve_button(workspace: Workspace, order: Order, loaded: Loaded) -> None:
     place = st.empty()
     is_pressed = workspace.job is None and place.button("Solve", type="primary", width="stretch")
-    if st.session_state.pop(_SOLVE, False) or is_pressed:
+    if workspace.solves_at_once or is_pressed:
         workspace.start(order, loaded)
+        if job := workspace.job:
+            stop_when_left(job)
         workspace.collect(_QUICK_SECONDS)
         if workspace.job is not None:
             place.empty()
-    outcome = workspace.outcome
-    if workspace.job is None and outcome and outcome.order not in (None, order):
-        st.caption("This answer is for the earlier settings.")
 
 
-def _status(workspace: Workspace, refusal: str) -> None:
+def _status(workspace: Workspace, order: Order | None, refusal: str) -> None:
     for message in filter(None, (refusal, workspace.error)):
         warning_panel(message)
-    if workspace.job is not None:
-        watch(workspace.job)
-    elif workspace.outcome is not None:
-        results.headline(workspace.outcome)
+    if job := workspace.job:
+        watch(job)
+    elif outcome := workspace.outcome:
+        if outcome.order not in (None, order):
+            st.caption("This answer is for the earlier settings.")
+        results.headline(outcome)
     elif not workspace.serial:
         st.caption(_FORMATS)
 
@@ -140,7 +161,7 @@ def _main(
         "View", views, key=_VIEW, required=True, label_visibility="collapsed"
     )
     if view == "Examples":
-        show_samples(partial(_use, workspace))
+        show_samples(lambda sample: _open(sample.file_name, sample.content(), sample))
     elif view in _RESULT_VIEWS and outcome:
         try:
             _RESULT_VIEWS[view](workspace, outcome)
@@ -157,8 +178,3 @@ def _main(
             st.download_button(
                 "Download this file", sample.content, sample.file_name, on_click="ignore"
             )
-
-
-def _use(workspace: Workspace, sample: Sample) -> None:
-    workspace.open(sample.file_name, sample.content(), sample)
-    st.session_state.update({_VIEW: "Data", _SOLVE: True})

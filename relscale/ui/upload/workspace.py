@@ -1,9 +1,14 @@
-"""One visitor's file, problem and job. Nothing here is shared between visitors."""
+"""One file, with its problem, job and answer. Nothing here is shared between visitors.
+
+Streamlit starts a new run of the page while the last may still be reading. Each file therefore has
+a workspace of its own, and a run that is overtaken can write only to the one that it began with.
+"""
 
 import io
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from threading import Lock
+from typing import Any, NamedTuple, TypeVar
 
 from relscale.core.errors import InputError
 from relscale.core.verification import Verification, verify
@@ -13,7 +18,7 @@ from relscale.io.options import Options
 from relscale.io.problems import Loaded, build_problem
 from relscale.io.saved import SavedRun, run_from
 from relscale.loading import scene_problem
-from relscale.ui.jobs import Job, Request, ServerLimits
+from relscale.ui.jobs import Ending, Job, Request, ServerLimits
 from relscale.ui.upload.samples import Sample
 from relscale.views.debug.subject import Subject
 
@@ -51,6 +56,12 @@ class Outcome:
     """None for a run that was opened, not solved here."""
 
 
+class _Pending(NamedTuple):
+    job: Job
+    order: Order
+    loaded: Loaded
+
+
 @dataclass(eq=False)
 class Workspace:
     file_name: str = ""
@@ -59,13 +70,25 @@ class Workspace:
     serial: int = 0
     """Counts the files, so that each starts with fresh controls."""
     runs: int = 0
-    job: Job | None = None
     outcome: Outcome | None = None
     error: str = ""
-    _pending: tuple[Order, Loaded] | None = None
+    solves_at_once: bool = False
+    _pending: _Pending | None = None
+    _is_closed: bool = False
+    _turn: Lock = field(default_factory=Lock)
     _memory: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
 
+    @property
+    def job(self) -> Job | None:
+        pending = self._pending
+        return pending.job if pending else None
+
+    @property
+    def is_unread(self) -> bool:
+        return "contents" not in self._memory
+
     def open(self, file_name: str, content: bytes, sample: Sample | None = None) -> None:
+        """In place, so only for a workspace that no page shows. A page uses `followed_by`."""
         limit = ServerLimits.from_environment().upload_mb
         if sample is None and len(content) > limit * 2**20:
             self.error = f"This server takes files of at most {limit:g} MB."
@@ -74,15 +97,32 @@ class Workspace:
         self.file_name, self.content, self.sample = file_name, content, sample
         self.serial += 1
         self.outcome, self.error, self._memory = None, "", {}
+        self.solves_at_once = sample is not None
+
+    def followed_by(
+        self, file_name: str, content: bytes, sample: Sample | None = None
+    ) -> "Workspace":
+        """The next file's workspace, or this one if the server refuses the file."""
+        following = Workspace(serial=self.serial, runs=self.runs)
+        following.open(file_name, content, sample)
+        if following.error:
+            self.error = following.error
+            return self
+        with self._turn:
+            self._is_closed = True
+            self._drop_job()
+        return following
 
     def remembered(self, slot: str, key: Any, compute: Callable[[], Value]) -> Value:
         """The last value for each slot is kept, and so is a refusal."""
-        if slot not in self._memory or self._memory[slot][0] != key:
+        kept = self._memory.get(slot)
+        if kept is None or kept[0] != key:
             try:
-                self._memory[slot] = key, compute()
+                kept = key, compute()
             except InputError as error:
-                self._memory[slot] = key, error
-        value: Value = self._memory[slot][1]
+                kept = key, error
+            self._memory[slot] = kept
+        value: Value = kept[1]
         if isinstance(value, InputError):
             raise InputError(str(value))
         return value
@@ -100,20 +140,24 @@ class Workspace:
         return self.remembered("problem", (kind, options), build)
 
     def start(self, order: Order, loaded: Loaded) -> None:
-        self._drop_job()
-        self.job, self._pending, self.error = (
-            Job(loaded.problem, order.request),
-            (order, loaded),
-            "",
-        )
+        with self._turn:
+            if not self._is_closed:
+                self._drop_job()
+                self.error, self.solves_at_once = "", False
+                self._pending = _Pending(Job(loaded.problem, order.request), order, loaded)
 
     def collect(self, patience: float = 0.0) -> None:
         """Take the job's result, if it ends within this many seconds."""
-        ending = self.job.wait(patience) if self.job else None
-        if ending is None or self._pending is None:
+        pending = self._pending
+        if pending is None or (ending := pending.job.wait(patience)) is None:
             return
-        order, loaded = self._pending
-        self.job, self._pending, self.error = None, None, ending.error
+        with self._turn:
+            if self._pending is pending:
+                self._take(ending, pending.order, pending.loaded)
+                self._pending = None
+
+    def _take(self, ending: Ending, order: Order, loaded: Loaded) -> None:
+        self.error = ending.error
         if ending.result is None:
             return
         source = {"file": order.file_name, "kind": order.kind, "options": order.options.given()}
@@ -140,7 +184,7 @@ class Workspace:
     def _drop_job(self) -> None:
         if self.job is not None:
             self.job.abandon()
-        self.job = self._pending = None
+        self._pending = None
 
 
 def _keywords(values: dict[str, Any]) -> str:
