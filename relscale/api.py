@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from threading import Event
 from typing import Any
 
-from relscale.catalog import kind_of
+from relscale.catalog import kind_of, presenter_for
 from relscale.core.arrays import as_count, as_number
 from relscale.core.driver import Limits, Run
 from relscale.core.errors import InputError
@@ -69,7 +69,8 @@ class Plan:
     limits: Limits
 
     def start(self, recording: Recording | None = None) -> Run:
-        return Run(self.problem, self.method, self.steps, self.limits, recording)
+        presenter = presenter_for(self.problem)
+        return Run(self.problem, self.method, self.steps, self.limits, recording, presenter)
 
 
 def plan(

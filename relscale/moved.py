@@ -34,6 +34,9 @@ MODULES = {
 
 # Names that left a module which still exists.
 NAMES = {
+    "io.contents.Labels": "core.labels.Labels",
+    "io.wording.counted": "core.wording.counted",
+    "views.debug.subject.FitRows": "kinds.families.fits.FitRows",
     "line.methods.ANY_NORM_METHODS": "applications.sublinear.methods.ANY_NORM_METHODS",
     "line.methods.MAXIMUM_METHODS": "applications.sublinear.methods.MAXIMUM_METHODS",
     "line.methods.SUBLINEAR": "applications.sublinear.methods.SUBLINEAR",

@@ -1,12 +1,14 @@
-"""The command line: `relscale app`, `solve`, `methods` and `verify`."""
+"""The command line: `relscale app`, `solve`, `verify`, `methods` and `describe`."""
 
 import sys
+import textwrap
 from collections.abc import Sequence
 from typing import Annotated
 
 import typer
 
 import relscale
+from relscale import catalog
 from relscale.catalog import KINDS, kind_named
 from relscale.cli.solving import solve
 from relscale.cli.terminal import say
@@ -66,6 +68,27 @@ def methods(kind: Annotated[str | None, typer.Argument(metavar="[KIND]")] = None
         print(f"{method.name:<14} {method.summary}")
         for name, default in method.options.items():
             print(f"{'':<14} --option {name}={default}")
+
+
+@commands.command()
+def describe(kind: Annotated[str, typer.Argument(metavar="KIND")]) -> None:
+    """Say what a kind of problem is, and print a file to start from."""
+    description = catalog.describe(kind)
+    print(f"{description.title}: {description.kind.summary}\n{description.statement}\n")
+    if description.reading is None:
+        name = description.kind.problem.__name__
+        print(f"It has functions, so it comes from Python: relscale.{name}.")
+        return
+    template, options = description.reading.template, description.reading.options
+    print(f"{template.about}\n\n{textwrap.indent(template.content().decode(), '    ')}")
+    print(f"    relscale solve {kind} FILE", *map(_flag, template.options.items()))
+    if flags := [f"--{option.name}" for option in options if not option.is_alias]:
+        print(f"\nOptions: {', '.join(flags)}")
+
+
+def _flag(option: tuple[str, object]) -> str:
+    name, value = option
+    return f"--{name}" if value is True else f"--{name} {value}"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -10,7 +10,7 @@ import typer
 from typer import Argument, Option
 
 from relscale import api
-from relscale.catalog import kind_of
+from relscale.catalog import KINDS, kind_of
 from relscale.cli.terminal import print_answer, progress, say
 from relscale.core.errors import InputError
 from relscale.io.exports import EXPORTS, write_answer
@@ -24,8 +24,12 @@ Text = str | None
 
 def solve(
     context: typer.Context,
-    kind: Annotated[str, Argument(metavar="KIND", help="See `relscale methods`.")],
-    file: Annotated[str, Argument(metavar="FILE", help="A table, array, model, mesh or scene.")],
+    first: Annotated[
+        str, Argument(metavar="[KIND]", help="See `relscale methods`. Some files imply theirs.")
+    ],
+    second: Annotated[
+        Text, Argument(metavar="FILE", help="A table, array, model, mesh or scene.")
+    ] = None,
     method: Annotated[str, Option(help="See `relscale methods KIND`.")] = "auto",
     delta: Annotated[float, Option(help="The relative accuracy to prove.")] = 1e-4,
     max_iter: Annotated[int | None, Option(help="Stop after this many steps.")] = None,
@@ -59,14 +63,21 @@ def solve(
     decimal: Annotated[Text, Option(metavar=".|,", help="The decimal mark.")] = None,
     encoding: Annotated[Text, Option(metavar="NAME", help="Such as cp1250.")] = None,
     as_json: Annotated[bool, Option("--json", help="Print the result as one object.")] = False,
+    certificate: Annotated[
+        bool, Option("--certificate", help="Print the raw certificate too.")
+    ] = False,
     out: Annotated[Path | None, Option(metavar="FILE", help="Save as .json, .csv or .npz.")] = None,
     record: Annotated[bool, Option("--record", help="Save the steps too, for the app.")] = False,
 ) -> None:
     """Solve the problem in a file. Exits with 0 for a proved status, else 1; 2 for bad input."""
+    kind, file = kind_and_file(first, second)
     suffix = _export_format(out, file, record)
     given = {part.name: context.params[part.name] for part in fields(Options)}
     options = Options(**{**given, "target": None if target is None else exact_number(target)})
     loaded = read_problem(file, kind, options, scene_problem)
+    if kind is None:
+        kind = kind_of(loaded.problem).name
+        say(f"note: The file is read as {kind}. To choose another kind, name it before the file.")
     for note in loaded.notes:
         say(f"note: {note}")
     keywords = dict(map(_keyword, option or ()))
@@ -83,11 +94,20 @@ def solve(
     if as_json:
         print(to_json(run, with_data=False, with_steps=False))
     else:
-        print_answer(run)
+        print_answer(run, with_certificate=certificate)
     if out is not None:
         with replacing(out) as stream:
             write_answer(stream, run, suffix, with_steps=record)
     raise typer.Exit(0 if result.status.is_proved else 1)
+
+
+def kind_and_file(first: str, second: str | None) -> tuple[str | None, str]:
+    """One argument alone is the file."""
+    if second is not None:
+        return first, second
+    if any(kind.name == first for kind in KINDS) and not os.path.isfile(first):
+        raise InputError(f"Name the file too: relscale solve {first} FILE.")
+    return None, first
 
 
 def _export_format(out: Path | None, file: str, record: bool) -> str:

@@ -6,10 +6,12 @@ from typing import Annotated
 import typer
 
 from relscale.catalog import kind_of
-from relscale.cli.terminal import printable, say
+from relscale.cli.terminal import say
 from relscale.core import verification
+from relscale.core.digits import outwards
 from relscale.core.errors import InputError
 from relscale.core.problem import Problem
+from relscale.core.wording import printable
 from relscale.io.options import Options
 from relscale.io.problems import read_problem
 from relscale.io.saved import SavedRun, open_run
@@ -28,7 +30,7 @@ def verify(
     problem, origin = _problem(run, file, data)
     verdict = verification.verify(problem, run.result)
     if verdict:
-        bounds = f"[{verdict.lower:.10g}, {verdict.upper:.10g}]"
+        bounds = "[{}, {}]".format(*outwards(verdict.lower, verdict.upper))
         print(printable(f"verified against {origin}: {run.result.status}, with bounds {bounds}"))
     else:
         print(printable(f"NOT verified against {origin}: {' '.join(verdict.reasons)}"))

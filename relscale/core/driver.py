@@ -13,7 +13,7 @@ from relscale.core.incumbent import Incumbent
 from relscale.core.method import AT_FLOAT_LIMIT, Steps
 from relscale.core.problem import Problem
 from relscale.core.recorder import Recorder, Recording, Row
-from relscale.core.result import Result
+from relscale.core.result import Presenting, Result
 from relscale.core.status import Status
 from relscale.core.step import Step
 
@@ -41,7 +41,9 @@ class Run:
         steps: Steps,
         limits: Limits,
         recording: Recording | None = None,
+        presenter: Presenting | None = None,
     ) -> None:
+        self._presenter = presenter
         self._problem = problem
         self._method = method
         self._steps = steps
@@ -105,6 +107,7 @@ class Run:
             certificate=answer.certificate,
             trace=self._recorder.finish() if self._recorder else None,
             is_rigorous=True,
+            presenter=self._presenter,
         )
 
     def _advance(self, k: int) -> Step | None:

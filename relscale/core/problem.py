@@ -2,10 +2,11 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
 from typing import Any, NamedTuple
 
 from relscale.core.arrays import Array
+from relscale.core.labels import Labels, labels_in
 from relscale.core.status import Status
 
 
@@ -89,14 +90,31 @@ class Problem(ABC):
 
     def column_label(self, index: int) -> str:
         """For messages: "column year" if the data came with names, or else "column 3"."""
-        names = vars(self).get("_column_names", ())
+        sources = self.file_labels, *vars(self).get("_given", {}).values()
+        names = next((s.columns for s in sources if isinstance(s, Labels) and s.columns), ())
         return f"column {names[index] if index < len(names) else index}"
+
+    @property
+    def file_labels(self) -> Labels | None:
+        """The names in the file that this problem was read from."""
+        return vars(self).get("_file_labels")
+
+    def keep_labels(self, labels: Labels) -> None:
+        """For readers. Names are no part of the data, so a frozen problem may gain them."""
+        vars(self)["_file_labels"] = labels
+
+    def given(self, name: str) -> object:
+        """What validation took from an argument: a data frame's `Labels`, or a record itself."""
+        return vars(self).get("_given", {}).get(name)
 
     def _store(self, **validated: object) -> None:
         """Replace fields by their validated form, in `__post_init__`."""
         for name, value in validated.items():
-            if (columns := getattr(vars(self).get(name), "columns", None)) is not None:
-                vars(self).setdefault("_column_names", tuple(map(str, columns)))
+            given = vars(self).get(name)
+            is_table = getattr(value, "ndim", 2) == 2 and not isinstance(value, tuple)
+            kept = given if is_dataclass(given) else labels_in(given, is_table=is_table)
+            if kept is not None and given is not value:
+                vars(self).setdefault("_given", {})[name] = kept
             object.__setattr__(self, name, value)
 
 

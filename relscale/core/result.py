@@ -2,11 +2,26 @@
 
 from dataclasses import dataclass
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 from relscale.core.arrays import Array
+from relscale.core.digits import outwards, settled
+from relscale.core.errors import InputError
 from relscale.core.status import Status
 from relscale.core.trace import Trace
+from relscale.core.wording import counted
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class Presenting(Protocol):
+    """Puts a result in its kind's terms, of which `core` knows nothing."""
+
+    def value(self, result: "Result") -> str: ...
+    def text(self, result: "Result") -> str: ...
+    def html(self, result: "Result") -> str: ...
+    def frames(self, result: "Result", *, raw: bool) -> dict[str, "DataFrame"]: ...
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,29 +45,37 @@ class Result:
     trace: Trace | None = None
     is_rigorous: bool = False
     """Whether the bounds count rounding errors. Those of the first release do not."""
+    presenter: Presenting | None = None
 
     @property
     def success(self) -> bool:
         return self.status == Status.SOLVED
 
     def summary(self) -> dict[str, str]:
-        """The headline facts, as text."""
+        """The headline facts, as text. The value has only the digits that the bounds settle."""
+        presenter = self.presenter
         return {
             "status": f"{self.status}",
-            "value": f"{self.value:.10g}",
-            "bounds": f"[{self.lower:.10g}, {self.upper:.10g}]",
+            "value": presenter.value(self) if presenter else settled(self.lower, self.upper),
+            "bounds": "[{}, {}]".format(*outwards(self.lower, self.upper)),
             "gap": f"{self.gap:.2g} (delta {self.delta:g})",
-            "method": f"{self.method}, {self.nit:,} steps in {self.elapsed:.3g} s",
+            "method": f"{self.method}, {counted(self.nit, 'step')} in {self.elapsed:.3g} s",
             "message": self.message,
         }
 
+    def tables(self, *, raw: bool = False) -> dict[str, "DataFrame"]:
+        """The answer as data frames, by title and under the user's names.
+
+        With `raw`, they are the parts of the solution and the certificate instead.
+        """
+        if self.presenter is None:
+            raise InputError("Only a result from solve or open_run knows its tables.")
+        return self.presenter.frames(self, raw=raw)
+
     def __repr__(self) -> str:
+        if self.presenter:
+            return self.presenter.text(self)
         return "\n".join(f"{name:>7}  {text}" for name, text in self.summary().items())
 
     def _repr_html_(self) -> str:
-        cell = 'style="text-align:left"'
-        rows = "".join(
-            f"<tr><th {cell}>{name}</th><td {cell}>{escape(text)}</td></tr>"
-            for name, text in self.summary().items()
-        )
-        return f"<table>{rows}</table>"
+        return self.presenter.html(self) if self.presenter else f"<pre>{escape(repr(self))}</pre>"

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
+from scipy import sparse
 
 from relscale.core.arrays import Array, Indices
 
@@ -31,6 +32,8 @@ def byte_size(value: object) -> int:
     # Every recorded step is measured, and `fields` is several times slower.
     if names := getattr(value, "__dataclass_fields__", None):
         return sum([byte_size(getattr(value, name)) for name in names])
+    if isinstance(value, sparse.csr_array):
+        return 12 * int(value.nnz)
     return sum(map(byte_size, value)) if isinstance(value, tuple) else 8
 
 

@@ -8,8 +8,9 @@ from scipy import sparse
 
 from relscale.core.arrays import Array, as_vector
 from relscale.core.errors import InputError
+from relscale.core.labels import Labels
 from relscale.geometry.shapes import Ball, HalfSpace
-from relscale.io.contents import Labels, LinearModel
+from relscale.io.contents import LinearModel
 from relscale.io.formats.bundles import named_array
 from relscale.io.limits import check_dimension, check_shape
 from relscale.io.observations import RADII, SIDES, Arguments, balls
@@ -28,7 +29,7 @@ OBJECTIVES = (
     "maximise",
     "profit",
 )
-_SENSES = {"<=": -1, "≤": -1, "<": -1, "=": 0, "==": 0, ">=": 1, "≥": 1, ">": 1}
+SENSES = {"<=": -1, "≤": -1, "<": -1, "=": 0, "==": 0, ">=": 1, "≥": 1, ">": 1}
 
 
 def linear_program(selection: Selection) -> Arguments:
@@ -40,15 +41,15 @@ def linear_program(selection: Selection) -> Arguments:
             f"Every variable is at least 0, and the goal is to {model.sense}imise."
         )
     is_equation = model.row_lower == model.row_upper
-    matrix, side, rows = _inequalities(model, ~is_equation)
+    matrix, side, rows, signs = _inequalities(model, ~is_equation)
     arguments = {"c": model.cost, "bounds": np.column_stack([model.lower, model.upper])}
     if len(side):
         arguments |= {"A_ub": matrix, "b_ub": side}
     if is_equation.any():
         arguments |= {"A_eq": model.A[is_equation], "b_eq": model.row_upper[is_equation]}
-    selection.labels = _in_order(
-        selection.labels, model, np.append(rows, np.flatnonzero(is_equation))
-    )
+    rows = np.append(rows, np.flatnonzero(is_equation))
+    signs = np.append(signs, np.ones(is_equation.sum()))
+    selection.labels = _in_order(selection.labels, model, rows, signs)
     return {**arguments, "sense": model.sense, "offset": model.offset}
 
 
@@ -66,9 +67,9 @@ def polytope(selection: Selection) -> Arguments:
     check_dimension(model.A.shape[1])
     if model.cost is not None:
         selection.notes.append("Left out the objective: only the constraints matter here.")
-    matrix, side, rows = _inequalities(_with_bounds_as_rows(model), np.True_)
+    matrix, side, rows, signs = _inequalities(_with_bounds_as_rows(model), np.True_)
     check_shape(*matrix.shape)
-    selection.labels = _in_order(selection.labels, model, rows)
+    selection.labels = _in_order(selection.labels, model, rows, signs)
     return {"A": matrix.toarray(), "b": side}
 
 
@@ -139,33 +140,34 @@ def _senses(selection: Selection, default: int, size: int) -> Array:
     """-1, 0 or 1 for <=, = or >=, from the column that holds such signs."""
     table = selection.table
     for column, words in table.text.items():
-        if any(word in _SENSES for word in words):
+        if any(word in SENSES for word in words):
             selection.used_words.add(column)
             rows = np.arange(len(words))[selection.rows]
-            if (odd := next((row for row in rows if words[row] not in _SENSES), None)) is not None:
+            if (odd := next((row for row in rows if words[row] not in SENSES), None)) is not None:
                 place = f"Row {table.row_number(odd)}, column {quoted(table.names[column])}"
                 raise InputError(f"{place}: {quoted(words[odd])} is not <=, = or >=.")
-            return np.array([_SENSES[words[row]] for row in rows], dtype=float)
+            return np.array([SENSES[words[row]] for row in rows], dtype=float)
     selection.notes.append(f"Each row is read as a·x {'≤' if default < 0 else '≥'} b.")
     return np.full(size, float(default))
 
 
-def _inequalities(model: LinearModel, among: Any) -> tuple[sparse.csr_array, Array, Any]:
-    """A x <= b for each finite side of the chosen rows, and the row that each came from."""
+def _inequalities(model: LinearModel, among: Any) -> tuple[sparse.csr_array, Array, Any, Array]:
+    """A x <= b for each finite side of the chosen rows, with its row and the sign it was given."""
     above = np.flatnonzero(among & (model.row_upper < np.inf))
     below = np.flatnonzero(among & (model.row_lower > -np.inf))
     rows = np.concatenate([above, below])
     order = np.argsort(rows, kind="stable")
     matrix = sparse.vstack([model.A[above], -model.A[below]], format="csr")
     side = np.concatenate([model.row_upper[above], -model.row_lower[below]])
-    return matrix[order], side[order], rows[order]
+    signs = np.repeat([1.0, -1.0], [len(above), len(below)])
+    return matrix[order], side[order], rows[order], signs[order]
 
 
-def _in_order(labels: Labels, model: LinearModel, rows: Any) -> Labels:
+def _in_order(labels: Labels, model: LinearModel, rows: Any, signs: Array) -> Labels:
     """Labels for these rows of the model. Those past its last are the variables' bounds."""
     m = model.A.shape[0]
     names = [labels.row(row) if row < m else f"bound on {labels.column(row - m)}" for row in rows]
-    return Labels(labels.columns, row_names=names)
+    return Labels(labels.columns, row_names=names, row_signs=signs if (signs < 0).any() else None)
 
 
 def _with_bounds_as_rows(model: LinearModel) -> LinearModel:
@@ -192,7 +194,7 @@ def _positive(selection: Selection, kind: str, sense: int) -> Arguments:
     if model.offset:
         selection.notes.append(f"Left out the objective's constant, {model.offset:g}.")
     has_both = np.isfinite(model.row_lower) & np.isfinite(model.row_upper)
-    matrix, side, rows = _inequalities(_with_caps(model, sense, selection), np.True_)
+    matrix, side, rows, signs = _inequalities(_with_caps(model, sense, selection), np.True_)
     matrix, side = matrix * -sense, side * -sense
     is_turned = sense * (np.isfinite(model.row_upper) - 0.5) > 0
     is_wrong = has_both | (is_turned & (np.asarray(model.A.max(axis=1).todense()).ravel() > 0))
@@ -202,7 +204,7 @@ def _positive(selection: Selection, kind: str, sense: int) -> Arguments:
             f"A {kind} problem has only constraints a·x {sign} b and x ≥ 0, and {quoted(where)} is "
             "of another form. Load this file as lp."
         )
-    selection.labels = _in_order(selection.labels, model, rows)
+    selection.labels = _in_order(selection.labels, model, rows, signs * -sense)
     is_dense = matrix.nnz > matrix.shape[0] * matrix.shape[1] / 2
     return {"A": matrix.toarray() if is_dense else matrix, "b": side, "c": cost}
 

@@ -78,27 +78,6 @@ class Document:
 Data: TypeAlias = Table | LinearModel | Document
 
 
-@dataclass(frozen=True, eq=False)
-class Labels:
-    """The user's names for a problem's coordinates and rows."""
-
-    columns: tuple[str, ...] = ()
-    response: str = ""
-    row_numbers: Indices | None = None
-    row_names: Sequence[str] = ()
-
-    def column(self, index: int) -> str:
-        return self.columns[index] if index < len(self.columns) else f"x{index + 1}"
-
-    def row(self, index: int) -> str:
-        if index < len(self.row_names) and self.row_names[index]:
-            return self.row_names[index]
-        numbers = self.row_numbers
-        return (
-            f"row {numbers[index] if numbers is not None and index < len(numbers) else index + 1}"
-        )
-
-
 def numbered(count: int) -> tuple[str, ...]:
     """Names for columns that have none."""
     return tuple(f"x{index + 1}" for index in range(count))

@@ -7,8 +7,9 @@ from typing import IO, Any
 import numpy as np
 
 from relscale.core.sketch import byte_size
-from relscale.io.report import answer_parts, data_matrix, scalars
+from relscale.io.report import answer_parts
 from relscale.io.saved import SavedRun, to_json, write_archive
+from relscale.kinds.parts import scalars
 
 EXPORTS = ("json", "csv", "npz")
 # Larger data would make the JSON slow to open, so it then names its source file only.
@@ -23,8 +24,7 @@ def write_answer(
     elif suffix == "csv":
         stream.write(_to_csv(run).encode("utf-8-sig"))
     else:
-        size = byte_size(run.problem) + 12 * getattr(data_matrix(run.problem), "nnz", 0)
-        with_data = with_steps or size <= _EMBEDDED_BYTES
+        with_data = with_steps or byte_size(run.problem) <= _EMBEDDED_BYTES
         stream.write(to_json(run, with_data=with_data, with_steps=with_steps).encode() + b"\n")
 
 
@@ -60,5 +60,8 @@ def _plain_arrays(run: SavedRun) -> dict[str, Any]:
         part.name.replace(" ", "_").replace("-", "_"): part.values for part in answer_parts(run)
     }
     plain |= {name: getattr(result, name) for name in ("x", "value", "lower", "upper")}
-    plain |= {"status": str(result.status), "columns": np.array(run.labels.columns, dtype=str)}
+    plain |= {
+        "status": str(result.status),
+        "columns": np.array(run.report.naming.labels.columns, dtype=str),
+    }
     return {name: value for name, value in plain.items() if value is not None}

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from relscale.core.arrays import Array, Matrix, as_number
 from relscale.core.errors import InputError
+from relscale.core.labels import Labels
 from relscale.io.formats.bundles import named_array
 from relscale.io.limits import check_dimension
 from relscale.io.selection import Selection
@@ -24,16 +25,16 @@ _EXACT = 2**53
 
 
 def points(selection: Selection) -> Arguments:
-    return {"points": _coordinates(selection), **selection.options.given("symmetry", "gamma")}
+    return {"points": coordinates(selection), **selection.options.given("symmetry", "gamma")}
 
 
 def line(selection: Selection) -> Arguments:
-    direction = _needed(selection, ("direction", "d"), "the direction", arrays_only=True)
-    return {"points": _coordinates(selection), "direction": direction}
+    direction = needed(selection, ("direction", "d"), "the direction", arrays_only=True)
+    return {"points": coordinates(selection), "direction": direction}
 
 
 def min_l1(selection: Selection) -> Arguments:
-    side = _needed(selection, ("d", *SIDES), "the right-hand side")
+    side = needed(selection, ("d", *SIDES), "the right-hand side")
     matrix = selection.matrix(skip_incomplete=False)
     check_dimension(matrix.shape[0])
     return {"A": matrix, "d": side}
@@ -44,14 +45,14 @@ def sublinear(selection: Selection) -> Arguments:
     if options.vector is None and name:
         equations = selection.raw_array(name)
     else:
-        equations = _needed(selection, ("c",), "the c in c·x = target", arrays_only=True)
+        equations = needed(selection, ("c",), "the c in c·x = target", arrays_only=True)
     equations = np.atleast_2d(equations.toarray() if sparse.issparse(equations) else equations)  # type: ignore[union-attr]
     name = named_array(selection.table.arrays, "e")
     if options.target is None and name:
         side = selection.array(name)
     else:
         side = np.full(len(equations), 1.0 if options.target is None else options.target)
-    return {"A": _coordinates(selection), "C": equations, "e": side, **options.given("norm")}
+    return {"A": coordinates(selection), "C": equations, "e": side, **options.given("norm")}
 
 
 def fit(selection: Selection) -> Arguments:
@@ -70,7 +71,7 @@ def fit(selection: Selection) -> Arguments:
     if given is None:
         selection.notes.append(f"The response is {quoted(name)}. Choose another with --response.")
     selection.labels = replace(selection.labels, response=name)
-    predictors = _coordinates(selection)
+    predictors = coordinates(selection)
     y = selection.per_row(response, "The response")
     return {"X": predictors, "y": y, **selection.options.given("intercept")}
 
@@ -81,10 +82,10 @@ def design(selection: Selection) -> Arguments:
     criterion = {"d": "D", "a": "A", "C": "c"}.get(criterion, criterion)
     c = None
     if criterion == "c":
-        c = _needed(selection, ("c",), "the combination c to estimate", arrays_only=True)
+        c = needed(selection, ("c",), "the combination c to estimate", arrays_only=True)
     elif options.vector is not None:
         raise InputError(f"--vector is for --criterion c, not {quoted(criterion)}.")
-    candidates = _coordinates(selection)
+    candidates = coordinates(selection)
     if options.intercept:
         ones = np.ones((candidates.shape[0], 1))
         is_dense = isinstance(candidates, np.ndarray)
@@ -105,7 +106,7 @@ def balls(selection: Selection, radius: float | None) -> tuple[Array, Array]:
         raise InputError("The balls need radii: add a column called radius, or set --radius.")
     if radii is not None and radius is not None:
         selection.notes.append("--radius replaces the radii in the file.")
-    centers = _coordinates(selection, skip_incomplete=False)
+    centers = coordinates(selection, skip_incomplete=False)
     dense = centers if isinstance(centers, np.ndarray) else centers.toarray()
     if radii is None or radius is not None:
         return dense, np.full(len(dense), as_number("--radius", radius))
@@ -140,6 +141,8 @@ def subset_sum(selection: Selection) -> Arguments:
     values = selection.matrix(skip_incomplete=True)
     if min(values.shape) > 1:
         raise InputError("The weights are one column or one row. Choose it with --columns.")
+    if values.shape[1] > 1:
+        selection.labels = Labels(row_names=selection.labels.columns)
     weights = np.ravel(values if isinstance(values, np.ndarray) else values.toarray()).tolist()
     if table.head and max(map(abs, weights)) >= _EXACT:
         weights = _exactly(selection, len(weights))
@@ -160,18 +163,18 @@ def _exactly(selection: Selection, size: int) -> list[int]:
 
 
 def _balls_and_point(selection: Selection, radius: float | None) -> Arguments:
-    point = _needed(selection, ("point",), "the point", arrays_only=True)
+    point = needed(selection, ("point",), "the point", arrays_only=True)
     centers, radii = balls(selection, radius)
     return {"centers": centers, "radii": radii, "point": point}
 
 
-def _coordinates(selection: Selection, skip_incomplete: bool = True) -> Matrix:
+def coordinates(selection: Selection, skip_incomplete: bool = True) -> Matrix:
     matrix = selection.matrix(skip_incomplete=skip_incomplete)
     check_dimension(matrix.shape[1])
     return matrix
 
 
-def _needed(
+def needed(
     selection: Selection, usual: tuple[str, ...], meaning: str, *, arrays_only: bool = False
 ) -> Array:
     """A vector across the columns cannot be one of them, so only arrays are tried for it."""

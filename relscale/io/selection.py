@@ -11,13 +11,15 @@ from scipy import sparse
 
 from relscale.core.arrays import Array, Indices, Matrix, as_vector
 from relscale.core.errors import InputError
+from relscale.core.labels import Labels
+from relscale.core.wording import counted
 from relscale.geometry.rows import BlockRows
-from relscale.io.contents import Labels, Table
+from relscale.io.contents import Table
 from relscale.io.formats import Contents, read_file
 from relscale.io.formats.bundles import named_array
 from relscale.io.options import Options
 from relscale.io.tables.cells import UNDECIDED
-from relscale.io.wording import counted, find, folded, listed, position, quoted
+from relscale.io.wording import find, folded, listed, position, quoted
 
 
 class Selection:

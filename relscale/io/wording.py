@@ -19,10 +19,6 @@ def listed(items: Sequence[Any], most: int = 8) -> str:
     return ", ".join(words) + rest
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def folded(name: str) -> str:
     """What stays the same when a name is typed in another case, spacing or Unicode form."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import relscale as rs
-from relscale.io.contents import Labels
+from relscale.core.labels import Labels
 from relscale.io.report import answer_parts, parts_of
 from relscale.io.saved import SavedRun
 from relscale.views.debug import shadow_drawing

@@ -9,10 +9,11 @@ import numpy as np
 from scipy import sparse
 
 from relscale.core.errors import InputError
+from relscale.core.wording import counted
 from relscale.io.contents import LinearModel
 from relscale.io.formats.tiny_entries import SMALLEST_KEPT, disguise, restore
 from relscale.io.limits import check_shape
-from relscale.io.wording import counted, listed, quoted
+from relscale.io.wording import listed, quoted
 
 # After these warnings, HiGHS holds another model than the file's.
 _CHANGED = re.compile(

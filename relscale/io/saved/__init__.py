@@ -6,24 +6,28 @@ import os
 from collections.abc import Iterator, Mapping, MutableMapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
-from relscale.catalog import kind_of
+from relscale.catalog import Presenter, describe, kind_of, report_of
 from relscale.core.errors import InputError
+from relscale.core.labels import Labels
 from relscale.core.problem import Problem
 from relscale.core.result import Result
 from relscale.core.status import Status
 from relscale.core.step import Known, Step
 from relscale.core.trace import History, Trace
-from relscale.io.contents import Document, Labels
+from relscale.io.contents import Document
 from relscale.io.formats import DOCUMENT_MEMBER, read_file
 from relscale.io.options import Options
 from relscale.io.saved.codec import UnsavableError, decode, encode
 from relscale.io.source import File, parsing
 from relscale.io.wording import quoted
+from relscale.kinds.axes import Naming
+from relscale.kinds.report import Report
 
 FORMAT = 1
 _BOUNDS = ("value", "lower", "upper", "gap")
@@ -39,13 +43,22 @@ class SavedRun:
     source: Mapping[str, Any] | None = None
     """The `file`, `kind` and `options` that load the problem again."""
 
+    @cached_property
+    def report(self) -> Report:
+        """Under this run's `labels`, or else the result's own."""
+        own = report_of(self.result)
+        if self.problem is None:
+            return replace(own, naming=Naming(None, self.labels))
+        labels = self.labels if self.labels.columns or self.labels.has_rows else own.naming.labels
+        return replace(own, description=describe(self.problem), naming=Naming(self.problem, labels))
+
 
 def save_run(
     file: "str | os.PathLike[str]", problem: Problem, result: Result, columns: Any = ()
 ) -> None:
     """Save a result with its data and any recorded steps, as .npz or .json.
 
-    `columns` names the coordinates, for the app.
+    `columns` names the coordinates, in place of any names that the problem came with.
     """
     if not isinstance(result, Result):
         raise InputError(
@@ -54,7 +67,10 @@ def save_run(
     suffix = Path(file).suffix.lower()
     if suffix not in (".npz", ".json"):
         raise InputError(f"A run is saved as .npz or .json, not as {quoted(Path(file).name)}.")
-    run = SavedRun(problem, result, Labels(tuple(map(str, columns))))
+    labels = describe(problem).labels_of(problem) if problem is not None else Labels()
+    run = SavedRun(
+        problem, result, replace(labels, columns=tuple(map(str, columns)) or labels.columns)
+    )
     with replacing(file) as stream:
         if suffix == ".npz":
             write_archive(stream, run)
@@ -105,8 +121,7 @@ def run_from(document: Document) -> SavedRun:
         raise InputError(f"The result has format {found}, and this release reads format {FORMAT}.")
     with parsing("result"):
         problem = decode(fields.get("problem"), arrays)
-        if problem is not None:
-            kind_of(problem)
+        kind = fields.get("kind") if problem is None else kind_of(problem).name
         labels = decode(fields["labels"], arrays) if "labels" in fields else Labels()
         labels = replace(
             labels,
@@ -115,18 +130,21 @@ def run_from(document: Document) -> SavedRun:
         )
         notes = tuple(map(str, fields.get("notes", ())))
         source = dict(fields["source"]) if "source" in fields else None
-        return SavedRun(problem, _result(fields, arrays), labels, notes, source)
+        if problem is not None:
+            problem.keep_labels(labels)
+        presenter = Presenter(kind if isinstance(kind, str) else "", Naming(problem, labels), True)
+        return SavedRun(problem, _result(fields, arrays, presenter), labels, notes, source)
 
 
 def _document(
     run: SavedRun, archive: MutableMapping[str, Any] | None, with_data: bool, with_steps: bool
 ) -> dict[str, Any]:
-    result = run.result
+    result, description, labels = run.result, run.report.description, run.report.naming.labels
     bounds = {name: float(getattr(result, name)) for name in _BOUNDS}
     is_plain = archive is None and result.x is not None and np.isfinite(result.x).all()
     document = {
         "format": FORMAT,
-        "kind": None if run.problem is None else kind_of(run.problem).name,
+        "kind": description.name if description else None,
         "status": str(result.status),
         **{name: value if math.isfinite(value) else None for name, value in bounds.items()},
         "infinite": {
@@ -139,7 +157,7 @@ def _document(
         "elapsed": result.elapsed,
         "message": result.message,
         "notes": list(run.notes),
-        "columns": list(run.labels.columns),
+        "columns": list(labels.columns),
         "x": np.asarray(result.x).tolist() if is_plain else encode(result.x, archive),
         "solution": encode(result.solution, archive),
         "certificate": encode(result.certificate, archive),
@@ -147,7 +165,8 @@ def _document(
     if run.source:
         document["source"] = dict(run.source)
     if with_data:
-        document["labels"] = encode(replace(run.labels, columns=()), archive)
+        plain = replace(labels, columns=(), row_names=tuple(map(str, labels.row_names)))
+        document["labels"] = encode(plain, archive)
         try:
             document["problem"] = encode(run.problem, archive)
         except UnsavableError:
@@ -163,7 +182,7 @@ def _encode_step(step: Step, archive: MutableMapping[str, Any] | None) -> dict[s
     return {name: encode(getattr(step, name), archive) for name in names}
 
 
-def _result(fields: dict[str, Any], arrays: Mapping[str, Any]) -> Result:
+def _result(fields: dict[str, Any], arrays: Mapping[str, Any], presenter: Presenter) -> Result:
     bounds = {n: float(fields["infinite"][n] if fields[n] is None else fields[n]) for n in _BOUNDS}
     return Result(
         status=Status(fields["status"]),
@@ -177,6 +196,7 @@ def _result(fields: dict[str, Any], arrays: Mapping[str, Any]) -> Result:
         certificate=decode(fields["certificate"], arrays),
         trace=_trace(fields, arrays) if "steps" in fields else None,
         is_rigorous=fields.get("rigorous") is True,
+        presenter=presenter,
         **bounds,
     )
 

@@ -17,9 +17,9 @@ import numpy as np
 from scipy import sparse
 
 from relscale.core.errors import InputError
+from relscale.core.labels import Labels
 from relscale.core.sketch import Largest
 from relscale.core.trace import History
-from relscale.io.contents import Labels
 from relscale.io.formats.arrays import checked_sparse
 from relscale.io.limits import check_shape
 from relscale.io.wording import quoted

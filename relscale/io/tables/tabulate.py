@@ -8,12 +8,13 @@ import numpy as np
 
 from relscale.core.arrays import Array, Indices
 from relscale.core.errors import InputError
+from relscale.core.wording import counted
 from relscale.io.contents import Table
 from relscale.io.limits import check_shape
 from relscale.io.options import Options
 from relscale.io.tables.cells import choose_notation, complaint, is_number, is_word
 from relscale.io.tables.layout import Row, find_layout, is_footer
-from relscale.io.wording import counted, folded, listed, quoted
+from relscale.io.wording import folded, listed, quoted
 
 HEAD_ROWS = 200
 WHITESPACE = " "

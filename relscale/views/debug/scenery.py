@@ -18,21 +18,22 @@ _SIDES_SHOWN = 60
 
 def scenery(subject: Subject, project: Projection) -> tuple[list[Shape], list[Array]]:
     """The shapes, and the points that the view must reach."""
-    marks = _cloud(subject, subject.cloud, project) if subject.cloud else []
-    if subject.kind == "inscribe":
-        marks += _contacts(subject, project)
+    data = subject.scenery
+    marks = _cloud(subject, data.cloud, project) if data.cloud else []
+    named = ((name, points) for name, points in subject.marks.items() if len(points))
+    marks += [Points(project(points), 5, role="data", name=name) for name, points in named]
     if subject.holds_iterates and subject.solution is not None:
         answer = project(subject.solution)
         marks.append(Points(answer, 13, symbol="diamond-open", role="optimum", name="answer"))
-    given = subject.fitting(getattr(subject.problem, "point", None))
-    marks += [Points(project(p), 11, symbol="x", role="direction", name="point") for p in given]
+    if data.point is not None:
+        marks.append(Points(project(data.point), 11, symbol="x", role="direction", name="point"))
     reach = [np.asarray(mark.points) for mark in marks]
     return [*_balls(subject, project), *_sides(subject, project), *marks], reach
 
 
 def direction_arrow(subject: Subject, project: Projection, extent: Array) -> list[Shape]:
     """Only its heading means anything, so it is drawn to suit the view."""
-    if subject.direction is None or subject.balls:
+    if subject.direction is None or subject.scenery.radii is not None:
         return []
     heading = project.axes @ subject.direction
     start, half = extent.mean(axis=0), (extent[1] - extent[0]) / 2
@@ -56,7 +57,7 @@ def _cloud(subject: Subject, cloud: Rows, project: Projection) -> list[Points]:
     shown = np.unique(np.concatenate([sample_rows(cloud), outermost, support]))
     others = shadows[np.setdiff1d(shown, support)]
     name = "data" if len(shown) == len(shadows) else f"{len(shown):,} of {len(shadows):,} rows"
-    if subject.is_symmetric:
+    if subject.scenery.is_symmetric:
         others, name = np.vstack([others, -shadows[shown]]), f"{name}, and negatives"
     size = 4 if len(shown) > 100 else 7
     marks = [
@@ -66,24 +67,11 @@ def _cloud(subject: Subject, cloud: Rows, project: Projection) -> list[Points]:
     return [mark for mark in marks if np.size(mark.points)]
 
 
-def _contacts(subject: Subject, project: Projection) -> list[Points]:
-    """Where the inscribed ellipsoid reaches furthest towards each side that holds it."""
-    ellipsoid, support = subject.run.result.solution, subject.support
-    if not isinstance(ellipsoid, Ellipsoid) or not len(support):
-        return []
-    pulls = as_rows(subject.problem.A).take(support) @ ellipsoid.factor
-    lengths = np.linalg.norm(pulls, axis=1, keepdims=True)
-    touching = ellipsoid.center + pulls / np.where(lengths > 0, lengths, 1.0) @ ellipsoid.factor.T
-    return [Points(project(touching), 5, role="data", name="contacts with the sides")]
-
-
 def _sides(subject: Subject, project: Projection) -> list[Shape]:
     """A half-space's shadow is the whole plane, unless the problem lies in the plane itself."""
-    problem = subject.problem
-    matrix = getattr(problem, "A_ub", getattr(problem, "A", None))
-    sides = getattr(problem, "b_ub", getattr(problem, "b", None))
-    if matrix is None or sides is None or project.axes.shape != (2, 2) or matrix.shape[1] != 2:
+    if subject.scenery.sides is None or project.axes.shape != (2, 2):
         return []
+    matrix, sides = subject.scenery.sides
     normals = as_rows(matrix).take(slice(_SIDES_SHOWN))
     offsets = sides[:_SIDES_SHOWN] - normals @ project.origin
     lines = zip(normals @ np.linalg.pinv(project.axes), offsets, strict=True)
@@ -91,10 +79,10 @@ def _sides(subject: Subject, project: Projection) -> list[Shape]:
 
 
 def _balls(subject: Subject, project: Projection) -> list[Shape]:
-    if subject.balls is None:
+    centers, radii = subject.scenery.cloud, subject.scenery.radii
+    if centers is None or radii is None:
         return []
-    centers, radii = subject.balls
     rows = list(dict.fromkeys([*subject.support, *range(len(radii))]))[:_BALLS_SHOWN]
     unit = np.diag(np.linalg.norm(project.axes, axis=1))
-    ovals = (Ellipsoid(project(centers[row])[0], radii[row] * unit) for row in rows)
+    ovals = (Ellipsoid(project(centers.row(row))[0], radii[row] * unit) for row in rows)
     return [Oval(oval, role="body", name="ball", width=1, opacity=0.6) for oval in ovals]

@@ -1,0 +1,89 @@
+"""Everything that a kind of problem is to a user, apart from how it is solved."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeAlias, TypeVar
+
+from relscale.core.digits import outwards, settled
+from relscale.core.labels import Labels
+from relscale.core.method import Kind
+from relscale.core.problem import Problem
+from relscale.core.result import Result
+from relscale.core.status import Status
+from relscale.kinds.axes import Axis, Layout, Naming
+from relscale.kinds.reading import Reading
+from relscale.kinds.tables import AnswerTable
+from relscale.kinds.views import Glance, Views
+
+P = TypeVar("P", bound=Problem)
+Facts: TypeAlias = Mapping[str, str | int | float]
+Tables: TypeAlias = Iterable[AnswerTable]
+
+
+@dataclass(frozen=True)
+class Reasons:
+    """Why the certificate holds, for each thing that it can prove."""
+
+    bound: str
+    """`{bound}` stands for the number."""
+    infeasible: str = ""
+    unbounded: str = ""
+
+    def __call__(self, result: Result) -> str:
+        if result.status == Status.INFEASIBLE:
+            return self.infeasible
+        if result.status == Status.UNBOUNDED:
+            return self.unbounded
+        low, high = outwards(result.lower, result.upper)
+        is_upper = result.value == result.lower
+        if math.isinf(result.upper if is_upper else result.lower):
+            return "This run proves no limit on how much better the optimum may be."
+        return self.bound.format(bound=high if is_upper else low)
+
+
+@dataclass(frozen=True)
+class Iterate:
+    """One class of iterate that the kind's methods yield."""
+
+    layout: Layout
+    glance: Callable[[Any], Glance]
+    """What there is to draw of it."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Description(Generic[P]):
+    kind: Kind
+    """Its name, class and methods, from the solver package."""
+    title: str
+    statement: str
+    value_name: str
+    value_name_for: Callable[[P], str] | None = None
+    """A more exact name, where that depends on the problem."""
+    reading: Reading | None
+    """None if the problem holds functions, which no file can give."""
+    labels: Callable[[P], Labels]
+    """The names of a problem that was built from data frames."""
+
+    x: Axis
+    solution: Layout
+    certificate: Layout
+    ray: Layout | None = None
+    """The certificate of an unbounded problem, if it is laid out otherwise."""
+    iterates: Mapping[type, Iterate]
+
+    tables: Callable[[P, Result, Naming], Tables]
+    """What the user came for, most wanted first. The result may lack any of its parts."""
+    reason: Callable[[Result], str]
+    """One sentence that says why the bound holds."""
+    facts: Callable[[Result], Facts] = field(default=lambda result: {})
+    """Single figures of `result.solution`, which is not None."""
+    value: Callable[[Result], str] = field(default=lambda r: settled(r.lower, r.upper))
+    views: Views[P]
+
+    @property
+    def name(self) -> str:
+        return self.kind.name
+
+    def labels_of(self, problem: P) -> Labels:
+        return problem.file_labels or self.labels(problem)

@@ -1,0 +1,190 @@
+"""Linear fits: `chebyshev` and `l1-fit`."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from relscale.applications.fits import methods
+from relscale.applications.fits.problems import Fit
+from relscale.core.arrays import Array, Indices
+from relscale.core.labels import Labels
+from relscale.core.method import Kind
+from relscale.core.result import Result
+from relscale.geometry.rows import Rows, as_rows, largest
+from relscale.kinds import samples
+from relscale.kinds.axes import Axis, Naming, columns, first_frame, rows
+from relscale.kinds.description import Description, Reasons, Tables
+from relscale.kinds.families.sublinear import sublinear_iterate
+from relscale.kinds.reading import Evidence, Option, Reading
+from relscale.kinds.samples import Sample, template
+from relscale.kinds.tables import AnswerTable, Column, binding, by_weight, some_of, whole
+from relscale.kinds.views import Scenery, Views
+from relscale.sublinear.section import SublinearIterate
+
+_WORST = 10
+_TEMPLATE = "dose,age,y / 1,30,2.1 / 2,45,3.9 / 3,28,6.2 / 4,52,7.8 / 5,39,10.4 / 6,61,11.6"
+
+
+def _term(naming: Naming, index: int) -> str:
+    if naming.problem is None:
+        return f"term {index + 1}"
+    index -= naming.problem.intercept
+    return "intercept" if index < 0 else _variable(naming, index)
+
+
+def _variable(naming: Naming, index: int) -> str:
+    is_response = naming.problem is not None and index == naming.problem.X.shape[1]
+    return (naming.labels.response or "y") if is_response else naming.labels.column(index)
+
+
+OBSERVATIONS, PREDICTORS = rows("observation"), columns("predictor")
+TERMS = Axis("term", _term)
+"""The intercept, if any, and the predictors. The methods' own rows end with the response."""
+_VARIABLES = Axis("variable", _variable)
+"""The predictors and the response."""
+
+
+class FitRows(Rows):
+    """Observations as points: the predictors, then the response."""
+
+    def __init__(self, predictors: Rows, response: Array) -> None:
+        self._predictors, self._response = predictors, response
+        self.shape = (predictors.shape[0], predictors.shape[1] + 1)
+
+    def take(self, which: Indices | slice) -> Array:
+        return np.column_stack([self._predictors.take(which), self._response[which]])
+
+
+def _labels(problem: Fit) -> Labels:
+    return replace(first_frame(problem, "X", "y"), response=first_frame(problem, "y").response)
+
+
+def _extreme_rows(result: Result) -> Indices:
+    sizes = np.abs(result.solution.residuals)
+    if not sizes.any():
+        return np.arange(len(sizes))
+    return binding(result.certificate, 1 - sizes / sizes.max())
+
+
+def _interpolated_rows(result: Result) -> Indices:
+    """Every row pulls on an L1 fit. It rests on those that it passes through."""
+    sizes = np.abs(result.solution.residuals)
+    nearest = largest(-sizes, np.size(result.x))  # type: ignore[arg-type]
+    return np.union1d(nearest, np.flatnonzero(sizes <= 1e-9 * np.median(sizes)))
+
+
+def _tables(
+    deciding: Callable[[Result], Indices], problem: Fit, result: Result, naming: Naming
+) -> Tables:
+    if result.x is None:
+        return
+    yield whole("coefficients", TERMS, naming, Column("coefficient", result.x))
+    residuals, response = result.solution.residuals, naming.labels.response or "y"
+    sizes = np.abs(residuals)
+    worst = by_weight(np.sort(largest(sizes, _WORST)), sizes)
+    for title, chosen in ("deciding rows", deciding(result)), ("worst rows", worst):
+        observed, scale = problem.y[chosen], np.maximum(sizes[chosen], sizes.mean())
+        listed = [
+            Column(response, observed, is_data=True),
+            Column("fitted", observed - residuals[chosen], scale),
+            Column("residual", residuals[chosen], scale),
+        ]
+        yield AnswerTable(title, OBSERVATIONS, naming, chosen, listed, some_of(chosen, len(sizes)))
+
+
+def _marked(deciding: Callable[[Result], Indices], result: Result) -> Array | None:
+    if result.solution is None:
+        return None
+    return np.bincount(deciding(result), minlength=len(result.solution.residuals)).astype(float)
+
+
+def _regression(rng: np.random.Generator, noise: Array) -> samples.Generated:
+    predictors = rng.normal(size=(len(noise), 20))
+    response = 3 + predictors @ np.linspace(-2, 2, 20) + noise
+    return samples.names("x", 20, "y"), np.column_stack([predictors, response])
+
+
+def _fit(
+    kind: Kind,
+    *,
+    title: str,
+    statement: str,
+    value_name: str,
+    deciding: Callable[[Result], Indices],
+    reason: str,
+    example: Sample,
+) -> Description[Fit]:
+    about = "One observation on each row; y is the response."
+    return Description(
+        kind=kind,
+        title=title,
+        statement=statement,
+        value_name=value_name,
+        reading=Reading(
+            lambda read: read.fit(),
+            template(kind.name, about, _TEMPLATE, response="y"),
+            example,
+            options=(
+                Option("response", "Response", "response"),
+                Option("intercept", "Intercept", "flag", default=True),
+            ),
+            evidence=lambda clues: Evidence.SLIGHT.given(clues.has_response),
+        ),
+        labels=_labels,
+        x=TERMS,
+        solution={"coefficients": (PREDICTORS,), "residuals": (OBSERVATIONS,)},
+        certificate={"": (OBSERVATIONS,)},
+        iterates={SublinearIterate: sublinear_iterate(TERMS, OBSERVATIONS, TERMS)},
+        tables=partial(_tables, deciding),
+        reason=Reasons(reason),
+        views=Views(
+            scenery=lambda fit: Scenery(fit.X.shape[1] + 1, FitRows(as_rows(fit.X), fit.y)),
+            space=_VARIABLES,
+            items=OBSERVATIONS,
+            path=TERMS,
+            has_ellipsoids=False,
+            answer=lambda result: None,
+            weights=partial(_marked, deciding),
+        ),
+    )
+
+
+CHEBYSHEV = _fit(
+    methods.CHEBYSHEV,
+    title="Chebyshev fit",
+    statement="Minimise the largest |yᵢ − b₀ − b·xᵢ|.",
+    value_name="largest absolute residual",
+    deciding=_extreme_rows,
+    reason="Whatever the coefficients, a signed average of the deciding rows' residuals is at "
+    "least {bound}, so some row is always off by that much.",
+    example=Sample(
+        "Minimax fit",
+        "chebyshev",
+        "20 predictors and 10,000 observations with bounded noise.",
+        samples.generated(lambda rng: _regression(rng, rng.uniform(-1, 1, 10_000))),
+        "bounded-noise.csv",
+        {"response": "y"},
+        is_featured=True,
+    ),
+)
+
+L1_FIT = _fit(
+    methods.L1_FIT,
+    title="L1 fit",
+    statement="Minimise Σ|yᵢ − b₀ − b·xᵢ|.",
+    value_name="sum of absolute residuals",
+    deciding=_interpolated_rows,
+    reason="Each row pulls the fit up or down with a strength of at most 1, and the pulls balance "
+    "on every predictor, so no coefficients bring the sum below {bound}.",
+    example=Sample(
+        "Robust fit",
+        "l1-fit",
+        "20 predictors and 10,000 observations with wild outliers.",
+        samples.generated(lambda rng: _regression(rng, rng.standard_t(2, 10_000))),
+        "outliers.csv",
+        {"response": "y"},
+        is_featured=True,
+    ),
+)
