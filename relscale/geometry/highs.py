@@ -1,26 +1,24 @@
-"""Linear programs by HiGHS, on scaled data, with a certificate for every outcome."""
+"""Linear programs by HiGHS, refined until each outcome has an exact certificate."""
 
+from collections.abc import Generator, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from threading import Event, Thread
-from typing import Any
+from threading import Event
 
 import numpy as np
 from scipy import sparse
 
 from relscale.core.arrays import Array
 from relscale.core.errors import CertificateError
-from relscale.geometry.polyhedron import Polyhedron
-from relscale.geometry.rows import largest
+from relscale.geometry.highs_call import optimum
+from relscale.geometry.polyhedron import Polyhedron, rough_reach
+from relscale.geometry.repair import is_at, repair
 from relscale.geometry.scaling import Scaling
+from relscale.geometry.zoom import Zoom
 
-_OPTIONS = {
-    "output_flag": False,
-    "primal_feasibility_tolerance": 1e-10,
-    "dual_feasibility_tolerance": 1e-10,
-    "small_matrix_value": 1e-12,
-}
-_MOST_ROUNDS = 60
-_WATCH_SECONDS = 0.05
+__all__ = ["Outcome", "descent_ray", "estimate", "minimize", "optimum", "outcomes", "steepest_ray"]
+
+_MOST_ROUNDS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +29,9 @@ class Outcome:
     x: Array | None = None
     multipliers: Array | None = None
     ray: Array | None = None
+    x_correction: Array | None = None
+    correction: Array | None = None
+    """Of the multipliers. A witness has a correction, perhaps of no rows, once it is repaired."""
 
     @property
     def is_empty(self) -> bool:
@@ -41,127 +42,112 @@ def minimize(
     region: Polyhedron, cost: Array, scaling: Scaling | None = None, stop: Event | None = None
 ) -> Outcome:
     """Minimise cost.x, under the region's own scaling unless given another."""
+    *_, last = Outcome(), *outcomes(region, cost, scaling, stop)
+    return last
+
+
+def estimate(region: Polyhedron, cost: Array, stop: Event | None = None) -> Outcome:
+    """As `minimize`, but an optimum is only as good as one call of HiGHS makes it."""
+    zoom = Zoom(region, cost, region.scaling, stop)
+    if np.all(region.low <= region.high) and zoom.advance():
+        x = zoom.x[0]
+        if np.all(region.excess(x) <= 1e-12 * (region.magnitudes @ np.abs(x))):
+            return Outcome(x, zoom.y[0])
+    return minimize(region, cost, stop=stop)
+
+
+def outcomes(
+    region: Polyhedron, cost: Array, scaling: Scaling | None = None, stop: Event | None = None
+) -> Iterator[Outcome]:
+    """Ever better optima, and then a proof if it turns out that there is none."""
     if np.any(region.low > region.high):
-        return Outcome(multipliers=np.zeros(len(region.b)))
+        yield Outcome(multipliers=np.zeros(len(region.b)))
+        return
     scaling = scaling or region.scaling
-    rows, units = scaling.rows, scaling.columns
-    low, high = region.low / units, region.high / units
-    scaled = Polyhedron(scaling.apply(region.A), region.b * rows, region.is_equality, low, high)
-    sizes = np.abs(cost * units)[cost != 0]
-    price = 2 ** np.round(np.log2(max(np.median(sizes), 1e-6 * sizes.max()))) if sizes.size else 1.0
-    found = _settle(scaled, cost * units / price, stop)
-    return Outcome(
-        None if found.x is None else np.clip(found.x * units, region.low, region.high) + 0.0,
-        None if found.multipliers is None else found.multipliers * rows * price + 0.0,
-        None if found.ray is None else found.ray * units + 0.0,
-    )
-
-
-def optimum(region: Polyhedron, cost: Array, stop: Event | None = None) -> Outcome:
-    """For data that is scaled already. It gives an optimum or nothing.
-
-    Of a tall system HiGHS sees only the rows that earlier rounds found violated.
-    """
-    m, n = region.A.shape
-    batch = 4 * n + 100
-    if m > 10 * batch:
-        chosen = region.is_equality.copy()
-        chosen[:: m // batch] = True
-        for _ in range(_MOST_ROUNDS):
-            which = np.flatnonzero(chosen)
-            equal = region.is_equality[which]
-            part = replace(region, A=region.A[which], b=region.b[which], is_equality=equal)
-            found = _run(part, cost, stop)
-            if found.x is None:
-                break
-            excess = np.where(chosen, 0.0, region.excess(found.x))
-            if excess.max() <= 1e-12:
-                multipliers = np.zeros(m)
-                multipliers[which] = found.multipliers
-                return Outcome(found.x, multipliers)
-            chosen[largest(excess, batch)] = True
-    return _run(region, cost, stop)
+    zoom = Zoom(region, cost, scaling, stop)
+    if (yield from _optima(region, cost, zoom)):
+        return
+    # Without an optimum, problems that always have one give the certificates.
+    point = Outcome()
+    if not zoom.seems_empty:
+        point = _last_optimum(region, np.zeros(len(cost)), scaling, stop)
+    if point.x_correction is None and (proof := _refutation(region, scaling, stop)):
+        yield proof
+        return
+    if zoom.seems_empty:
+        point = _last_optimum(region, np.zeros(len(cost)), scaling, stop)
+    if point.x is not None and (ray := descent_ray(region, cost, scaling, stop)) is not None:
+        yield Outcome(point.x, ray=ray, x_correction=point.x_correction)
 
 
 def steepest_ray(region: Polyhedron, cost: Array, stop: Event | None = None) -> Array | None:
-    """For scaled data: a direction without end in which the cost falls, if there is one."""
+    """For scaled data: a direction without end in which the cost falls, if HiGHS sees one."""
     cone = region.recession_cone
     boxed = replace(cone, low=np.maximum(cone.low, -1), high=np.minimum(cone.high, 1))
     ray = optimum(boxed, cost, stop).x
-    try:
-        region.require_descent_ray(cost, ray)
-    except CertificateError:
-        return None
-    return ray
+    return ray if ray is not None and cost @ ray < -1e-9 * (np.abs(cost) @ np.abs(ray)) else None
 
 
-def _settle(region: Polyhedron, cost: Array, stop: Event | None) -> Outcome:
-    """Without an optimum, two problems that always have one give the certificates."""
-    found = optimum(region, cost, stop)
-    if found.x is not None:
-        return found
-    point = optimum(region, np.zeros(len(cost)), stop).x
-    if point is not None:
-        return Outcome(point, ray=steepest_ray(region, cost, stop))
-    m, n = region.A.shape
-    unit = sparse.eye_array(m, format="csc")
-    give = sparse.hstack([-unit, unit[:, region.is_equality]])
-    extra = np.zeros(give.shape[1])
+def _optima(region: Polyhedron, cost: Array, zoom: Zoom) -> Generator[Outcome, None, bool]:
+    """Says whether the last one is exact."""
+    with suppress(CertificateError):
+        while zoom.rounds < _MOST_ROUNDS and zoom.advance():
+            found = _polished(region, cost, zoom)
+            yield found
+            if found.x_correction is not None and found.correction is not None:
+                return True
+    return False
+
+
+def _last_optimum(region: Polyhedron, cost: Array, scaling: Scaling, stop: Event | None) -> Outcome:
+    *_, last = Outcome(), *_optima(region, cost, Zoom(region, cost, scaling, stop))
+    return last
+
+
+def _polished(region: Polyhedron, cost: Array, zoom: Zoom) -> Outcome:
+    """Each witness is repaired on the face that the other names. If both are, they are optimal."""
+    x, y = zoom.x, zoom.y
+    found = Outcome(x[0], y[0])
+    face = region.varied(is_equality=region.is_equality | (y[0] != 0))
+    with suppress(CertificateError):
+        exact = repair(face, x, rough_reach(x[0], region.scaling.columns), pivots=False).parts
+        found = replace(found, x=exact[0], x_correction=exact[1:])
+    with suppress(CertificateError):
+        ends = is_at(x, region.low), is_at(x, region.high)
+        exact = region.balancing(cost, y, *ends, pivots=False).parts
+        found = replace(found, multipliers=exact[0], correction=exact[1:])
+    return found
+
+
+def descent_ray(
+    region: Polyhedron, cost: Array, scaling: Scaling, stop: Event | None
+) -> Array | None:
+    """As `steepest_ray`, in any units and with proof."""
+    cone, units = region.recession_cone, scaling.columns
+    boxed = cone.varied(low=np.maximum(cone.low, -units), high=np.minimum(cone.high, units))
+    for found in _optima(boxed, cost, Zoom(boxed, cost, scaling, stop)):
+        with suppress(CertificateError):
+            region.require_descent_ray(cost, found.x)
+            return found.x
+    return None
+
+
+def _refutation(region: Polyhedron, scaling: Scaling, stop: Event | None) -> Outcome | None:
+    """The multipliers of the least total violation."""
+    unit, equal = sparse.diags_array(1 / scaling.rows, format="csc"), region.is_equality
+    give = sparse.hstack([-unit, unit[:, equal]])
+    ones = np.ones(give.shape[1])
     elastic = replace(
         region,
-        A=sparse.hstack([region.A, give], format="csr"),
-        low=np.append(region.low, extra),
-        high=np.append(region.high, extra + np.inf),
+        A=sparse.hstack([sparse.csr_array(region.A), give], format="csr"),
+        low=np.append(region.low, 0 * ones),
+        high=np.append(region.high, np.inf * ones),
     )
-    return Outcome(multipliers=_run(elastic, np.append(np.zeros(n), extra + 1), stop).multipliers)
-
-
-def _run(region: Polyhedron, cost: Array, stop: Event | None) -> Outcome:
-    import highspy
-
-    if stop and stop.is_set():
-        return Outcome()
-    matrix = sparse.csr_array(region.A)
-    model: Any = highspy.HighsLp()
-    model.num_row_, model.num_col_ = matrix.shape
-    model.col_cost_, model.col_lower_, model.col_upper_ = cost, region.low, region.high
-    model.row_lower_, model.row_upper_ = np.where(region.is_equality, region.b, -np.inf), region.b
-    stored = model.a_matrix_
-    stored.format_ = highspy.MatrixFormat.kRowwise
-    stored.start_, stored.index_, stored.value_ = matrix.indptr, matrix.indices, matrix.data
-    solver: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    for name, value in _OPTIONS.items():
-        solver.setOptionValue(name, value)
-    solver.passModel(model)
-    _run_until(solver, stop)
-    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        return Outcome()
-    solution = solver.getSolution()
-    multipliers = -np.array(solution.row_dual)
-    return Outcome(
-        np.clip(solution.col_value, region.low, region.high),
-        np.where(region.is_equality, multipliers, np.maximum(multipliers, 0)),
-    )
-
-
-def _run_until(solver: Any, stop: Event | None) -> None:
-    """Presolve has no callback, but like the simplex method it rereads its time limit."""
-    if stop is None:
-        solver.run()
-        return
-    done = Event()
-
-    def watch() -> None:
-        while not done.wait(_WATCH_SECONDS):
-            if stop.is_set():
-                solver.setOptionValue("time_limit", 0.0)
-
-    solver.setOptionValue("time_limit", 1e30)
-    solver.cbIpmInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
-    watcher = Thread(target=watch)
-    watcher.start()
-    try:
-        solver.run()
-    finally:
-        done.set()
-        watcher.join()
+    cost = np.append(np.zeros(len(region.low)), ones)
+    zoom = Zoom(elastic, cost, Scaling(scaling.rows, np.append(scaling.columns, ones)), stop)
+    for found in _optima(elastic, cost, zoom):
+        assert found.multipliers is not None
+        with suppress(CertificateError):
+            if region.is_refuted_by(found.multipliers, found.correction):
+                return Outcome(multipliers=found.multipliers, correction=found.correction)
+    return None

@@ -1,128 +1,177 @@
 """Polyhedra, and what a point, a ray or multipliers prove about one.
 
-A vertex is rarely a floating-point vector, so each test allows a relative error of `TOLERANCE` in
-the terms of each sum. No test depends on the units of a row or of a variable.
+Each witness is first repaired, and the bound is that of the repaired witness. A `correction` holds
+further parts of a witness, below its last place, which spare the repair that work.
 """
 
 import math
-from dataclasses import dataclass, replace
-from functools import cached_property
+from contextlib import suppress
+from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import sparse
 
-from relscale.core.arrays import EPS, Array, Matrix, claimed_vector
-from relscale.core.errors import require
-from relscale.geometry.scaling import Scaling, equilibrate
+from relscale.core.arrays import EPS, Array, claimed_vector
+from relscale.core.errors import CertificateError, require
+from relscale.geometry.linear_system import LinearSystem, Mask, part_of
+from relscale.geometry.repair import Repaired, repair
+from relscale.rigorous import exact_dot
+from relscale.rigorous.parts import parts_product, product_parts, summed
 
-TOLERANCE = 1e-9
-# An entry that should be 0 may hold this share of its vector's largest, once units are scaled out.
-_STRAY = 64 * EPS
+_LAST_PLACES = 8 * EPS
+# How far a rough witness may be off: a share of each entry, and of the largest once units are out.
+_ROUGH, _ROUGH_ZERO = 2.0**-26, 2.0**-40
+# A reduced cost that is this small a share of its terms is meant to be 0.
+_CANCELLED, _CANCELLED_WITH_CORRECTION = 2.0**-40, 2.0**-105
+_MOST_PARTS = 40
 
 
-@dataclass(frozen=True, eq=False)
-class Polyhedron:
-    """A x <= b, with equality in the rows that `is_equality` marks, and low <= x <= high."""
+class Polyhedron(LinearSystem):
+    def beside(self, x: Array, correction: object = None, *, is_rough: bool = False) -> Repaired:
+        """A feasible point within a few last places of x, or else `CertificateError`.
 
-    A: Matrix
-    b: Array
-    is_equality: NDArray[np.bool_]
-    low: Array
-    high: Array
+        A point that `is_rough` may be as far off as a solver in floating point leaves it.
+        """
+        require(np.isfinite(x).all(), "x is not finite.")
+        parts = claimed_parts(x, correction)
+        try:
+            require(is_rough or np.all((self.low <= x) & (x <= self.high)), "x is out of bounds.")
+            return repair(self, parts, _LAST_PLACES * np.abs(x))
+        except CertificateError:
+            if is_rough:
+                with suppress(CertificateError):
+                    return repair(self, parts, rough_reach(x, self.scaling.columns))
+        raise CertificateError(f"x fails a constraint by {self.violation(x):.3g}.")
 
-    @classmethod
-    def of(
-        cls, matrix: Matrix, b: Array, low: Array | float = -np.inf, high: Array | float = np.inf
-    ) -> "Polyhedron":
-        """With inequalities only."""
-        m, n = matrix.shape
-        return cls(matrix, b, np.zeros(m, bool), np.zeros(n) + low, np.zeros(n) + high)
+    def contains(self, x: Array, *, is_rough: bool = False) -> bool:
+        """Whether `beside` finds a point."""
+        try:
+            self.beside(x, is_rough=is_rough)
+        except CertificateError:
+            return False
+        return True
 
-    @cached_property
-    def scaling(self) -> Scaling:
-        return equilibrate(self.A, self.b, np.column_stack([self.low, self.high]))
-
-    @cached_property
-    def magnitudes(self) -> Matrix:
-        return abs(self.A)
-
-    @cached_property
-    def recession_cone(self) -> "Polyhedron":
-        low, high = (np.where(np.isinf(bound), bound, 0.0) for bound in (self.low, self.high))
-        return replace(self, b=np.zeros(len(self.b)), low=low, high=high)
-
-    def as_inequalities(self) -> tuple[sparse.csr_array, Array]:
-        """The rows, then the equalities reversed, then the finite lower and upper bounds."""
-        matrix, unit = sparse.csr_array(self.A), sparse.eye_array(len(self.low), format="csr")
-        equal, low, high = self.is_equality, np.isfinite(self.low), np.isfinite(self.high)
-        rows = sparse.vstack([matrix, -matrix[equal], -unit[low], unit[high]], format="csr")
-        return rows, np.concatenate([self.b, -self.b[equal], -self.low[low], self.high[high]])
-
-    def row_multipliers(self, of_inequalities: Array) -> Array:
-        """From multipliers on `as_inequalities`. Those of the bounds follow from the rest."""
-        m, equal = len(self.b), self.is_equality
-        multipliers = of_inequalities[:m].copy()
-        multipliers[equal] -= of_inequalities[m : m + np.count_nonzero(equal)]
-        return multipliers
-
-    def excess(self, x: Array) -> Array:
-        """By how much each row fails at x."""
-        residual = self.A @ x - self.b
-        return np.where(self.is_equality, np.abs(residual), np.maximum(residual, 0))
-
-    def violation(self, x: Array) -> float:
-        """The most by which a row or a bound fails."""
-        return float(np.concatenate([self.excess(x), self.low - x, x - self.high]).max(initial=0))
-
-    def contains(self, x: Array) -> bool:
-        return self._contains(x, self)
+    def upper_bound(self, cost: Array, x: Array, correction: object = None) -> float:
+        """The cost of the feasible point beside x."""
+        return self.beside(x, correction).greatest(cost)
 
     def has_ray(self, ray: Array) -> bool:
-        return bool(ray.any()) and self._contains(ray, self.recession_cone)
-
-    def lower_bound(self, cost: Array, claimed: object) -> float:
-        """The bound on cost.x that multipliers of the rows prove, or else `CertificateError`."""
-        y = claimed_vector("multipliers", claimed, len(self.b)) if len(self.b) else np.zeros(0)
-        require(np.all(y[~self.is_equality] >= 0), "An inequality has a negative multiplier.")
-        reduced = cost + y @ self.A
-        corner = np.where(reduced > 0, self.low, self.high)
-        slack = TOLERANCE * (np.abs(cost) + np.abs(y) @ self.magnitudes)
-        if np.any(np.isinf(corner) & (np.abs(reduced) > slack)) and y.any():
-            rows = self.scaling.rows
-            slack += _STRAY * np.abs(y / rows).max() * (rows @ self.magnitudes)
-        is_cancelled = np.abs(reduced) <= slack
-        require(np.all(is_cancelled | np.isfinite(corner)), "The multipliers miss the costs.")
-        # Rounding error in a reduced cost must not be multiplied by a bound such as 1e30.
-        is_rounding = np.isinf(corner) | (np.abs(reduced) <= slack * (_STRAY / TOLERANCE))
-        corner = np.where(is_rounding, np.clip(0.0, self.low, self.high), corner)
-        return float(reduced @ corner - y @ self.b)
-
-    def is_refuted_by(self, multipliers: Array) -> bool:
-        """Whether they add the rows up to 0 <= a negative number (Farkas)."""
-        if np.any(self.low > self.high):
-            return True
-        margin = self.lower_bound(np.zeros(len(self.low)), multipliers)
-        return bool(margin > _STRAY * (np.abs(multipliers) @ np.abs(self.b)))
-
-    def value_bound(self, cost: Array, multipliers: Array, *, proves_empty: bool) -> float:
-        """`lower_bound`, or infinity for multipliers that claim and prove emptiness."""
-        if not proves_empty:
-            return self.lower_bound(cost, multipliers)
-        require(self.is_refuted_by(multipliers), "The multipliers give no contradiction.")
-        return math.inf
+        with suppress(CertificateError):
+            return bool(self.recession_cone.beside(ray, is_rough=True).parts.any())
+        return False
 
     def require_descent_ray(self, cost: Array, claimed: object) -> None:
         ray = claimed_vector("ray", claimed, len(cost))
-        require(self.has_ray(ray), "The ray leaves the feasible set.")
-        falls = cost @ ray < -TOLERANCE * (np.abs(cost) @ np.abs(ray))
-        require(falls, "The objective does not improve along the ray.")
+        try:
+            exact = self.recession_cone.beside(ray, is_rough=True)
+        except CertificateError as error:
+            raise CertificateError("The ray leaves the feasible set.") from error
+        require(exact.greatest(cost) < 0, "The objective does not improve along the ray.")
 
-    def _contains(self, x: Array, sides: "Polyhedron") -> bool:
-        if not np.all((sides.low <= x) & (x <= sides.high)):
-            return False
-        over = sides.excess(x) - TOLERANCE * (self.magnitudes @ np.abs(x) + np.abs(sides.b))
-        if np.all(over <= 0):
+    def lower_bound(
+        self, cost: Array, claimed: object, correction: object = None, offset: Fraction | float = 0
+    ) -> float:
+        """The bound on cost.x + offset that multipliers of the rows prove, rounded down.
+
+        Each variable takes the bound that its reduced cost points to (Neumaier and Shcherbina).
+        Where that is infinite, or the cost only rounding error, the multipliers are repaired.
+        """
+        y = claimed_multipliers(claimed, len(self.b))
+        require(np.all(y[~self.is_equality] >= 0), "An inequality has a negative multiplier.")
+        parts = claimed_parts(y, correction)
+        reduced, terms = self.reduced_costs(cost, parts)
+        corner = np.where(reduced > 0, self.low, self.high)
+        share = _CANCELLED if correction is None else _CANCELLED_WITH_CORRECTION
+        is_open = np.isinf(corner)
+        is_cancelled = is_open | (np.abs(reduced) <= share * terms)
+        nearest = np.clip(0.0, self.low, self.high)
+        attempts = [is_cancelled, is_open] if np.any(is_cancelled & ~is_open) else [is_open]
+        bounds = []
+        for attempt in attempts:
+            point = np.where(attempt, nearest, corner)
+            with suppress(CertificateError):
+                exact = self.balancing(cost, parts, point == self.low, point == self.high)
+                bounds.append(self._dual_value(cost, exact, point, offset))
+                if np.array_equal(exact.parts, parts):
+                    break
+        require(bounds, "The multipliers miss the costs.")
+        return max(bounds)
+
+    def is_refuted_by(self, multipliers: Array, correction: object = None) -> bool:
+        """Whether they add the rows up to 0 <= a negative number (Farkas)."""
+        if np.any(self.low > self.high):
             return True
-        units = self.scaling.columns
-        return bool(np.all(over <= _STRAY * np.abs(x / units).max() * (self.magnitudes @ units)))
+        return self.lower_bound(np.zeros(len(self.low)), multipliers, correction) > 0
+
+    def value_bound(
+        self, cost: Array, multipliers: Array, *, proves_empty: bool, correction: object = None
+    ) -> float:
+        """`lower_bound`, or infinity for multipliers that claim and prove emptiness."""
+        if not proves_empty:
+            return self.lower_bound(cost, multipliers, correction)
+        is_refuted = self.is_refuted_by(multipliers, correction)
+        require(is_refuted, "The multipliers give no contradiction.")
+        return math.inf
+
+    def reduced_costs(self, cost: Array, parts: Array) -> tuple[Array, Array]:
+        """cost + A'y, to the last place where it nearly cancels, and the size of its terms."""
+        y = parts[0]
+        reduced, terms = cost + y @ self.A, np.abs(cost) + np.abs(y) @ self.magnitudes
+        require(np.isfinite(terms).all(), "The multipliers overflow.")
+        doubtful, used = np.abs(reduced) < _ROUGH * terms, y != 0
+        if doubtful.any():
+            block = part_of(self.A, used, doubtful).T
+            reduced[doubtful] = parts_product(block, parts[:, used], cost[doubtful]).mid
+        return reduced, terms
+
+    def dual_face(self, cost: Array, at_low: Mask, at_high: Mask) -> "Polyhedron":
+        """The multipliers under which a point at these bounds has the least reduced cost."""
+        bound = np.flatnonzero(~(at_low & at_high))
+        signs = np.where(at_low, -1.0, 1.0)[bound]
+        rows = (part_of(self.A, columns=bound) * signs).T
+        rows = rows if isinstance(rows, np.ndarray) else rows.tocsr()
+        low, high = np.where(self.is_equality, -np.inf, 0.0), np.full(len(self.b), np.inf)
+        return Polyhedron(rows, -signs * cost[bound], ~(at_low | at_high)[bound], low, high)
+
+    def balancing(
+        self, cost: Array, parts: Array, at_low: Mask, at_high: Mask, *, pivots: bool = True
+    ) -> Repaired:
+        """Multipliers on that face, beside the given ones."""
+        face, y = self.dual_face(cost, at_low, at_high), parts[0]
+        # What is left of a reduced cost must still be tiny when multiplied by the widest bound.
+        sizes = np.abs(np.concatenate([self.low, self.high, self.b]))
+        fineness = max(1 / sizes[sizes < np.inf].max(initial=1.0), 1e-120)
+        with suppress(CertificateError):
+            return repair(face, parts, _ROUGH * np.abs(y), fineness=fineness, pivots=False)
+        reach = rough_reach(y, self.scaling.rows)
+        return repair(face, parts, reach, fineness=fineness, pivots=pivots)
+
+    def _dual_value(
+        self, cost: Array, multipliers: Repaired, point: Array, offset: Fraction | float
+    ) -> float:
+        """cost.point - y.(b - A point) + offset, in which nothing is rounded before the end."""
+        used, away = multipliers.parts[0] != 0, point != 0
+        found, lost = product_parts(part_of(self.A, used, away), -point[None, away], self.b[used])
+        slacks = np.zeros((len(found), len(self.b)))
+        slacks[:, used] = found
+        constant = exact_dot(cost, point) + Fraction(offset)
+        constant -= 2 * exact_dot(np.abs(multipliers.parts[0, used]), lost)
+        return 0.0 - multipliers.greatest(slacks, -constant)
+
+
+def claimed_multipliers(claimed: object, rows: int) -> Array:
+    require(rows or not np.size(claimed), "There are multipliers, but no rows.")  # type: ignore[arg-type]
+    return claimed_vector("multipliers", claimed, rows) if rows else np.zeros(0)
+
+
+def claimed_parts(vector: Array, correction: object) -> Array:
+    if correction is None:
+        return vector[None]
+    rest = np.asarray(correction, dtype=float)
+    fits = rest.ndim == 2 and len(rest) <= _MOST_PARTS and rest.shape[1] == len(vector)
+    is_small = fits and np.all(np.abs(rest).sum(axis=0) <= EPS * np.abs(vector))
+    require(is_small, "A correction must lie below the last place of its vector.")
+    return summed(vector, rest)
+
+
+def rough_reach(vector: Array, units: Array) -> Array:
+    return _ROUGH * np.abs(vector) + _ROUGH_ZERO * np.abs(vector / units).max(initial=0) * units

@@ -8,6 +8,8 @@ from scipy import sparse
 from relscale.core.arrays import Array, Indices, Matrix
 
 _MOST_SWEEPS = 50
+# A bound this many doublings beyond the right-hand sides says nothing of its variable's size.
+_WIDE = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +43,9 @@ def equilibrate(matrix: Matrix, sides: Array, bounds: Array, *, columns: bool = 
     row_logs = -np.where(np.isfinite(largest), largest, np.nan_to_num(side_logs, neginf=0.0))
     blocks = _blocks(row, column, m, n)
     sizes = np.concatenate([side_logs + row_logs, *(bound_logs.T - column_logs)])
-    typical = _lower_medians(sizes, np.concatenate([blocks, blocks[m:]]))[blocks]
+    labels = np.concatenate([blocks, blocks[m:]])
+    sizes[m:][sizes[m:] > _WIDE + _lower_medians(sizes[:m], labels, np.inf)[labels[m:]]] = np.inf
+    typical = _lower_medians(sizes, labels, 0.0)[blocks]
     return Scaling(2 ** np.round(row_logs - typical[:m]), 2 ** np.round(column_logs + typical[m:]))
 
 
@@ -67,10 +71,10 @@ def _blocks(row: Indices, column: Indices, m: int, n: int) -> Indices:
     return np.asarray(connected_components(graph, directed=False)[1], dtype=np.intp)
 
 
-def _lower_medians(values: Array, labels: Indices) -> Array:
-    """Of the finite values under each label, else 0. A median shrugs off a bound such as 1e30."""
-    medians = np.zeros(labels.max() + 1)
-    known = np.isfinite(values)
+def _lower_medians(values: Array, labels: Indices, default: float) -> Array:
+    """Of the finite values under each label. There may be more labels than values."""
+    medians = np.full(labels.max() + 1, default)
+    known = np.flatnonzero(np.isfinite(values))
     order = np.lexsort((values[known], labels[known]))
     present, first, count = np.unique(labels[known][order], return_index=True, return_counts=True)
     medians[present] = values[known][order][first + (count - 1) // 2]

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import linalg
 
 from relscale.core.arrays import Array
-from relscale.core.errors import CertificateError, InputError
+from relscale.core.errors import InputError
 from relscale.core.method import Steps
-from relscale.geometry.highs import minimize
+from relscale.geometry.highs import estimate
 from relscale.localsearch.landscape import Landscape, plain_chart
 from relscale.localsearch.level_set import LevelSet, TangentCertificate
 from relscale.localsearch.table import Explore
@@ -65,14 +65,14 @@ class _LevelLandscape(Landscape):
         points, excesses = points[np.isfinite(excesses)], excesses[np.isfinite(excesses)]
         tally.gradient_calls += len(points)
         cuts = self._problem.tangents(points, excesses)
-        outcome = minimize(cuts, self.cost)
+        outcome = estimate(cuts, self.cost)
         if outcome.x is None or outcome.multipliers is None:
             return None
-        try:
-            least = float(self.cost @ points[0]) + cuts.lower_bound(self.cost, outcome.multipliers)
-        except CertificateError:
+        y = outcome.multipliers
+        # The driver proves a bound once it matters. This only keeps out what it could not repair.
+        if np.any(np.abs(self.cost + y @ cuts.A) > 1e-9 * (y @ cuts.magnitudes).max()):
             return None
-        return least, TangentCertificate(points, outcome.multipliers)
+        return float(self.cost @ points[0] - y @ cuts.b), TangentCertificate(points, y)
 
     def _rough_size(self) -> float:
         """Within a factor of two, the longest run from the start along the cost or the gradient."""

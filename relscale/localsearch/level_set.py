@@ -10,11 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from relscale.core.arrays import EPS, Array, as_dense, as_number, as_vector, claimed_vector
-from relscale.core.errors import InputError, require
+from relscale.core.errors import CertificateError, InputError, require
 from relscale.core.problem import Answer, Bounds, Problem
 from relscale.geometry.polyhedron import Polyhedron
 from relscale.localsearch.callables import ask_gradient, ask_value, require_callable
 from relscale.localsearch.report import Found
+from relscale.rigorous import Interval, exact_dot, round_up
+
+# How far F's values are trusted.
+_LAST_PLACES = 4 * EPS
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +59,7 @@ class LevelSet(Problem):
 
     @property
     def noise(self) -> float:
-        return 64 * EPS * float(np.abs(self.c) @ np.abs(self.start))
+        return 16 * EPS * float(np.abs(self.c) @ np.minimum(np.abs(self.start), 1))
 
     def excess(self, x: Array) -> float:
         return ask_value("F", self.F, x) - self.level
@@ -64,7 +68,7 @@ class LevelSet(Problem):
         return ask_gradient("grad", self.grad, x)
 
     def tangents(self, points: Array, excesses: Array) -> Polyhedron:
-        """The tangent half-spaces, with the first point as the origin."""
+        """The tangent half-spaces, with the first point as the origin, rounded outwards."""
         gradients, offsets = np.array([self.gradient(x) for x in points]), points - points[0]
         sides = np.einsum("ij,ij->i", gradients, offsets) - excesses
         overshoot = offsets @ gradients.T - sides - excesses[:, None]
@@ -73,7 +77,31 @@ class LevelSet(Problem):
             raise InputError(
                 "A tangent lies above F: F is not convex, or grad is not its gradient."
             )
-        return Polyhedron.of(gradients, sides)
+        values = Interval(
+            excesses, _LAST_PLACES * (np.abs(excesses + self.level) + np.abs(excesses))
+        )
+        reach = ((Interval(points) - points[0]) * gradients).sum(axis=1)
+        return Polyhedron.of(gradients, (reach - values).high)
+
+    def least_cost(self, proof: TangentCertificate) -> float:
+        try:
+            points = as_dense("points", proof.points)
+        except InputError as error:
+            raise CertificateError(str(error)) from error
+        excesses = np.array([self.excess(point) for point in points])
+        require(np.isfinite(excesses).all(), "F is undefined at a point of the certificate.")
+        cuts, base = self.tangents(points, excesses), exact_dot(self.c, points[0])
+        require(np.isfinite(cuts.b).all(), "A tangent overflows.")
+        try:
+            return cuts.lower_bound(self.c, proof.multipliers, offset=base)
+        except CertificateError:
+            # Along a cylinder's axis the gradients cancel c only as far as they are right.
+            y = claimed_vector("multipliers", proof.multipliers, len(points))
+            missed = np.abs(cuts.reduced_costs(self.c, y[None])[0])
+            if not np.all(missed <= 4 * _LAST_PLACES * np.abs(self.c)):
+                raise
+        extent = 2 * np.abs(np.vstack([points, self.start])).max(axis=0)
+        return cuts.varied(low=-extent, high=extent).lower_bound(self.c, y, offset=base)
 
     def conclude(self, primal: Found | None, dual: TangentCertificate | None) -> Answer:
         if primal is None:
@@ -85,11 +113,9 @@ class LevelSet(Problem):
         if answer.x is not None:
             x = claimed_vector("x", answer.x, len(self.c))
             require(self.excess(x) <= 0, "x lies outside the set.")
-            upper = float(self.c @ x)
+            upper = round_up(exact_dot(self.c, x))
+        if answer.solution is not None:
+            answer.solution.require_inside(lambda point: self.excess(point) <= 0)
         if answer.certificate is not None:
-            points = as_dense("points", answer.certificate.points)
-            excesses = np.array([self.excess(point) for point in points])
-            require(np.isfinite(excesses).all(), "F is undefined at a point of the certificate.")
-            cuts = self.tangents(points, excesses)
-            lower = self.c @ points[0] + cuts.lower_bound(self.c, answer.certificate.multipliers)
-        return Bounds(float(lower), upper)
+            lower = self.least_cost(answer.certificate)
+        return Bounds(lower, upper)

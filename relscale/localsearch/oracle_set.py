@@ -12,6 +12,7 @@ from relscale.localsearch.callables import ask_membership, require_callable
 from relscale.localsearch.landscape import Landscape, plain_chart
 from relscale.localsearch.report import Found
 from relscale.localsearch.table import Explore
+from relscale.rigorous import exact_dot, round_up
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,9 @@ class OracleSet(Problem):
     def check(self, answer: Answer) -> Bounds:
         x = claimed_vector("x", answer.x, len(self.c))
         require(self.holds(x), "x lies outside the set.")
-        return Bounds(-math.inf if self.c.any() else 0.0, float(self.c @ x))
+        if answer.solution is not None:
+            answer.solution.require_inside(self.holds)
+        return Bounds(-math.inf if self.c.any() else 0.0, round_up(exact_dot(self.c, x)))
 
 
 class _OracleLandscape(Landscape):

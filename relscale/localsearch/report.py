@@ -28,6 +28,12 @@ class SearchReport:
         is_true = math.isclose(self.violation, actual, rel_tol=1e-6, abs_tol=1e-12)
         require(is_true, "The search's violation does not follow from its last point.")
 
+    def require_inside(self, contains: Callable[[Array], bool]) -> None:
+        """For a search that smooths nothing, and so never leaves the set."""
+        point = claimed_vector("last point", self.point, len(self.point))
+        is_true = self.violation == self.gamma == 0 and contains(point)
+        require(is_true, "The search's last point is not in the set.")
+
 
 @dataclass(frozen=True, eq=False)
 class Found:

@@ -10,6 +10,9 @@ from relscale.core.arrays import Array, as_dense, as_vector
 from relscale.core.errors import InputError
 from relscale.geometry.ellipsoid import Ellipsoid
 
+# A few last places of a score, times what the tail of a normal density multiplies them by.
+RISK_ERROR = 2.0**-40
+
 
 class Distribution(ABC):
     @property
@@ -36,7 +39,10 @@ class Marginals(Distribution):
 
     @abstractmethod
     def risks(self, supply: Array) -> Array:
-        """-ln P(demand_i <= supply_i) for each entry: convex, and falling."""
+        """-ln P(demand_i <= supply_i) for each entry: convex, and falling.
+
+        The risks and their slopes must be right to a share of `RISK_ERROR`.
+        """
 
     @abstractmethod
     def risk_slopes(self, supply: Array) -> Array: ...
@@ -115,8 +121,8 @@ class ExponentialDemand(Marginals):
         return np.asarray(-self.mean * np.log1p(-uniform))
 
     def risks(self, supply: Array) -> Array:
-        with np.errstate(divide="ignore"):
-            return np.asarray(-np.log1p(-np.exp(-np.maximum(supply, 0) / self.mean)))
+        scores = np.maximum(supply, 0) / self.mean
+        return _risks(-np.expm1(-scores), np.exp(-scores))
 
     def risk_slopes(self, supply: Array) -> Array:
         return np.asarray(-np.expm1(self.risks(supply)) / self.mean)
@@ -146,8 +152,8 @@ class UniformDemand(Marginals):
         return np.asarray(self.low + uniform * (self.high - self.low))
 
     def risks(self, supply: Array) -> Array:
-        with np.errstate(divide="ignore"):
-            return np.asarray(-np.log(np.clip((supply - self.low) / (self.high - self.low), 0, 1)))
+        supply, width = np.clip(supply, self.low, self.high), self.high - self.low
+        return _risks((supply - self.low) / width, (self.high - supply) / width)
 
     def risk_slopes(self, supply: Array) -> Array:
         return np.where(supply < self.high, -1 / (supply - self.low), 0.0)
@@ -202,6 +208,12 @@ def as_usage(data: object, products: int) -> Array:
     if usage.shape[1] != products:
         raise InputError(f"usage has {usage.shape[1]} columns, but there are {products} products.")
     return usage
+
+
+def _risks(met: Array, missed: Array) -> Array:
+    """From whichever of the two probabilities is the smaller, and so has kept its digits."""
+    with np.errstate(divide="ignore"):
+        return np.where(met < missed, -np.log(met), -np.log1p(-missed))
 
 
 def _like(name: str, data: object, other: Array) -> Array:

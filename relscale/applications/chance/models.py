@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from relscale.applications.chance.demand import Distribution, Marginals, ObservedDemand
-from relscale.core.arrays import Array
+from relscale.applications.chance.demand import RISK_ERROR, Distribution, Marginals, ObservedDemand
+from relscale.core.arrays import EPS, Array
 
 # The fixed sample holds about this many misses, within these sizes.
 _MISSES = 400
@@ -26,6 +26,14 @@ class Model(ABC):
     def quantiles(self, level: float) -> Array:
         """The least supply that meets each entry, taken alone, with this probability."""
 
+    def floors(self, level: float) -> Array:
+        """The quantiles, rounded down."""
+        return self.quantiles(level)
+
+    def is_met(self, supply: Array) -> bool:
+        """Whatever the rounding errors of the risk."""
+        return self.risk(supply) <= self.budget * (1 - 2 * RISK_ERROR)
+
     @cached_property
     def spreads(self) -> Array:
         """A positive unit for each entry."""
@@ -43,6 +51,13 @@ class ExactModel(Model):
 
     def quantiles(self, level: float) -> Array:
         return self.marginals.from_uniform(np.full(self.marginals.size, level))
+
+    def floors(self, level: float) -> Array:
+        floors, least = self.quantiles(level), -math.log(level) * (1 + 2 * RISK_ERROR)
+        step = EPS * np.abs(floors) + RISK_ERROR * min(level, 1 - level) * self.spreads + 1e-300
+        while (is_high := self.marginals.risks(floors) < least).any():
+            floors, step = floors - is_high * step, 2 * step
+        return floors
 
 
 class SampledModel(Model):

@@ -11,13 +11,15 @@ from scipy import sparse
 from relscale.applications.chance.demand import CombinedDemand, ObservedDemand, as_usage
 from relscale.applications.chance.inputs import as_demand
 from relscale.applications.chance.models import Model, SampledModel, model_of
-from relscale.applications.chance.relaxation import RiskTangents, relaxation
+from relscale.applications.chance.relaxation import RiskTangents, proved_relaxation, relaxation
 from relscale.applications.chance.trial import Trial, run_trial
-from relscale.core.arrays import Array, Matrix, as_matrix, as_number, as_vector, claimed_vector
+from relscale.core.arrays import EPS, Array, Matrix, as_matrix, as_number, as_vector, claimed_vector
 from relscale.core.errors import InputError, require
 from relscale.core.problem import Answer, Bounds, Problem
 from relscale.geometry.polyhedron import Polyhedron
 from relscale.localsearch.report import Found, SearchReport
+from relscale.rigorous import Interval, exact_dot, round_up
+from relscale.rigorous.parts import parts_product
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,13 +102,29 @@ class ChanceConstrained(Problem):
         return math.exp(-self.model.risk(self.A @ as_vector("x", x, len(self.c))))
 
     def holds(self, x: Array, tolerance: float = 0.0) -> bool:
-        budget = self.model.budget * (1 + tolerance)
-        return bool(x.min() >= 0) and self.model.risk(self.A @ x) <= budget
+        """With proof, unless the risk is given a `tolerance`."""
+        if not x.min() >= 0:
+            return False
+        if tolerance:
+            return self.model.risk(self.A @ x) <= self.model.budget * (1 + tolerance)
+        return self.model.is_met(self.supply(x).low)
+
+    def supply(self, x: Array) -> Interval:
+        return parts_product(self.A, x[None], np.zeros(self.A.shape[0]))
+
+    def least_cost(self, proof: ChanceCertificate) -> float:
+        region, factors = proved_relaxation(self.A, self.model, self.level, proof.tangents)
+        multipliers = claimed_vector("multipliers", proof.multipliers, len(factors)) * factors
+        is_empty = proof.proves_infeasible
+        return region.value_bound(self.relaxed_cost, multipliers, proves_empty=is_empty)
+
+    def violation(self, x: Array) -> float:
+        return max(0.0, -float(x.min()), self.level - self.probability(x))
 
     def conclude(self, primal: Found | None, dual: ChanceCertificate | None) -> Answer:
         if primal is None:
             return Answer(certificate=dual)
-        supply = self.A @ primal.x
+        supply = self.supply(primal.x).mid
         trial = run_trial(self.demand, supply)
         solution = ChanceSolution(supply, self.probability(primal.x), trial, primal.search)
         certificate = dual if primal.ray is None else ChanceCertificate(ray=primal.ray)
@@ -117,28 +135,38 @@ class ChanceConstrained(Problem):
         lower, upper = Bounds()
         proof: ChanceCertificate = answer.certificate or ChanceCertificate()
         if answer.x is not None or answer.solution is not None or proof.ray is not None:
-            upper = self._cost_of(claimed_vector("x", answer.x, len(self.c)), answer.solution)
+            upper = self._cost_of(claimed_vector("x", answer.x, len(self.c)), answer)
         if proof.ray is not None:
             cone = Polyhedron.of(-self.A, np.zeros(self.A.shape[0]), low=0.0)
             cone.require_descent_ray(self.c, proof.ray)
             upper = -math.inf
         elif proof.multipliers is not None:
-            lower = self.relaxed(proof.tangents).value_bound(
-                self.relaxed_cost, proof.multipliers, proves_empty=proof.proves_infeasible
-            )
+            lower = self.least_cost(proof)
+        require(lower == math.inf or not proof.proves_infeasible, "Nothing proves it infeasible.")
         return Bounds(lower, upper)
 
-    def _cost_of(self, x: Array, claimed: ChanceSolution) -> float:
-        require(self.holds(x, 1e-11), "x is negative, or meets the demand too rarely.")
-        supply = self.A @ x
+    def _cost_of(self, x: Array, answer: Answer) -> float:
+        # The first release put x on the border as floating point saw it.
+        nearby = [x] if answer.is_rigorous else [x, x * (1 + 2e-11), x * (1 - 2e-11)]
+        feasible = next(filter(self.holds, nearby), None)
+        require(feasible is not None, "x is negative, or meets the demand too rarely.")
+        assert feasible is not None
+        claimed: ChanceSolution = answer.solution
+        supply = self.supply(x).mid
+        room = 4 * EPS * np.abs(supply) if answer.is_rigorous else 1e-12 * (abs(self.A) @ x)
         trial = run_trial(self.demand, supply)
         ours = [self.probability(x), trial.achieved, *trial.interval, trial.draws, trial.is_fresh]
         theirs = [claimed.probability, claimed.trial.achieved, *claimed.trial.interval]
         theirs += [claimed.trial.draws, claimed.trial.is_fresh]
-        require(np.allclose(ours, theirs, rtol=1e-9), "The probabilities do not follow from x.")
-        is_supply = np.all(np.abs(claimed.supply - supply) <= 1e-12 * (abs(self.A) @ x))
-        require(is_supply, "The supply is not A x.")
-        return float(self.c @ x)
+        is_true = np.allclose(ours, theirs, rtol=1e-9, atol=0)
+        require(is_true, "The probabilities do not follow from x.")
+        is_supply = np.shape(claimed.supply) == supply.shape
+        require(
+            is_supply and np.all(abs(claimed.supply - supply) <= room), "The supply is not A x."
+        )
+        if claimed.search:
+            claimed.search.require_violation(self.violation)
+        return round_up(exact_dot(self.c, feasible))
 
     def _sample_note(self) -> str:
         if not isinstance(self.model, SampledModel):

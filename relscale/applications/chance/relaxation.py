@@ -10,10 +10,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import sparse
 
+from relscale.applications.chance.demand import RISK_ERROR
 from relscale.applications.chance.models import ExactModel, Model
 from relscale.core.arrays import Array, Indices, Matrix
 from relscale.core.errors import require
 from relscale.geometry.polyhedron import Polyhedron
+from relscale.rigorous import Interval
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,30 @@ def relaxation(matrix: Matrix, model: Model, level: float, tangents: RiskTangent
     return Polyhedron.of(sparse.block_array(blocks, format="csr"), sides, low=0.0)
 
 
+def proved_relaxation(
+    matrix: Matrix, model: Model, level: float, tangents: RiskTangents
+) -> tuple[Polyhedron, Array]:
+    """As `relaxation`, rounded outwards, and the factors that carry multipliers over to it.
+
+    Each tangent is divided by its slope, so that no entry of the matrix is rounded.
+    """
+    rows, (m, _) = sparse.csr_array(matrix), matrix.shape
+    floors = model.floors(level)
+    risks, slopes = _touching(model, tangents, floors)
+    is_flat = -slopes * model.spreads[tangents.rows] < 1e-100
+    runs = np.where(is_flat, 0.0, -(1 - 2 * RISK_ERROR) / np.where(is_flat, 1.0, slopes))
+    # A line steeper than the tangent lies below it on the right, and little above it on the left.
+    left = Interval(tangents.supplies) - floors[tangents.rows]
+    reach = Interval(risks) * runs * (1 - 2 * RISK_ERROR) - left * (4 * RISK_ERROR)
+    needs = np.where(is_flat, floors[tangents.rows], (reach + tangents.supplies).low)
+    shares = sparse.eye_array(m, format="csr")[tangents.rows] * runs[:, None]
+    budget = sparse.csr_array(np.ones((1, m)))
+    blocks = [[-rows, None], [None, budget], [-rows[tangents.rows], -shares]]
+    sides = np.concatenate([-floors, [1.0], -needs])
+    region = Polyhedron.of(sparse.block_array(blocks, format="csr"), sides, low=0.0)
+    return region, np.append(np.ones(m + 1), -slopes * ~is_flat)
+
+
 def _touching(model: Model, tangents: RiskTangents, quantiles: Array) -> tuple[Array, Array]:
     """The risk and its slope at each tangent, in units of the budget."""
     rows = tangents.rows
@@ -47,6 +73,7 @@ def _touching(model: Model, tangents: RiskTangents, quantiles: Array) -> tuple[A
         return np.zeros(0), np.zeros(0)
     require(isinstance(model, ExactModel), "Tangents prove nothing about a sample.")
     assert isinstance(model, ExactModel)
+    require(np.isfinite(tangents.supplies).all(), "A tangent touches nowhere.")
     is_known = rows.min() >= 0 and np.all(tangents.supplies >= quantiles[rows])
     require(is_known, "A tangent lies below its row's quantile.")
     # The marginals take whole vectors, so the k-th tangent of every row shares vector k.

@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from relscale.applications.chance.auto import auto
+from relscale.applications.chance.demand import RISK_ERROR
 from relscale.applications.chance.models import ExactModel
 from relscale.applications.chance.problem import ChanceConstrained
 from relscale.applications.chance.relaxation import RiskTangents
@@ -69,7 +70,7 @@ class _ChanceLandscape(Landscape):
         return self.chart.locate(pulled_inside(self._problem, x, self._safe))
 
     def violation(self, x: Array) -> float:
-        return max(0.0, -float(x.min()), self._problem.level - self._problem.probability(x))
+        return self._problem.violation(x)
 
     def bound(self, point: Array, gamma: float, tally: Tally) -> tuple[float, object]:
         model, relaxed = self._problem.model, self._relaxed
@@ -99,7 +100,7 @@ def _checked_start(problem: ChanceConstrained, start: object) -> Array:
     x = as_vector("start", start, len(problem.c), f"c has length {len(problem.c)}")
     if x.min() < 0:
         raise InputError(f"start lies outside the set: start[{x.argmin()}] is negative.")
-    if not problem.holds(x):
+    if not problem.holds(x, RISK_ERROR):
         raise InputError(
             f"start lies outside the set: it meets the demand with probability "
             f"{problem.probability(x):.3g}, below the level {problem.level:g}."

@@ -1,18 +1,20 @@
 """The linear programs that the methods for chance constraints share. HiGHS solves them."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 from scipy import sparse
 
+from relscale.applications.chance.demand import RISK_ERROR
 from relscale.applications.chance.problem import ChanceCertificate, ChanceConstrained
 from relscale.applications.chance.relaxation import RiskTangents
 from relscale.core.arrays import Array
 from relscale.core.errors import CertificateError
 from relscale.core.step import NOTHING, Known, Step
-from relscale.geometry.highs import Outcome, minimize
+from relscale.geometry.highs import Outcome, estimate
 from relscale.geometry.polyhedron import Polyhedron
 from relscale.localsearch.report import Found
 
@@ -48,16 +50,14 @@ class Relaxed:
 def relax(problem: ChanceConstrained, tangents: RiskTangents, cost: Array | None = None) -> Relaxed:
     """With another `cost` on (x, t), only a proof of infeasibility counts as a bound."""
     region, n = problem.relaxed(tangents), len(problem.c)
-    outcome = minimize(region, problem.relaxed_cost if cost is None else cost)
+    outcome = estimate(region, problem.relaxed_cost if cost is None else cost)
     lower, certificate, empty = -math.inf, None, outcome.is_empty
     if outcome.multipliers is not None and (cost is None or empty):
-        try:
-            lower = region.value_bound(
-                problem.relaxed_cost, outcome.multipliers, proves_empty=empty
-            )
-            certificate = ChanceCertificate(outcome.multipliers, tangents, empty)
-        except CertificateError:
-            pass
+        proof = ChanceCertificate(outcome.multipliers, tangents, empty)
+        with suppress(CertificateError):
+            # The driver checks a bound once it matters, but a claim of emptiness ends the run.
+            lower = problem.least_cost(proof) if empty else -float(outcome.multipliers @ region.b)
+            certificate = proof
     x, shares = (None, None) if outcome.x is None else np.split(outcome.x, [n])
     return Relaxed(lower, certificate, x, shares, None if outcome.ray is None else outcome.ray[:n])
 
@@ -65,7 +65,7 @@ def relax(problem: ChanceConstrained, tangents: RiskTangents, cost: Array | None
 def cheapest_supplying(problem: ChanceConstrained, supply: Array) -> Outcome:
     """With a margin, so that rounding errors cannot leave A x short."""
     margin = 1e-11 * (np.abs(supply) + problem.model.spreads * (supply != 0))
-    return minimize(Polyhedron.of(-problem.A, -supply - margin, low=0.0), problem.c)
+    return estimate(Polyhedron.of(-problem.A, -supply - margin, low=0.0), problem.c)
 
 
 def safe_point(problem: ChanceConstrained) -> Array | None:
@@ -77,17 +77,20 @@ def safe_point(problem: ChanceConstrained) -> Array | None:
         rows = sparse.hstack([-sparse.csr_array(problem.A), model.spreads[:, None]], format="csr")
         high = np.append(np.full(n, np.inf), 8.0)
         region = Polyhedron.of(rows, -model.quantiles(problem.level), low=0.0, high=high)
-        widest = minimize(region, np.append(np.zeros(n), -1.0)).x
+        widest = estimate(region, np.append(np.zeros(n), -1.0)).x
         x = None if widest is None else widest[:n]
     return x if x is not None and problem.holds(x) else None
 
 
 def pulled_inside(problem: ChanceConstrained, x: Array, safe: Array) -> Array:
     """About the first feasible point on the way from x >= 0 to `safe`."""
-    if problem.holds(x):
+    if problem.holds(x, RISK_ERROR) and problem.holds(x):
         return x
     low, high = 1e-15, 1.0
     while high > 1.001 * low:
         share = math.sqrt(low * high)
-        low, high = (low, share) if problem.holds(x + share * (safe - x)) else (share, high)
+        is_inside = problem.holds(x + share * (safe - x), -3 * RISK_ERROR)
+        low, high = (low, share) if is_inside else (share, high)
+    while high < 1 and not problem.holds(x + high * (safe - x)):
+        high *= 2
     return x + high * (safe - x) if high < 1 else safe

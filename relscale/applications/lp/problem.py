@@ -1,13 +1,16 @@
 """A linear program in SciPy's form, and the check of its three kinds of certificate."""
 
 import math
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from relscale.applications.lp import rounded
 from relscale.applications.lp.inputs import as_bounds, as_constraints
 from relscale.core.arrays import (
     EPS,
@@ -18,10 +21,12 @@ from relscale.core.arrays import (
     as_vector,
     claimed_vector,
 )
-from relscale.core.errors import require
+from relscale.core.errors import CertificateError, require
 from relscale.core.problem import Answer, Bounds, Problem
-from relscale.geometry.polyhedron import Polyhedron
+from relscale.geometry.polyhedron import Polyhedron, claimed_multipliers
 from relscale.localsearch.report import Found, SearchReport
+from relscale.rigorous import Interval, exact_dot, round_up
+from relscale.rigorous.parts import parts_product
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +37,10 @@ class LinearSolution:
     """The most by which x fails a constraint: rounding error at worst."""
     search: SearchReport | None = None
     """How a local search went, with its last point in the smoothed set."""
+    correction: Array | None = None
+    """Rows below the last place of x that add up with it to the feasible point."""
+    is_rounded: bool = False
+    """Whether x is feasible only with the right-hand sides moved in their last places."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +52,18 @@ class LinearCertificate:
     """Whether the multipliers add the rows up to a contradiction, not to a bound."""
     ray: Array | None = None
     """A direction in which x stays feasible and improves without end."""
+    correction: Array | None = None
+    """Rows below the last place of the multipliers that add up with them to exact ones."""
+    is_rounded: bool = False
+    """Whether the bound holds only with the costs moved in their last places."""
+
+
+@dataclass(frozen=True, eq=False)
+class Vertex(Found):
+    """A point that needs no more repair."""
+
+    correction: Array | None = None
+    is_rounded: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,9 +116,12 @@ class LinearProgram(Problem):
 
     @cached_property
     def noise(self) -> float:
-        terms = np.abs(self.c) * self.region.scaling.columns
-        typical = float(np.median(terms[terms > 0])) if terms.any() else 0.0
-        return 256 * EPS * (typical * int(np.count_nonzero(terms)) + abs(self.offset))
+        region, costs = self.region, np.abs(self.c)
+        rows, units = region.scaling.rows, region.scaling.columns
+        sizes = np.abs(np.concatenate([region.b * rows, *(self.bounds.T / units)]))
+        # A far origin or wide bounds may be all that the data show, so a whole unit is the most.
+        finest = np.minimum(sizes[sizes > 0].min(initial=np.inf) * units, 1.0)
+        return 4 * EPS * float((costs * finest)[costs > 0].min()) if costs.any() else 0.0
 
     def in_own_sense(self, least_cost: float, found_cost: float) -> Bounds:
         """Bounds on the least cost.x as bounds on the objective."""
@@ -105,43 +129,107 @@ class LinearProgram(Problem):
             return Bounds(self.offset - found_cost, self.offset - least_cost)
         return Bounds(self.offset + least_cost, self.offset + found_cost)
 
+    def remedy(self) -> str:
+        return "If rows are nearly parallel, replace one by its difference from the other."
+
     def conclude(self, primal: Found | None, dual: LinearCertificate | None) -> Answer:
         if primal is None:
             return Answer(certificate=dual)
+        point = (
+            primal
+            if isinstance(primal, Vertex)
+            else self._repaired(primal.x, may_round=bool(primal.search))
+        )
+        slack, violation = self._slack_and_violation(point.x)
+        correction = point.correction if np.any(point.correction) else None
         solution = LinearSolution(
-            self._slack(primal.x), self.region.violation(primal.x), primal.search
+            slack.mid + 0.0, float(violation.mid), primal.search, correction, point.is_rounded
         )
         certificate = dual if primal.ray is None else LinearCertificate(ray=primal.ray)
-        return Answer(primal.x, solution, certificate, primal.note)
+        notes = [primal.note, rounded.SIDES_NOTE * point.is_rounded]
+        notes.append(rounded.COSTS_NOTE * bool(certificate and certificate.is_rounded))
+        return Answer(point.x, solution, certificate, " ".join(filter(None, notes)))
 
     def check(self, answer: Answer) -> Bounds:
-        least, found = Bounds()
+        least, found, x, failures = -math.inf, math.inf, None, None
         proof: LinearCertificate = answer.certificate or LinearCertificate()
         if answer.x is not None or answer.solution is not None or proof.ray is not None:
-            found = self._cost_of(claimed_vector("x", answer.x, len(self.c)), answer.solution)
+            x = claimed_vector("x", answer.x, len(self.c))
+            found, failures = self._cost_of(x, answer)
+            self._require_solution(x, answer)
         if proof.ray is not None:
             self.region.require_descent_ray(self.cost, proof.ray)
             found = -math.inf
         elif proof.multipliers is not None:
-            least = self.region.value_bound(
-                self.cost, proof.multipliers, proves_empty=proof.proves_infeasible
-            )
-            require(least < math.inf or answer.x is None, "An infeasible problem has no x.")
-        return self.in_own_sense(least, found)
+            least = self._least_cost(proof, x, answer.is_rigorous)
+            require(least < math.inf or x is None, "An infeasible problem has no x.")
+            if failures is not None:
+                least = (least - 2 * (Interval(np.abs(proof.multipliers)) @ failures)).low
+        is_claimed = proof.proves_infeasible or proof.correction is not None
+        require(least > -math.inf or not is_claimed, "The certificate has no multipliers.")
+        return Bounds(-found, -least) if self.maximize else Bounds(least, found)
 
-    def _cost_of(self, x: Array, solution: LinearSolution) -> float:
-        region = self.region
-        violation = region.violation(x)
-        require(region.contains(x), f"x fails a constraint by {violation:.3g}.")
-        rounding = 1e-12 * (region.magnitudes @ np.abs(x) + np.abs(region.b))
-        slack = self._slack(x)
-        is_true = np.all(np.abs(solution.slack - slack) <= rounding[: len(slack)])
-        is_true &= abs(solution.violation - violation) <= rounding.max(initial=0)
+    def _repaired(self, x: Array, *, may_round: bool) -> Vertex:
+        try:
+            parts = self.region.beside(x, is_rough=True).parts
+        except CertificateError as error:
+            if may_round:
+                with suppress(CertificateError):
+                    return Vertex(rounded.nearly_feasible(self.region, x), is_rounded=True)
+            raise error
+        return Vertex(parts[0], correction=parts[1:])
+
+    def _cost_of(self, x: Array, answer: Answer) -> tuple[float, Array | None]:
+        """With the offset, and with how far the sides were moved, if they were."""
+        solution: LinearSolution = answer.solution
+        point = Vertex(x, correction=solution.correction, is_rounded=solution.is_rounded)
+        point = point if answer.is_rigorous else self._repaired(x, may_round=True)
+        offset = Fraction(self.sign * self.offset)
+        if not point.is_rounded:
+            return self.region.beside(point.x, point.correction).greatest(self.cost, offset), None
+        require(point.correction is None, "A point of rounded data has no correction.")
+        failures = rounded.forgiven_failures(self.region, point.x)
+        return round_up(exact_dot(self.cost, point.x) + offset), failures
+
+    def _least_cost(self, proof: LinearCertificate, x: Array | None, is_rigorous: bool) -> float:
+        region, cost, offset = self.region, self.cost, self.sign * self.offset
+        y = claimed_multipliers(proof.multipliers, len(region.b))
+        if proof.proves_infeasible:
+            return region.value_bound(cost, y, proves_empty=True, correction=proof.correction)
+        if not proof.is_rounded:
+            try:
+                return region.lower_bound(cost, y, proof.correction, offset)
+            except CertificateError:
+                if is_rigorous:
+                    raise
+            y = rounded.nearly_feasible(rounded.dual_region(region, cost), y)
+        reached = rounded.within_reach(region, cost, claimed_vector("x", x, len(cost)), y)
+        return reached.lower_bound(cost, y, proof.correction, offset)
+
+    def _require_solution(self, x: Array, answer: Answer) -> None:
+        region, solution = self.region, answer.solution
+        slack, violation = self._slack_and_violation(x)
+        room = np.zeros(len(region.b))
+        if not answer.is_rigorous:
+            room = 1e-12 * (region.magnitudes @ np.abs(x) + np.abs(region.b))
+        is_true = np.shape(solution.slack) == slack.shape
+        is_true &= _agrees(solution.slack, slack, room[~region.is_equality])
+        is_true &= _agrees(solution.violation, violation, room.max(initial=0))
         require(is_true, "The slacks or the violation do not follow from x.")
         if solution.search:
             solution.search.require_violation(region.violation)
-        return float(self.cost @ x)
 
-    def _slack(self, x: Array) -> Array:
+    def _slack_and_violation(self, x: Array) -> tuple[Interval, Interval]:
         region = self.region
-        return np.asarray((region.b - region.A @ x)[~region.is_equality])
+        residuals = parts_product(region.A, x[None], -region.b)
+        is_near = region.is_equality | (residuals.mid > 0)
+        worst = region.failures(residuals.mid).max(initial=0)
+        return -residuals[~region.is_equality], Interval(
+            worst, residuals.rad[is_near].max(initial=0)
+        )
+
+
+def _agrees(claimed: Any, true: Interval, room: Any) -> bool:
+    return bool(
+        np.all(np.abs(claimed - true.mid) <= 2 * true.rad + 4 * EPS * np.abs(true.mid) + room)
+    )

@@ -13,14 +13,14 @@ from threading import Event
 import numpy as np
 from scipy import sparse
 
-from relscale.applications.lp.general import outcome_step
+from relscale.applications.lp.general import solving
 from relscale.applications.lp.problem import LinearCertificate, LinearProgram
 from relscale.core.arrays import EPS, Array, Indices, Matrix, as_vector
 from relscale.core.errors import CertificateError, InputError
 from relscale.core.method import Steps
 from relscale.core.problem import Bounds
 from relscale.core.step import Step
-from relscale.geometry.highs import minimize, steepest_ray
+from relscale.geometry.highs import estimate, steepest_ray
 from relscale.geometry.interior import Halfspaces
 from relscale.geometry.polyhedron import Polyhedron
 from relscale.geometry.rows import as_rows, row_lengths
@@ -58,7 +58,7 @@ def through_smoothed_set(
 
     landscape = yield from waiting_for(prepare, entries, "prepare")
     if landscape is None:
-        yield replace(outcome_step(problem, minimize(problem.region, problem.cost)), route="highs")
+        yield from (replace(step, route="highs") for step in solving(problem))
         return "The program seems to be infeasible or unbounded, but only by a rounding error."
     landscape.smooth(gamma, shrink)
     return (yield from explore(landscape))
@@ -158,7 +158,7 @@ class SmoothedPolyhedron(Landscape):
         region = Polyhedron.of(rows, np.append(self._depths, heading @ self.start))
         widths = np.zeros(len(heading))
         for axis, unit in enumerate(np.eye(len(heading))):
-            low, high = minimize(region, unit), minimize(region, -unit)
+            low, high = estimate(region, unit), estimate(region, -unit)
             if low.x is None or high.x is None or low.ray is not None or high.ray is not None:
                 raise InputError("schedule='paper' needs the points below the start to be bounded.")
             widths[axis] = high.x[axis] - low.x[axis]
@@ -188,7 +188,7 @@ def _has_descent_ray(spaces: Halfspaces, cost: Array) -> bool:
 
 def _checked_start(problem: LinearProgram, start: object) -> Array:
     x = as_vector("start", start, len(problem.c), f"c has length {len(problem.c)}")
-    if not problem.region.contains(x):
+    if not problem.region.contains(x, is_rough=True):
         raise InputError(
             f"start lies outside the polytope, by {problem.region.violation(x):.3g}. "
             f"Leave it out, and one is found."

@@ -1,0 +1,81 @@
+"""Programs that have an optimum only if their data are read as rounded.
+
+Supplies of 0.1 and 0.2 do not meet a demand of 0.3 in float64. Such a program is solved with its
+sides, or costs, moved in their last places, and the result says so.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from relscale.core.arrays import EPS, Array
+from relscale.core.errors import require
+from relscale.geometry.linear_system import part_of
+from relscale.geometry.polyhedron import Polyhedron
+from relscale.rigorous.parts import parts_product
+
+SIDES_NOTE = (
+    "The constraints hold only to within the rounding of the data. The bounds are for the program "
+    "with its right-hand sides moved in their last places."
+)
+COSTS_NOTE = (
+    "The costs balance only to within the rounding of the data. The bounds are for the program "
+    "with its costs moved in their last places."
+)
+
+_LAST_PLACES = 4 * EPS
+# Shares of the least side or bound, and of the least difference between two of them.
+_OF_LEAST, _OF_DIFFERENCE = 2.0**-44, 2.0**-24
+
+
+def allowance(system: Polyhedron, x: Array) -> Array:
+    """By how much each row may fail. The data set the limit, and a small x only lowers it."""
+    bounds = np.stack([system.low, system.high])
+    bounds = np.where(np.isinf(bounds), 0.0, bounds)
+    entries = system.A.data if sparse.issparse(system.A) else system.A
+    rows, units = system.scaling.rows, system.scaling.columns
+    values = np.unique(np.abs(np.concatenate([[0], system.b * rows, *(bounds / units)])))
+    if len(values) == 1 or all(map(_is_unrounded, (system.b, bounds, entries))):
+        return np.zeros(len(system.b))
+    limit = np.maximum(_LAST_PLACES * np.abs(system.b), _OF_LEAST * values[1] / rows)
+    limit = np.minimum(limit, _OF_DIFFERENCE * np.diff(values).min() / rows)
+    return np.minimum(limit, _LAST_PLACES * (system.magnitudes @ np.abs(x) + np.abs(system.b)))
+
+
+def forgiven_failures(system: Polyhedron, x: Array) -> Array:
+    """At least what x fails each row by, if the `allowance` covers that."""
+    residuals = parts_product(system.A, x[None], -system.b)
+    failures = np.maximum(system.failures(residuals.low), system.failures(residuals.high))
+    is_inside = np.all((system.low <= x) & (x <= system.high))
+    require(is_inside and np.all(failures <= allowance(system, x)), "It is more than rounding.")
+    return np.asarray(failures)
+
+
+def nearly_feasible(system: Polyhedron, x: Array) -> Array:
+    """A point beside a rough one whose failures are forgiven, or else `CertificateError`."""
+    room, equal = 0.75 * allowance(system, x), system.is_equality
+    require(room.any(), "The data are not rounded.")
+    matrix = sparse.csr_array(system.A)
+    rows = part_of(sparse.vstack([matrix, -matrix[equal]], format="csr"))
+    sides = np.append(system.b + room, (room - system.b)[equal])
+    point = Polyhedron.of(rows, sides, system.low, system.high).beside(x, is_rough=True).parts[0]
+    forgiven_failures(system, point)
+    return np.asarray(point)
+
+
+def dual_region(region: Polyhedron, cost: Array) -> Polyhedron:
+    """The multipliers that give a finite bound."""
+    return region.dual_face(cost, np.isfinite(region.low), np.isfinite(region.high))
+
+
+def within_reach(region: Polyhedron, cost: Array, x: Array, multipliers: Array) -> Polyhedron:
+    """The region cut off beyond x wherever a reduced cost is forgiven its wrong sign."""
+    forgiven_failures(dual_region(region, cost), multipliers)
+    reduced = region.reduced_costs(cost, multipliers[None])[0]
+    low = np.where((reduced > 0) & np.isinf(region.low), -2 * np.abs(x), region.low)
+    high = np.where((reduced < 0) & np.isinf(region.high), 2 * np.abs(x), region.high)
+    return region.varied(low=low, high=high)
+
+
+def _is_unrounded(numbers: Array) -> bool:
+    """Whole numbers are taken at their word, and so are those that leave 13 bits unused."""
+    return bool(np.all((numbers % 1 == 0) | (np.frexp(numbers)[0] * 2.0**40 % 1 == 0)))
