@@ -1,5 +1,6 @@
 """Linear equalities, inequalities and bounds, as plain data."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self, TypeAlias
@@ -86,8 +87,11 @@ class LinearSystem:
         return float(np.concatenate([self.excess(x), self.low - x, x - self.high]).max(initial=0))
 
 
-def part_of(matrix: Any, rows: Any = slice(None), columns: Any = None) -> Matrix:
-    part = matrix[rows] if columns is None else matrix[rows][:, columns]
+def part_of(matrix: Any, rows: Any = None, columns: Mask | None = None) -> Matrix:
+    if sparse.issparse(matrix) and math.prod(matrix.shape) <= _SMALL_CELLS:
+        matrix = matrix.toarray()
+    part = matrix if rows is None else matrix[rows]
+    part = part if columns is None or columns.all() else part[:, columns]
     if not sparse.issparse(part):
         return np.asarray(part)
-    return part.toarray() if np.prod(part.shape) <= _SMALL_CELLS else sparse.csr_array(part)
+    return part.toarray() if math.prod(part.shape) <= _SMALL_CELLS else sparse.csr_array(part)

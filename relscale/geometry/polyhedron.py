@@ -33,13 +33,11 @@ class Polyhedron(LinearSystem):
         """
         require(np.isfinite(x).all(), "x is not finite.")
         parts = claimed_parts(x, correction)
-        try:
-            require(is_rough or np.all((self.low <= x) & (x <= self.high)), "x is out of bounds.")
-            return repair(self, parts, _LAST_PLACES * np.abs(x))
-        except CertificateError:
+        with suppress(CertificateError):
             if is_rough:
-                with suppress(CertificateError):
-                    return repair(self, parts, rough_reach(x, self.scaling.columns))
+                return repair(self, parts, rough_reach(x, self.scaling.columns))
+            if np.all((self.low <= x) & (x <= self.high)):
+                return repair(self, parts, _LAST_PLACES * np.abs(x))
         raise CertificateError(f"x fails a constraint by {self.violation(x):.3g}.")
 
     def contains(self, x: Array, *, is_rough: bool = False) -> bool:
@@ -125,7 +123,7 @@ class Polyhedron(LinearSystem):
 
     def dual_face(self, cost: Array, at_low: Mask, at_high: Mask) -> "Polyhedron":
         """The multipliers under which a point at these bounds has the least reduced cost."""
-        bound = np.flatnonzero(~(at_low & at_high))
+        bound = ~(at_low & at_high)
         signs = np.where(at_low, -1.0, 1.0)[bound]
         rows = (part_of(self.A, columns=bound) * signs).T
         rows = rows if isinstance(rows, np.ndarray) else rows.tocsr()
@@ -140,8 +138,6 @@ class Polyhedron(LinearSystem):
         # What is left of a reduced cost must still be tiny when multiplied by the widest bound.
         sizes = np.abs(np.concatenate([self.low, self.high, self.b]))
         fineness = max(1 / sizes[sizes < np.inf].max(initial=1.0), 1e-120)
-        with suppress(CertificateError):
-            return repair(face, parts, _ROUGH * np.abs(y), fineness=fineness, pivots=False)
         reach = rough_reach(y, self.scaling.rows)
         return repair(face, parts, reach, fineness=fineness, pivots=pivots)
 

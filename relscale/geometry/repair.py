@@ -133,7 +133,8 @@ def _refined(near: LinearSystem, parts: Array, mover: Move, finest: float) -> Re
     sides = np.minimum(np.abs(near.b), most) / most
     finest = min(finest, sides[sides > 0].min(initial=1.0))
     for _ in range(_MOST_STEPS):
-        residuals = parts_product(near.A, parts, -near.b)
+        used = parts[0] != 0
+        residuals = parts_product(part_of(near.A, columns=used), parts[:, used], -near.b)
         sizes = np.abs(residuals.mid) + residuals.rad
         smallest = np.abs(parts[0])[parts[0] != 0].min(initial=1.0)
         allowed = _TINY * min(finest, finest * smallest) * least
