@@ -5,26 +5,28 @@ from html import escape
 
 import streamlit as st
 
+from relscale.core.digits import interval
 from relscale.core.result import Result
-from relscale.views.stage.marks import figure
+from relscale.core.wording import counted
+from relscale.views.stage.marks import typeset
 
 
-def answer_panel(figures: Mapping[str, str], result: Result) -> None:
+def answer_panel(figures: Mapping[str, str], result: Result, reason: str = "") -> None:
     """The first figure is the headline, and one called "Bounds" replaces the result's own."""
     (label, value), *others = figures.items()
-    bounds = f"{figure(result.lower, 6)} to {figure(result.upper, 6)}"
-    rows = "".join(
-        f"<dt>{escape(name)}</dt><dd>{escape(text)}</dd>"
-        for name, text in ({**dict(others), "Bounds": bounds} | dict(others)).items()
-    )
+    listed = dict(others)
+    if listed.setdefault("Bounds", typeset(interval(result.lower, result.upper))) == value:
+        del listed["Bounds"]
+    rows = "".join(f"<dt>{escape(n)}</dt><dd>{escape(text)}</dd>" for n, text in listed.items())
+    why = f"<details><summary>Why this holds</summary>{escape(reason)}</details>" * bool(reason)
     tone = "proved" if result.status.is_proved else "open"
     st.html(
         f'<section class="rs-answer" aria-label="Answer" data-value="{result.value!r}">'
         f"<header><span>{escape(label)}</span>"
         f'<span class="rs-status rs-{tone}">{result.status}</span></header>'
         f'<p class="rs-headline">{escape(value)}</p><dl>{rows}</dl>'
-        f'<p class="rs-message">{escape(result.method)}, {result.nit:,} steps. '
-        f"{escape(result.message)}</p></section>"
+        f'<p class="rs-message">{escape(result.method)}, {counted(result.nit, "step")}. '
+        f"{escape(result.message)}</p>{why}</section>"
     )
 
 

@@ -5,6 +5,7 @@ import logging
 import numpy as np
 import streamlit as st
 
+from relscale.catalog import report_of
 from relscale.ui.answer import answer_panel, warning_panel
 from relscale.ui.controls import method_controls, scene_controls, setting_control
 from relscale.ui.desk import Desk
@@ -42,7 +43,8 @@ def _workspace(desk: Desk) -> None:
             if desk.warning:
                 warning_panel(desk.warning)
             if figures:
-                answer_panel(figures, outcome.runs[0].result)
+                result = outcome.runs[0].result
+                answer_panel(figures, result, report_of(result).reason)
         with st.container():
             _settings(desk, advanced=False)
         with st.container():

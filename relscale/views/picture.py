@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from relscale.core.trace import History
+from relscale.core.wording import counted
 from relscale.views.runs import Outcome, solve_scene
 from relscale.views.scenes import default_scene, page_named
 from relscale.views.stage.convergence import comparison_charts, convergence_charts
@@ -79,6 +80,8 @@ def _comparison(page: Page, scene: Scene, runs: Sequence[Run]) -> Json:
 def _standing(run: Run, drawing: Drawing, k: int) -> Fact:
     history, result = run.trace.history, run.result
     gap = history.gap[history.k.searchsorted(k, side="right") - 1]
-    value = f"{result.status} in {result.nit:,} steps" if k >= result.nit else f"gap {gap:.2g}"
+    value = (
+        f"{result.status} in {counted(result.nit, 'step')}" if k >= result.nit else f"gap {gap:.2g}"
+    )
     shown = bisect_right(drawing.frames, k, key=lambda frame: frame.k)
     return Fact(run.method, value, drawing.frames[shown - 1].caption if shown else "")

@@ -79,19 +79,38 @@ def test_a_table_is_solved_once_in_its_own_names(app):
     expect(app.page.locator(".rs-notes")).not_to_contain_text("text column")
     press(app, "Solve")
     assert verified_value(app) == pytest.approx(3.0803303913, abs=1e-3)
-    press(app, "Answer")
     saved = download(app, "JSON").read_bytes()
     press(app, "Run")
     expect(app.settle().stage).to_contain_text(MARKUP)
     app.choose("Shadow on", "Principal axes")
     press(app, "Answer")
-    expect(app.page.locator(".rs-parts")).to_contain_text(MARKUP)
+    expect(app.page.get_by_test_id("stDataFrame").first).to_contain_text(MARKUP)
     assert app.page.locator("img[src=x]").count() == 0
     # A second solve would have another elapsed time.
     assert download(app, "JSON").read_bytes() == saved
     assert json.loads(saved)["columns"] == [MARKUP, "height"]
     app.page.get_by_role("button", name="Python lines").click()
     expect(app.page.get_by_text("rs.load(")).to_contain_text("kind='enclose', columns=[")
+
+
+def test_an_answer_leads_with_tables_that_sort_and_search(app):
+    upload(app, "doses.csv", "dose,y\n0,1\n1,3\n2,5\n3,70\n4,9\n")
+    choose(app, "Problem", "L1 fit")
+    press(app, "Solve")
+    assert verified_value(app) == pytest.approx(63, rel=1e-4)
+    expect(app.page.locator(".rs-heading").first).to_contain_text("Coefficients")
+    expect(app.page.locator(".rs-reason")).to_contain_text("no coefficients bring the sum below")
+    grid = app.page.get_by_test_id("stDataFrame").first
+    names = grid.locator("td[aria-colindex='1']")
+    expect(names).to_have_text(["intercept", "dose"])
+    grid.click(position={"x": 20, "y": 18})
+    expect(names).to_have_text(["dose", "intercept"])
+    app.page.get_by_role("textbox", name="Search").fill("INTER")
+    app.page.keyboard.press("Enter")
+    expect(names).to_have_text(["intercept"])
+    expect(app.page.locator(".rs-heading", has_text="Certificate")).to_have_count(0)
+    app.page.get_by_text("Raw certificate").click()
+    expect(app.page.locator(".rs-heading", has_text="Certificate")).to_be_visible()
 
 
 def test_a_mesh_an_ine_file_and_a_bad_file(app):
@@ -116,7 +135,7 @@ def test_a_saved_run_in_50_dimensions_is_scrubbed(app, tmp_path):
     app.stage.get_by_role("slider").fill("20")
     expect(app.stage).to_have_attribute("data-k", "20")
     row = result.trace[20].info["index"] + 1
-    expect(app.stage.locator(".rs-caption")).to_contain_text(f"at row {row},")
+    expect(app.stage.locator(".rs-caption")).to_contain_text(f"row {row} (")
     app.choose("Shadow on", "Columns").choose("Charts", "Charts: Ellipsoid axes")
     expect(app.stage).to_contain_text("Conditioning")
     assert (app.step, verified_value(app, "limit")) == (20, result.value)
@@ -159,7 +178,7 @@ def test_cancel_keeps_the_best_result_and_visitors_stay_apart(app, browser, serv
     expect(app.page.locator(".rs-file")).to_have_text("slow.csv")
     press(app, "Cancel")
     assert 0 < verified_value(app, "cancelled") < 1
-    assert app.settle().step > 0
+    assert app.press("Run").step > 0
 
 
 def test_a_hundred_thousand_rows_in_50_dimensions(app):
@@ -167,6 +186,7 @@ def test_a_hundred_thousand_rows_in_50_dimensions(app):
     expect(app.page.locator(".rs-note")).to_contain_text("100,000 rows and 50 columns")
     press(app, "Solve")
     assert verified_value(app) > 0
+    press(app, "Run")
     expect(app.stage).to_contain_text("of 100,000 rows")
 
 

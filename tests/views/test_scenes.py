@@ -104,3 +104,11 @@ def test_released_scenes_and_links_open_whole():
         assert saved["layers"].items() <= scene.layers.items()
         assert saved["settings"].items() <= scene.settings.items()
         assert solve_scene(page_named(scene.page), scene.with_settings(steps=3)).runs
+
+
+def test_the_game_page_prints_no_digit_that_is_not_settled():
+    """Its first example is worth exactly 1/20."""
+    page, scene = page_named("game"), examples("game")["rps"].scene.with_settings(delta=0.1)
+    (headline,) = page.answer(scene, solve_scene(page, scene).runs[0]).values()
+    low, high = (float(end.replace("−", "-")) for end in headline.split(" to "))
+    assert low <= 0.05 <= high

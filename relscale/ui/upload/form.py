@@ -5,54 +5,19 @@ from typing import Any
 
 import streamlit as st
 
-from relscale.catalog import kind_named, kind_of
+from relscale.catalog import DESCRIPTIONS, describe, kind_of
 from relscale.core.problem import Problem
 from relscale.io.contents import Document, Table
 from relscale.io.formats import Contents
 from relscale.io.observations import RESPONSES
 from relscale.io.options import Options, exact_number
-from relscale.io.problems import RECIPES, possible_kinds
+from relscale.io.problems import possible_kinds
 from relscale.io.wording import folded
+from relscale.kinds.reading import Option
 from relscale.ui.jobs import Request, ServerLimits
 from relscale.ui.upload.workspace import Workspace
 
-TITLES = {
-    "enclose": "Enclosing ellipsoid",
-    "round": "Rounding",
-    "chebyshev": "Chebyshev fit",
-    "l1-fit": "L1 fit",
-    "design": "Optimal design",
-    "game": "Matrix game",
-    "line": "Line intersection",
-    "min-l1": "Least ℓ1 solution",
-    "sublinear": "Least norm on a plane",
-    "lp": "Linear program",
-    "packing": "Packing",
-    "covering": "Covering",
-    "inscribe": "Inscribed ellipsoid",
-    "chance": "Chance constraint",
-    "feasibility": "Feasibility",
-    "farthest": "Farthest point",
-    "farthest-polytope": "Farthest point of a polytope",
-    "inclusion": "Ball inclusion",
-    "subset-sum": "Subset sum",
-    "truss": "Truss",
-}
-_VECTORS = {
-    "line": "Direction",
-    "farthest": "Point",
-    "farthest-polytope": "Point",
-    "inclusion": "Point",
-    "design": "c",
-    "sublinear": "c",
-}
-_CHOICES = {
-    "symmetry": ("central", "general", "sign"),
-    "criterion": ("D", "A", "c"),
-    "norm": ("max", "sum"),
-}
-# A model file has its own right-hand side and no balls.
-_TABLES_ONLY = {"vector", "radius"}
+TITLES = {description.name: description.title for description in DESCRIPTIONS}
 _MOST_LISTED_COLUMNS = 2000
 _ACCURACIES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8)
 
@@ -88,31 +53,24 @@ class Form:
         kinds, sample = possible_kinds(contents.data), self._workspace.sample
         first = kinds.index(sample.kind) if sample and sample.kind in kinds else 0
         kind: str = self._select("problem", kinds, first, format_func=TITLES.get)
-        st.caption(kind_named(kind).summary)
+        description = describe(kind)
+        st.caption(description.kind.summary, help=description.statement)
         return kind
 
     def options(self, contents: Contents, kind: str | None) -> dict[str, Any]:
-        if kind is None:
+        reading = describe(kind).reading if kind else None
+        if kind is None or reading is None:
             return {}
         table = contents.data if isinstance(contents.data, Table) else None
-        names = [
-            name
-            for name in RECIPES[kind].options
-            if table or kind in _VECTORS or name not in _TABLES_ONLY
-        ]
-        # For a chance constraint, `vector` is only another name for the cost.
-        names = [name for name in names if (kind, name) != ("chance", "vector")]
-        chosen: dict[str, Any] = {}
-        if table:
-            chosen["columns"] = self._columns(table)
-        for start in range(0, len(names), 2):
-            pair = names[start : start + 2]
-            for name, column in zip(
-                pair, st.columns(len(pair), vertical_alignment="bottom"), strict=True
-            ):
-                if name != "vector" or chosen.get("criterion", "c") == "c":
-                    with column:
-                        chosen[name] = self._option(name, kind, table)
+        offered = [o for o in reading.options if not o.is_alias and (table or o.on_models)]
+        chosen: dict[str, Any] = {"columns": self._columns(table)} if table else {}
+        for start in range(0, len(offered), 2):
+            pair = offered[start : start + 2]
+            places = st.columns(len(pair), vertical_alignment="bottom")
+            for option, place in zip(pair, places, strict=True):
+                if option.when is None or chosen.get(option.when[0]) == option.when[1]:
+                    with place:
+                        chosen[option.name] = self._option(option, kind, table)
         return chosen
 
     def request(self, problem: Problem, fold: Any) -> Request:
@@ -149,28 +107,29 @@ class Form:
             or None
         )
 
-    def _option(self, name: str, kind: str, table: Table | None) -> Any:
-        preset, kept = self._preset.get(name), self._kept(f"{kind}-{name}")
-        if name in _CHOICES:
-            return self._select(name, _CHOICES[name], 0)
-        if name == "intercept":
-            return st.checkbox("Intercept", kind != "design" if preset is None else preset, **kept)
-        if name == "response" and table:
-            names = [table.names[i] for i in table.numeric[-_MOST_LISTED_COLUMNS:]] + list(
-                table.arrays
-            )
-            usual = (i for i, each in enumerate(names) if folded(each) in RESPONSES)
-            return self._select(name, names, next(usual, len(names) - 1) if names else None)
-        if name in ("vector", "cost"):
-            label = "Cost" if name == "cost" else _VECTORS.get(kind, "Right-hand side")
-            return self._text(name, label, "1, 0, 2 or a name")
-        if name == "target":
-            typed = self._text(name, "Target", "1" if kind == "sublinear" else "A number")
-            return None if typed is None else exact_number(typed)
-        hint = {"radius": "Optional", "gamma": "1.1", "level": "0.95"}[name]
-        return st.number_input(
-            name.capitalize(), value=preset, format="%g", placeholder=hint, **kept
-        )
+    def _option(self, option: Option, kind: str, table: Table | None) -> Any:
+        label, kept = option.label, self._kept(f"{kind}-{option.name}")
+        preset = self._preset.get(option.name, option.default)
+        match option.form:
+            case "choice":
+                first = option.choices.index(preset) if preset in option.choices else 0
+                return st.selectbox(label, option.choices, first, **kept)
+            case "flag":
+                return st.checkbox(label, bool(preset), **kept)
+            case "response":
+                names = _responses(table) if table else []
+                usual = (i for i, n in enumerate(names) if n == preset or folded(n) in RESPONSES)
+                last = len(names) - 1 if names else None
+                return st.selectbox(label, names, next(usual, last), **kept)
+            case "number":
+                value = None if preset is None else float(preset)
+                looks: dict[str, Any] = {"format": "%g", "placeholder": option.hint, **kept}
+                return st.number_input(label, value=value, **looks)
+            case "vector":
+                return self._text(option.name, label, option.hint)
+            case "exact":
+                typed = self._text(option.name, label, option.hint)
+                return None if typed is None else exact_number(typed)
 
     def _select(self, name: str, choices: Sequence[Any], index: int | None, **more: Any) -> Any:
         return st.selectbox(name.capitalize(), choices, index, **more, **self._kept(name))
@@ -182,3 +141,7 @@ class Form:
 
     def _kept(self, name: str) -> dict[str, Any]:
         return {"key": f"upload-{name}-{self._workspace.serial}", "persist_state": "session"}
+
+
+def _responses(table: Table) -> list[str]:
+    return [table.names[i] for i in table.numeric[-_MOST_LISTED_COLUMNS:]] + list(table.arrays)

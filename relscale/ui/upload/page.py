@@ -28,8 +28,8 @@ from relscale.ui.upload.workspace import Order, Workspace
 
 _STATE, _VIEW, _SEEN = "upload.workspace", "upload-view", "upload.seen"
 _RESULT_VIEWS = {
-    "Run": results.run_view,
     "Answer": results.answer_view,
+    "Run": results.run_view,
     "Inspect": results.inspector,
 }
 # A job that ends this soon shows its answer with no progress bar in between.
@@ -52,7 +52,8 @@ def upload_page() -> None:
     if workspace.runs != st.session_state.get(_SEEN) and workspace.outcome:
         st.session_state[_SEEN] = workspace.runs
         has_steps = len(workspace.outcome.run.result.trace or ()) > 2
-        st.session_state[_VIEW] = "Run" if has_steps else "Answer"
+        is_recording = has_steps and workspace.outcome.order is None
+        st.session_state[_VIEW] = "Run" if is_recording else "Answer"
     with left, st.container(key="upload-main"):
         _main(workspace, contents, notes, refusal)
 
@@ -156,7 +157,7 @@ def _main(
     outcome = workspace.outcome
     views = ["Examples", *["Data"] * bool(workspace.serial), *(_RESULT_VIEWS if outcome else ())]
     if st.session_state.get(_VIEW) not in views:
-        st.session_state[_VIEW] = "Run" if outcome else views[-1]
+        st.session_state[_VIEW] = "Answer" if outcome else views[-1]
     view = st.segmented_control(
         "View", views, key=_VIEW, required=True, label_visibility="collapsed"
     )

@@ -5,9 +5,11 @@ import time
 
 import streamlit as st
 
+from relscale.core.digits import interval
+from relscale.core.wording import counted
 from relscale.ui.jobs import Job
 from relscale.ui.upload.tables import plain_text
-from relscale.views.stage.marks import figure
+from relscale.views.stage.marks import figure, typeset
 
 _POLL_SECONDS = 0.3
 
@@ -27,7 +29,8 @@ def watch(job: Job) -> None:
     # Methods gain digits at a roughly steady rate, so the bar counts digits.
     digits = math.log(max(gap, delta)) / math.log(delta)
     st.progress(
-        max(0.0, digits), f"{best.k:,} steps in {seconds:.0f} s of at most {job.seconds:g} s"
+        max(0.0, digits),
+        f"{counted(best.k, 'step')} in {seconds:.0f} s of at most {job.seconds:g} s",
     )
-    bounds = f"{figure(best.lower, 7)} to {figure(best.upper, 7)}"
-    plain_text(f"Bounds {bounds}, gap {figure(gap, 2)}. {best.stage.capitalize()}", "rs-live")
+    bounds = typeset(interval(best.lower, best.upper))
+    plain_text(f"Bounds {bounds}, gap {figure(gap, 2)}.", "rs-live")

@@ -11,10 +11,10 @@ from typing import Any
 import streamlit as st
 
 from relscale.io.exports import write_answer
-from relscale.io.report import answer_parts, parts_of, scalars, value_name
 from relscale.ui.answer import answer_panel, warning_panel
 from relscale.ui.stage import stage
-from relscale.ui.upload.tables import facts, note_list, part_tables, plain_text
+from relscale.ui.upload.answer_tables import search_box, sheets, show_sheets
+from relscale.ui.upload.tables import facts, note_list, plain_text
 from relscale.ui.upload.workspace import Outcome, Workspace
 from relscale.views.debug.charts import chart_sets
 from relscale.views.debug.shadow import COLUMNS, Shadow, caption, draw_shadow, planes
@@ -22,7 +22,7 @@ from relscale.views.debug.subject import Subject
 from relscale.views.picture import picture
 from relscale.views.stage.encode import Json
 from relscale.views.stage.export import standalone_html
-from relscale.views.stage.marks import figure
+from relscale.views.stage.marks import typeset
 
 _STAGE_HEIGHT = 585
 _MOST_LISTED_AXES = 2000
@@ -37,9 +37,9 @@ def headline(outcome: Outcome) -> None:
         checked = "no"
     else:
         checked = "yes, from the data" if run.result.status.is_proved else "the bounds hold"
-    name = value_name(run.problem)
+    name = run.report.value_name
     title = name[0].upper() + name[1:]
-    answer_panel({title: figure(run.result.value, 8), "Verified": checked}, run.result)
+    answer_panel({title: typeset(run.report.value), "Verified": checked}, run.result)
     if verification is not None and not verification:
         warning_panel(" ".join(verification.reasons))
 
@@ -77,17 +77,26 @@ def run_view(workspace: Workspace, outcome: Outcome) -> None:
 
 
 def answer_view(workspace: Workspace, outcome: Outcome) -> None:
-    run = outcome.run
+    report = outcome.run.report
     with st.container(horizontal=True):
+        search = search_box(f"upload-search-{workspace.runs}")
         for label, suffix in _DOWNLOADS.items():
             name, content = f"{_stem(workspace)}-answer.{suffix}", partial(_export, outcome, suffix)
             st.download_button(label, content, name, on_click="ignore", icon=":material/download:")
         with st.popover("Python lines", icon=":material/code:"):
             st.code(_python_lines(workspace, outcome), wrap_lines=True)
-    note_list(run.notes)
-    if figures := scalars(run.result.solution):
-        facts(figures)
-    part_tables(answer_parts(run))
+    if report.facts:
+        facts(report.facts)
+    show_sheets(workspace.remembered("tables", outcome, lambda: sheets(report.tables)), search)
+    if report.reason:
+        plain_text(report.reason, "rs-reason")
+    note_list(outcome.run.notes)
+    with st.expander("Raw certificate and solution", key="fold-raw", on_change="rerun") as fold:
+        if fold.open:
+            if report.certificate_facts:
+                facts(report.certificate_facts)
+            raw = [*report.certificate_tables, *report.solution_tables]
+            show_sheets(workspace.remembered("raw", outcome, lambda: sheets(raw)), search)
 
 
 def inspector(workspace: Workspace, outcome: Outcome) -> None:
@@ -109,10 +118,9 @@ def inspector(workspace: Workspace, outcome: Outcome) -> None:
         )
     step = steps[k]
     plain_text(f"Step {k:,}. {caption(outcome.subject, step)}")
-    described = {"event": step.event, "stage": step.stage, "route": step.route}
-    numbers = {"lower": step.lower, "upper": step.upper, **step.info, **scalars(step.iterate)}
-    facts({name: text for name, text in described.items() if text} | numbers)
-    part_tables(parts_of(step.iterate, run.problem, run.labels))
+    facts(run.report.step_facts(step))
+    search = search_box(f"upload-step-search-{workspace.runs}")
+    show_sheets(sheets(run.report.step_tables(step)), search)
 
 
 def _shadow_controls(subject: Subject, serial: int) -> Shadow:

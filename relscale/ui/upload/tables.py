@@ -1,4 +1,4 @@
-"""Showing a file's contents and an answer's parts. Names from a file appear only as plain text."""
+"""Showing a file's contents, notes and figures. Names from a file appear only as plain text."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,12 +11,10 @@ import streamlit as st
 from relscale.geometry.rows import as_rows
 from relscale.io.contents import Labels, LinearModel, Table
 from relscale.io.formats import Contents
-from relscale.io.report import Part
 from relscale.io.wording import counted
 from relscale.views.stage.marks import figure
 
 _ROWS, _COLUMNS = 100, 60
-_LISTED = 300
 
 
 def plain_text(text: str, style: str = "rs-note") -> None:
@@ -50,14 +48,14 @@ def preview(name: str, contents: Contents) -> None:
         plain_text(f"{name}: {sizes}, read as {contents.format}.")
         header = ["row", *(data.names[c] for c in columns)]
         muted = {i + 1 for i, c in enumerate(columns) if c in data.spare}
-        st.html(_grid(header, _table_rows(data, columns), muted | {0}, "rs-tall"))
+        st.html(_grid(header, _table_rows(data, columns), muted | {0}))
     elif isinstance(data, LinearModel):
         m, n = data.A.shape
         sizes = f"{counted(m, 'constraint')} on {counted(n, 'variable')}"
         plain_text(f"{name}: {sizes}, read as {contents.format}.")
         labels = Labels(data.names, row_names=data.row_names)
         header = ["", "at least", "at most", *map(labels.column, range(min(n, _COLUMNS)))]
-        st.html(_grid(header, _model_rows(data, labels), {0}, "rs-tall"))
+        st.html(_grid(header, _model_rows(data, labels), {0}))
     else:
         plain_text(f"{name} holds a whole problem, so there is nothing to choose from it.")
 
@@ -67,30 +65,6 @@ def facts(values: Mapping[str, Any]) -> None:
         f"<div><span>{escape(n)}</span><b>{escape(_cell(v))}</b></div>" for n, v in values.items()
     )
     st.html(f'<div class="rs-cards">{"".join(cards)}</div>')
-
-
-def part_tables(parts: Sequence[Part]) -> None:
-    """The vectors side by side, then the matrices."""
-    tables = map(_part, sorted(parts, key=lambda part: part.values.ndim))
-    st.html(f'<div class="rs-parts">{"".join(tables)}</div>')
-
-
-def _part(part: Part) -> str:
-    shown, size = part.shown(), len(part.values)
-    if len(shown) > _LISTED and part.values.ndim == 1:
-        shown = shown[np.argsort(-np.abs(part.values[shown].astype(float)), kind="stable")]
-        extent = f"largest {_LISTED} of {size:,}"
-    else:
-        extent = f"{len(shown):,} of {size:,} are not 0" if len(shown) < size else ""
-    limit = _LISTED if part.values.ndim == 1 else _COLUMNS
-    if part.values.ndim == 2 and max(part.values.shape) > _COLUMNS:
-        extent = "the start of {:,} × {:,}".format(*part.values.shape)
-    rows = (
-        [part.item(i), *np.atleast_1d(part.values[i])[:_COLUMNS].tolist()] for i in shown[:limit]
-    )
-    header = ["", *part.header[:_COLUMNS]] if part.header else []
-    title = f"<h5>{escape(part.name)} <small>{extent}</small></h5>"
-    return f"<section>{title}{_grid(header, rows, {0}, 'rs-short')}</section>"
 
 
 def _table_rows(table: Table, columns: list[int]) -> Iterable[list[Any]]:
@@ -114,7 +88,7 @@ def _model_rows(model: LinearModel, labels: Labels) -> Iterable[list[Any]]:
         yield [labels.row(row), *sides, *(entry or "" for entry in entries)]
 
 
-def _grid(header: Sequence[str], rows: Iterable[Sequence[Any]], muted: set[int], style: str) -> str:
+def _grid(header: Sequence[str], rows: Iterable[Sequence[Any]], muted: set[int]) -> str:
     def line(cells: Sequence[Any], tag: str) -> str:
         marks = (' class="rs-muted"' if i in muted else "" for i in range(len(cells)))
         return (
@@ -126,7 +100,7 @@ def _grid(header: Sequence[str], rows: Iterable[Sequence[Any]], muted: set[int],
         )
 
     body = line(header, "th") * bool(header) + "".join(line(row, "td") for row in rows)
-    return f'<div class="rs-grid {style}" tabindex="0"><table>{body}</table></div>'
+    return f'<div class="rs-grid" tabindex="0"><table>{body}</table></div>'
 
 
 def _cell(value: Any) -> str:

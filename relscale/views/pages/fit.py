@@ -23,7 +23,7 @@ from relscale.views.pages.descent import (
 )
 from relscale.views.runs import TIME_LIMIT
 from relscale.views.stage.drawing import Drawing, Fact, Frame, View, extent_of
-from relscale.views.stage.marks import coordinates, figure
+from relscale.views.stage.marks import coordinates, figure, optimum, quoted_bounds
 from relscale.views.stage.page import Page, Run
 from relscale.views.stage.scene import MOST_ROWS, Layer, Scene
 from relscale.views.stage.settings import Choice, Slider
@@ -121,8 +121,9 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
         step, beside = (_latest(steps, k) for steps in (own, others))
         fits = {fit.norm: step.iterate.x, other.norm: beside.iterate.x}
         what = action(step) if k < run.result.nit else f"This is the best {_NAMES[fit.norm]} fit."
-        measure = f"{_MEASURES[fit.norm].lower()} is {figure(step.upper, 5)}"
-        caption = f"{what} The {measure}; no fit gets below {figure(step.lower, 5)}."
+        low, high = quoted_bounds(step.lower, step.upper)
+        measure = f"{_MEASURES[fit.norm].lower()} is {high}"
+        caption = f"{what} The {measure}; no fit gets below {low}."
         facts = [_fact(fit, _NAMES[norm], fits[norm]) for norm in _KINDS]
         facts.append(_fact(fit, "Least squares", squares))
         frames.append(Frame(k, caption, _moving(model, fit, fits), facts))
@@ -160,7 +161,7 @@ def _moving(model: _Model, fit: Fit, fits: dict[str, Array]) -> list[Shape]:
 def _answer(scene: Scene, run: Run) -> dict[str, str]:
     result = run.result
     return {
-        _MEASURES[scene["norm"]]: figure(result.value, 6),
+        _MEASURES[scene["norm"]]: optimum(result.lower, result.upper),
         "Coefficients": coordinates(np.asarray(result.x)),
     }
 

@@ -12,7 +12,7 @@ from relscale.rounding.inscribed.problem import InscribedEllipsoid
 from relscale.rounding.inscribed.solution import InscribedIterate
 from relscale.views.pages.polytopes import Polytope, handles_of, polytope_of, wall_guides
 from relscale.views.stage.drawing import Drawing, Frame, View, extent_of
-from relscale.views.stage.marks import coordinates, figure, weighted_points
+from relscale.views.stage.marks import coordinates, figure, optimum, quoted_bounds, weighted_points
 from relscale.views.stage.page import Run
 from relscale.views.stage.scene import Scene
 from relscale.views.stage.shapes import Oval, Shape
@@ -64,7 +64,7 @@ def _frame(polytope: Polytope, step: Step) -> Frame:
     if step.event == "newton":
         share = figure(iterate.weights.max(), 2)
         action = f"A Newton step moves the centre and the weights; the heaviest facet has {share}."
-    low, high = (figure(math.exp(min(bound, 700)), 5) for bound in (step.lower, step.upper))
+    low, high = quoted_bounds(*_measures(step.lower, step.upper))
     standing = f"between {low} and {high}" if step.upper < 700 else f"at least {low}"
     return Frame(step.k, f"{action} The greatest {MEASURES[ellipsoid.rank]} is {standing}.", shapes)
 
@@ -77,16 +77,20 @@ def _contacts(polytope: Polytope, iterate: InscribedIterate) -> Array:
     return np.asarray(ellipsoid.center + images / np.maximum(lengths, 1e-300) @ ellipsoid.factor.T)
 
 
+def _measures(*logarithms: float) -> list[float]:
+    return [math.exp(value) if value < 700 else math.inf for value in logarithms]
+
+
 def inscribed_answer(run: Run) -> dict[str, str]:
     result, ellipsoid = run.result, run.result.solution
     if ellipsoid is None:
         words = {Status.INFEASIBLE: "empty", Status.UNBOUNDED: "unbounded"}
         return {"The polytope is": words.get(result.status, "unresolved"), "Bounds": "none"}
-    bounds = (math.exp(b) if b < 700 else math.inf for b in (result.lower, result.upper))
+    bounds = _measures(result.lower, result.upper)
     return {
-        f"Greatest {MEASURES[ellipsoid.rank]}": figure(math.exp(result.value), 6),
+        f"Greatest {MEASURES[ellipsoid.rank]}": optimum(*bounds),
         "Centre": coordinates(ellipsoid.center),
         "Semi-axes": coordinates(ellipsoid.radii),
         "Rounds to the ratio": figure(ellipsoid.ratio),
-        "Bounds": " to ".join(figure(bound, 6) for bound in bounds),
+        "Bounds": " to ".join(quoted_bounds(*bounds)),
     }

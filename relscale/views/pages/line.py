@@ -10,7 +10,7 @@ from relscale.line.steps import LineIterate
 from relscale.views.pages.descent import action, theorem_curve
 from relscale.views.pages.hulls import hull_shape, polar_corners
 from relscale.views.stage.drawing import Drawing, Fact, Frame, View, extent_of
-from relscale.views.stage.marks import chosen_point, coordinates, figure, weighted_points
+from relscale.views.stage.marks import chosen_point, coordinates, figure, optimum, weighted_points
 from relscale.views.stage.page import Page, Run
 from relscale.views.stage.scene import Layer, Scene, drawable
 from relscale.views.stage.settings import Choice
@@ -140,7 +140,7 @@ def _six_problems(iterate: LineIterate, tau: float, phi: float) -> list[Fact]:
 
 def _answer(scene: Scene, run: Run) -> dict[str, str]:
     return {
-        "The line leaves Q at τ": figure(run.result.value, 6),
+        "The line leaves Q at τ": optimum(run.result.lower, run.result.upper),
         "Point τd": coordinates(run.result.solution.point),
     }
 

@@ -28,7 +28,14 @@ from relscale.views.pages.polytopes import (
     wall_layer,
 )
 from relscale.views.stage.drawing import Drawing, Frame, Series, View, extent_of
-from relscale.views.stage.marks import chosen_point, coordinates, figure, weighted_points
+from relscale.views.stage.marks import (
+    chosen_point,
+    coordinates,
+    figure,
+    optimum,
+    quoted_bounds,
+    weighted_points,
+)
 from relscale.views.stage.page import Page, Run
 from relscale.views.stage.scene import Layer, Scene, drawable
 from relscale.views.stage.settings import Choice, Slider
@@ -124,7 +131,7 @@ def _frame(points: Array, run: Run, step: Step) -> Frame:
         standing = f"The ratio is {figure(iterate.ratio)}; the target is "
         standing += f"{figure(run.problem.target)}."
     else:
-        low, high = (figure(math.exp(bound), 5) for bound in (step.lower, step.upper))
+        low, high = quoted_bounds(math.exp(step.lower), math.exp(step.upper))
         standing = f"The least {_measure(run)} is between {low} and {high}."
     return Frame(step.k, f"{_action(step)} {standing}", shapes)
 
@@ -138,7 +145,7 @@ def _action(step: Step) -> str:
         "increase": f"{point} sticks out furthest; its weight rises to {weight}.",
         "decrease": f"{point} lies deepest inside; its weight falls to {weight}.",
         "drop": f"{point} lies deepest inside; it loses all its weight.",
-        "away": "A run of steps moves weight between the points of the working set.",
+        "away": "A run of steps moves weight between the outermost points found so far.",
         "newton": "A Newton step adjusts all the weights at once.",
         "price": f"Every point is checked: {point.lower()} is the outermost.",
     }.get(step.event, f"Step: {step.event}.")
@@ -154,15 +161,16 @@ def _answer(scene: Scene, run: Run) -> dict[str, str]:
     result = run.result
     if isinstance(run.problem, Rounding):
         return {
-            "Ratio of outer to inner": figure(result.value, 6),
+            "Ratio of outer to inner": optimum(-math.inf, result.upper),
             "Target": figure(run.problem.target),
             "Inner semi-axes": coordinates(result.solution.inner.radii),
         }
+    measures = math.exp(result.lower), math.exp(result.upper)
     return {
-        f"Least {_measure(run)}": figure(math.exp(result.value), 6),
+        f"Least {_measure(run)}": optimum(*measures),
         "Centre": coordinates(result.solution.center),
         "Semi-axes": coordinates(result.solution.radii),
-        "Bounds": " to ".join(figure(math.exp(bound), 6) for bound in (result.lower, result.upper)),
+        "Bounds": " to ".join(quoted_bounds(*measures)),
     }
 
 

@@ -1,20 +1,34 @@
 """Small conventions that all pages share."""
 
-import math
+import re
 from collections.abc import Iterable
 
 import numpy as np
 
 from relscale.core.arrays import Array
+from relscale.core.digits import outwards, settled
 from relscale.views.stage.shapes import Points
 
 
 def figure(value: float, digits: int = 4) -> str:
     """A number for people."""
-    if math.isinf(value):
-        return "∞" if value > 0 else "−∞"
-    text = f"{value + 0.0:.{digits}g}"
-    return "−" + text[1:] if text.startswith("-") else text
+    return typeset(f"{value + 0.0:.{digits}g}")
+
+
+def typeset(numbers: str) -> str:
+    """With true minus signs and infinities."""
+    return re.sub(r"(?<!\w)-(?=[\d∞])", "−", re.sub(r"\binf\b", "∞", numbers))
+
+
+def optimum(lower: float, upper: float) -> str:
+    """The digits that the bounds settle, or the interval if those are few."""
+    return typeset(settled(lower, upper))
+
+
+def quoted_bounds(lower: float, upper: float) -> tuple[str, str]:
+    """Both bounds, rounded outwards, so that a sentence that quotes them is true."""
+    low, high = outwards(lower, upper)
+    return typeset(low), typeset(high)
 
 
 def coordinates(vector: Iterable[float], digits: int = 3) -> str:

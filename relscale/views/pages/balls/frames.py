@@ -14,7 +14,7 @@ from relscale.core.arrays import Array
 from relscale.core.step import Step
 from relscale.views.pages.balls.regions import CLOSE_UP, SCENE, contour_shape, level_curves, sphere
 from relscale.views.stage.drawing import Chart, Frame, Series
-from relscale.views.stage.marks import figure
+from relscale.views.stage.marks import figure, quoted_bounds
 from relscale.views.stage.page import Run
 from relscale.views.stage.shapes import Oval, Plane, Points, Shape
 
@@ -87,7 +87,7 @@ def _shapes(problem: FarthestPoint, step: Step, view: int) -> Sequence[Shape]:
 def _caption(step: Step) -> str:
     if step.upper == -np.inf:
         return "A weighted mean of the balls is empty, so they share no point. Enlarge or move one."
-    bounds = f"between {figure(max(step.lower, 0), 6)} and {figure(step.upper, 6)}"
+    bounds = "between " + " and ".join(quoted_bounds(max(step.lower, 0), step.upper))
     if "test" not in step.info:
         action = {
             "start": "Start from one point.",

@@ -18,7 +18,7 @@ from relscale.views.pages.balls import regions
 from relscale.views.pages.balls.frames import farthest_frames, probe_shapes, radius_charts
 from relscale.views.pages.balls.regions import CLOSE_UP, SCENE
 from relscale.views.stage.drawing import Drawing, Frame, View, extent_of
-from relscale.views.stage.marks import coordinates, figure
+from relscale.views.stage.marks import coordinates, figure, optimum
 from relscale.views.stage.page import Run
 from relscale.views.stage.scene import Scene
 from relscale.views.stage.shapes import Shape
@@ -81,7 +81,7 @@ def answer(scene: Scene, run: Run) -> dict[str, str]:
     if scene["question"] == "inclusion":
         verdict = {True: "yes", False: "no", None: "not decided"}[result.solution.included]
     else:
-        verdict = figure(result.value, 6)
+        verdict = optimum(result.lower, result.upper)
     return {headline: verdict, "Far enough": far_enough(run.problem)}
 
 

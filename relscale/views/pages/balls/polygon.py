@@ -11,7 +11,7 @@ from relscale.views.pages.balls.intersecting import far_enough
 from relscale.views.pages.balls.regions import CLOSE_UP, SCENE
 from relscale.views.pages.hulls import hull_shape
 from relscale.views.stage.drawing import Drawing, View, extent_of
-from relscale.views.stage.marks import figure
+from relscale.views.stage.marks import figure, optimum
 from relscale.views.stage.page import Run
 from relscale.views.stage.scene import Scene
 
@@ -54,7 +54,7 @@ def draw(scene: Scene, run: Run | None) -> Drawing:
 def answer(scene: Scene, run: Run) -> dict[str, str]:
     on_balls = max(step.lower for step in run.trace if step.event != "vertex")
     return {
-        "Greatest distance": figure(run.result.value, 6),
+        "Greatest distance": optimum(run.result.lower, run.result.upper),
         "Over the balls": figure(on_balls, 6),
         "They miss at most": figure(run.problem.error, 3),
         "Far enough": far_enough(run.problem.balls),

@@ -8,6 +8,7 @@ import pandas as pd
 from relscale.applications.design.problem import OptimalDesign
 from relscale.applications.design.run_sheet import RunSheet
 from relscale.core.errors import InputError
+from relscale.core.wording import counted
 from relscale.views.pages.design.experiment import (
     candidate_layer,
     design_of,
@@ -21,7 +22,7 @@ from relscale.views.pages.design.experiment import (
     settings_of,
 )
 from relscale.views.pages.design.frames import draw
-from relscale.views.stage.marks import figure
+from relscale.views.stage.marks import optimum
 from relscale.views.stage.page import Download, Page, Run
 from relscale.views.stage.scene import Layer, Scene, drawable
 from relscale.views.stage.settings import Choice, Number, Slider
@@ -66,12 +67,12 @@ def _sheet(scene: Scene, run: Run) -> RunSheet:
 
 
 def _answer(scene: Scene, run: Run) -> dict[str, str]:
-    figures = {_HEADLINES[scene["criterion"]]: figure(run.result.value, 6)}
+    figures = {_HEADLINES[scene["criterion"]]: optimum(run.result.lower, run.result.upper)}
     if run.result.solution is None:
         return figures
     efficiency = _percent(run.result.solution.efficiency)
     try:
-        rounded = f"{_percent(_sheet(scene, run).efficiency)} in {scene['runs']:,} runs"
+        rounded = f"{_percent(_sheet(scene, run).efficiency)} in {counted(scene['runs'], 'run')}"
     except InputError as error:
         return {**figures, "Efficiency": efficiency, "Runs": str(error)}
     return {**figures, "Efficiency": f"{efficiency}; {rounded}"}

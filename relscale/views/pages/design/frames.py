@@ -9,6 +9,7 @@ from relscale.core.arrays import Array
 from relscale.core.errors import InputError
 from relscale.core.status import Status
 from relscale.core.step import Step
+from relscale.core.wording import counted
 from relscale.geometry.rows import largest
 from relscale.views.pages.design.experiment import settings_of
 from relscale.views.pages.design.sides import side_views
@@ -61,8 +62,9 @@ def _caption(problem: OptimalDesign, settings: Array, step: Step, state: State) 
     index = int(step.info.get("index", 0))
     place, weight = coordinates(settings[index]), figure(state.weights[index], 2)
     place = f"x = {place[1:-1]}" if settings.shape[1] == 1 else place
+    used = counted(int(np.count_nonzero(state.weights)), "candidate")
     action = {
-        "start": f"Start with equal weights on {np.count_nonzero(state.weights)} candidates.",
+        "start": f"Start with equal weights on {used}.",
         "increase": f"The variance peaks at {place}; its weight rises to {weight}.",
         "decrease": f"{place} tells least; its weight falls to {weight}.",
         "drop": f"{place} tells least; it loses all its weight.",

@@ -11,7 +11,7 @@ from relscale.views.pages.descent import FULL_BUDGET, ROUND_FIRST, descent_optio
 from relscale.views.pages.game.packing import draw_packing, packing_problem
 from relscale.views.pages.game.strategies import draw_game
 from relscale.views.stage.drawing import Drawing, Series
-from relscale.views.stage.marks import coordinates, figure
+from relscale.views.stage.marks import coordinates, optimum
 from relscale.views.stage.page import Page, Run
 from relscale.views.stage.scene import Layer, Scene
 from relscale.views.stage.settings import Choice, Table
@@ -47,7 +47,7 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
 
 
 def _answer(scene: Scene, run: Run) -> dict[str, str]:
-    value = figure(run.result.value, 6)
+    value = optimum(run.result.lower, run.result.upper)
     if _is_packing(scene):
         return {"Greatest gain": value, "At x": coordinates(run.result.solution.primal)}
     return {"Value to the row player": value}

@@ -11,7 +11,7 @@ from relscale.geometry.ellipsoid import Ellipsoid
 from relscale.views.pages.descent import action
 from relscale.views.pages.hulls import hull_shape, polar_corners
 from relscale.views.stage.drawing import Drawing, Frame, View, extent_of
-from relscale.views.stage.marks import coordinates, figure
+from relscale.views.stage.marks import coordinates, quoted_bounds
 from relscale.views.stage.page import Run
 from relscale.views.stage.scene import Scene
 from relscale.views.stage.shapes import Oval, Path, Plane, Points, Shape
@@ -68,5 +68,6 @@ def _frame(step: Step, gains: Array) -> Frame:
             Oval(inner, role="inner", name="shrunk to fit", fill=0.1, width=1.5, glide=True),
         ]
     what = "Start from a mix of both variables." if step.event == "start" else action(step)
-    gain = f"x = {coordinates(iterate.x)} gains {figure(step.lower, 5)}"
-    return Frame(step.k, f"{what} {gain}; no x gains more than {figure(step.upper, 5)}.", shapes)
+    low, high = quoted_bounds(step.lower, step.upper)
+    gain = f"x = {coordinates(iterate.x)} gains {low}"
+    return Frame(step.k, f"{what} {gain}; no x gains more than {high}.", shapes)

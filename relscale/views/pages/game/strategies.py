@@ -7,7 +7,7 @@ from relscale.core.arrays import Array
 from relscale.core.step import Step
 from relscale.views.pages.descent import action
 from relscale.views.stage.drawing import Drawing, Fact, Frame, View, extent_of
-from relscale.views.stage.marks import coordinates, figure
+from relscale.views.stage.marks import coordinates, quoted_bounds
 from relscale.views.stage.page import Run
 from relscale.views.stage.shapes import Path, Points, Polygon, Segments, Shape
 
@@ -72,7 +72,7 @@ def _marker(strategy: Array, view: int) -> Shape:
 
 
 def _frame(step: Step, pair: tuple[Array, Array]) -> Frame:
-    low, high = figure(step.lower, 5), figure(step.upper, 5)
+    low, high = quoted_bounds(step.lower, step.upper)
     facts = [
         Fact("The row player's mix", coordinates(pair[0], 2), f"wins at least {low}"),
         Fact("The column player's mix", coordinates(pair[1], 2), f"pays at most {high}"),

@@ -9,7 +9,7 @@ from relscale.core.step import Step
 from relscale.localsearch.moves import OUTSIDE, WORSE, SearchIterate
 from relscale.views.pages.local_search.region import Region
 from relscale.views.stage.drawing import Fact, Frame
-from relscale.views.stage.marks import coordinates, figure
+from relscale.views.stage.marks import coordinates, figure, quoted_bounds
 from relscale.views.stage.page import Run
 from relscale.views.stage.shapes import Arrows, Oval, Path, Plane, Points, Segments, Shape
 
@@ -126,5 +126,5 @@ def _other_frame(run: Run, step: Step, size: float) -> Frame:
         return Frame(step.k, "First find a point inside, and check that the cost is bounded.")
     point = result.x if step.iterate is None else step.iterate.point
     shapes = [] if point is None else [Points([point], 11, role="iterate", trail=6)]
-    bounds = f"between {figure(step.lower, 6)} and {figure(step.upper, 6)}"
+    bounds = "between " + " and ".join(quoted_bounds(step.lower, step.upper))
     return Frame(step.k, f"HiGHS solves a linear program. The least cost is {bounds}.", shapes)

@@ -16,7 +16,7 @@ from relscale.views.pages.local_search.region import Region
 from relscale.views.pages.local_search.round_sets import BallRegion, EllipseRegion
 from relscale.views.pages.polytopes import FORMS, inequality_box, random_polytope, wall_layer
 from relscale.views.stage.drawing import Chart, Drawing, Series, View, extent_of
-from relscale.views.stage.marks import coordinates, figure
+from relscale.views.stage.marks import coordinates, optimum
 from relscale.views.stage.page import Page, Run
 from relscale.views.stage.scene import Layer, Scene
 from relscale.views.stage.settings import Choice, Slider, Toggle
@@ -114,9 +114,7 @@ def _answer(scene: Scene, run: Run) -> dict[str, str]:
     result = run.result
     if result.status == Status.INFEASIBLE:
         return {"Least cost": "none"}
-    figures = {
-        "Least cost" if result.status.is_proved else "Best cost found": figure(result.value, 6)
-    }
+    figures = {"Least cost": optimum(result.lower, result.upper)}
     if result.x is not None and result.status != Status.UNBOUNDED:
         figures["Feasible point"] = coordinates(result.x, 4)
     return figures

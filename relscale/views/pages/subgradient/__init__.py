@@ -6,6 +6,7 @@ from relscale.api import solve
 from relscale.core.arrays import Array
 from relscale.core.errors import InputError
 from relscale.core.step import Step
+from relscale.core.wording import counted
 from relscale.sublinear.problem import SublinearMin
 from relscale.views.pages.descent import (
     FULL_BUDGET,
@@ -23,7 +24,7 @@ from relscale.views.pages.subgradient.space import (
     vector_arrows,
 )
 from relscale.views.stage.drawing import Drawing, Fact, Frame, View, extent_of
-from relscale.views.stage.marks import coordinates, figure
+from relscale.views.stage.marks import coordinates, figure, optimum, quoted_bounds
 from relscale.views.stage.page import Page, Run
 from relscale.views.stage.scene import Layer, Scene, drawable
 from relscale.views.stage.settings import Choice, Slider, Toggle
@@ -87,22 +88,26 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
 
 def _frame(step: Step, shapes: list[Shape], dim: int) -> Frame:
     info = step.info
-    ends = [figure(info[end]) for end in ("bracket_low", "bracket_high") if end in info]
-    budget = f"budget {info['budget']:,.0f} steps" if "budget" in info else ""
+    bracket = [figure(info[end]) for end in ("bracket_low", "bracket_high") if end in info]
+    budget = f"budget {counted(round(info['budget']), 'step')}" if "budget" in info else ""
     facts = [
         Fact("Stage", step.stage or "–", budget),
         Fact(
             "Rounding ratio ρ", figure(info["ratio"], 3) if "ratio" in info else "–", "√n at best"
         ),
-        Fact("Bracket", " to ".join(ends) or "–", "of a bisection"),
+        Fact("Bracket", " to ".join(bracket) or "–", "of a bisection"),
     ]
-    where = f"φ is {figure(step.upper, 5)} at {coordinates(step.iterate.x)}"
-    caption = f"{action(step)} {where}; the optimum is at least {figure(step.lower, 5)}."
+    low, high = quoted_bounds(step.lower, step.upper)
+    where = f"φ is {high} at {coordinates(step.iterate.x)}"
+    caption = f"{action(step)} {where}; the optimum is at least {low}."
     return Frame(step.k, caption, shapes + (level_lines(step) if dim == 2 else []), facts)
 
 
 def _answer(scene: Scene, run: Run) -> dict[str, str]:
-    return {"Least φ": figure(run.result.value, 6), "At x": coordinates(run.result.solution.x)}
+    return {
+        "Least φ": optimum(run.result.lower, run.result.upper),
+        "At x": coordinates(run.result.solution.x),
+    }
 
 
 def _random(scene: Scene, rng: np.random.Generator) -> Scene:

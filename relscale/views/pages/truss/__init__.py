@@ -6,7 +6,7 @@ from relscale.io.formats.truss_file import truss_text
 from relscale.views.pages.truss.bars import draw
 from relscale.views.pages.truss.exports import bars_csv, bars_svg
 from relscale.views.pages.truss.site import scene_of, truss_of
-from relscale.views.stage.marks import figure
+from relscale.views.stage.marks import optimum
 from relscale.views.stage.page import Download, Page, Run
 from relscale.views.stage.scene import Layer, Scene
 from relscale.views.stage.settings import Choice, Number, Slider, Toggle
@@ -37,7 +37,7 @@ def _is_solid(scene: Scene) -> bool:
 
 def _answer(scene: Scene, run: Run) -> dict[str, str]:
     truss, solution = run.problem, run.result.solution
-    figures = {"Compliance": figure(run.result.value, 6)}
+    figures = {"Compliance": optimum(run.result.lower, run.result.upper)}
     if solution is not None:
         figures["Bars"] = f"{len(solution.used):,} of {len(truss.bars):,}"
     return figures
