@@ -16,6 +16,7 @@ from relscale.core.recorder import Recorder, Recording, Row
 from relscale.core.result import Presenting, Result
 from relscale.core.status import Status
 from relscale.core.step import Step
+from relscale.core.wording import counted
 
 # A gap this small that stops shrinking has met rounding error, not a slow method.
 _FLOAT_GAP = 1e-10
@@ -137,7 +138,7 @@ class Run:
         if limits.cancel and limits.cancel.is_set():
             return Status.CANCELLED, "Cancelled."
         if limits.max_iter is not None and step.k >= limits.max_iter:
-            return Status.LIMIT, f"Stopped at the limit of {limits.max_iter:,} steps."
+            return Status.LIMIT, f"Stopped at the limit of {counted(limits.max_iter, 'step')}."
         if limits.time_limit is not None and self._elapsed() >= limits.time_limit:
             return Status.LIMIT, f"Stopped at the time limit of {limits.time_limit:g} s."
         return None

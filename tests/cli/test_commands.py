@@ -44,6 +44,31 @@ def test_the_answer_uses_the_files_names_but_not_its_control_codes(run):
     assert "\x1b" not in out
 
 
+def test_a_file_that_implies_its_kind_needs_none(run):
+    Path("p.csv").write_text("name,chairs,sense,b\nmax,3,,\nwood,2,<=,10\n")
+    code, out, err = run("solve p.csv --out r.json")
+    assert (code, run("verify r.json")[0]) == (0, 0)
+    assert "read as lp" in err
+    assert out.split("Binding constraints")[1].splitlines()[2].split() == [
+        *("wood", "10", "≤", "10", "1.5")
+    ]
+
+
+def test_the_raw_certificate_is_one_flag_away(run):
+    assert "\nCertificate" not in run("solve enclose a.csv")[1]
+    rows = run("solve enclose a.csv --certificate")[1].split("\nCertificate")[1].splitlines()[2:]
+    assert [float(row.split()[-1]) for row in rows] == json.loads(
+        run("solve enclose a.csv --json")[1]
+    )["certificate"]
+
+
+@pytest.mark.parametrize("kind", ["design", "inclusion", "farthest-polytope", "truss"])
+def test_describe_prints_a_file_and_the_command_that_solves_it(run, kind):
+    *lines, command = (s[4:] for s in run(f"describe {kind}")[1].splitlines() if s[:4] == "    ")
+    Path("FILE").write_text("\n".join(lines))
+    assert run(command.removeprefix("relscale"))[0] == 0
+
+
 def test_an_early_stop_exits_with_1(run):
     code, out, _ = run(
         "solve line a.csv --vector -1,2 --method incdec --option start=rounding --max-iter 0 --json"
@@ -65,6 +90,9 @@ def test_an_early_stop_exits_with_1(run):
         ("solve enclose a.csv --out a.csv", "data file itself"),
         ("solve enclose a.csv --out nowhere/a.json", "Cannot write"),
         ("solve enclose a.csv --record", "--out run.npz"),
+        ("solve a.csv", "Say which problem"),
+        ("solve enclose", "Name the file too"),
+        ("describe ellipse", "no kind"),
         ("methods ellipse", "no kind"),
         ("verify a.csv", "not a saved result"),
     ],

@@ -111,5 +111,6 @@ def test_verify_rejects_a_false_status_and_another_problem():
 def test_a_result_reads_well_in_a_terminal_and_a_notebook():
     result = replace(rs.solve(LINE), message="<b>")
     assert "status  solved" in repr(result)
-    assert f"{result.value:.10g}" in result._repr_html_()
+    assert result.summary()["value"] in result._repr_html_()
+    assert ", 1 step in" in repr(replace(result, nit=1))
     assert "<b>" not in result._repr_html_()
