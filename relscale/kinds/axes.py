@@ -23,6 +23,8 @@ class Axis:
     """Of one entry: "observation", "bar"."""
     key: Callable[[Naming, int], Hashable]
     """An entry's name, or the whole number of its row in the user's file or data frame."""
+    holds: "Axis | None" = None
+    """If the entries are themselves places along another axis: that axis."""
 
     def label(self, naming: Naming, index: int) -> str:
         return label_of(self.key(naming, int(index)))
@@ -46,6 +48,11 @@ def columns(name: str) -> Axis:
 def numbered(name: str, first: int = 1) -> Axis:
     """An axis for which the user has no names."""
     return Axis(name, lambda _, index: f"{name} {index + first}")
+
+
+def places_in(axis: Axis, name: str = "entry") -> Axis:
+    """For an array of indices, such as a support."""
+    return Axis(name, numbered(name).key, axis)
 
 
 POINTS, COORDINATES = rows("point"), columns("coordinate")

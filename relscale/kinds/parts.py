@@ -37,13 +37,15 @@ class Part:
 
     def shown(self) -> np.ndarray:
         """The rows worth listing: all of a short part, and the non-zeros of a long vector."""
-        is_long = self.values.ndim == 1 and len(self.values) > _LONG
+        is_long = self.values.ndim == 1 and len(self.values) > _LONG and not self.axes[0].holds
         return np.flatnonzero(self.values) if is_long else np.arange(len(self.values))
 
     def table(self) -> AnswerTable:
         rows, size = self.shown(), len(self.values)
         entries = self.values.reshape(size, -1)[rows].T
         columns = list(map(Column, self.header or ("value",), entries))
+        if (held := self.axes[0].holds) and self.values.dtype.kind in "iu":
+            columns = [Column(held.name, [held.label(self.naming, i) for i in entries[0]])]
         note = f"{len(rows):,} of {size:,} are not 0" if len(rows) < size else ""
         return AnswerTable(self.name, self.axes[0], self.naming, rows, columns, note)
 

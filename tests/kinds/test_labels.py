@@ -131,6 +131,7 @@ def test_a_loaded_problem_keeps_the_files_names():
     problem = from_file(table(3, 3), "design", intercept=False)
     assert problem.column_label(1) == rs.OptimalDesign(table(3, 3)).column_label(1) == "column c1"
     chosen = rs.solve(problem).tables()["chosen candidates"]
+    assert list(rs.solve(problem).tables(raw=True)["support"]["candidate"]) == list(chosen.index)
     pd.testing.assert_frame_equal(chosen.drop(columns="weight"), table(3, 3), check_names=False)
 
 

@@ -14,7 +14,7 @@ from relscale.core.arrays import Array
 from relscale.core.labels import Labels
 from relscale.core.result import Result
 from relscale.kinds import samples
-from relscale.kinds.axes import ENDS, VARIABLES, Axis, Naming, first_frame, numbered
+from relscale.kinds.axes import ENDS, VARIABLES, Axis, Naming, first_frame, numbered, places_in
 from relscale.kinds.description import Description, Facts, Iterate, Reasons, Tables
 from relscale.kinds.families.constraints import ENDLESS, program_labels, ray_table, variable_table
 from relscale.kinds.families.searches import SEARCH_ITERATES
@@ -132,7 +132,7 @@ CHANCE = Description[ChanceConstrained](
     solution={"supply": (_DEMANDS,), "trial.interval": (ENDS,), "search.point": (VARIABLES,)},
     certificate={
         "multipliers": (Axis("constraint", _relaxed_row),),
-        "tangents.rows": (_TANGENTS,),
+        "tangents.rows": (places_in(_DEMANDS, "tangent"),),
         "tangents.supplies": (_TANGENTS,),
         "ray": (VARIABLES,),
     },

@@ -14,7 +14,7 @@ from relscale.core.result import Result
 from relscale.core.status import Status
 from relscale.geometry.rows import as_rows
 from relscale.kinds import samples
-from relscale.kinds.axes import ENTRIES, Naming, columns, first_frame, numbered, rows
+from relscale.kinds.axes import Naming, columns, first_frame, numbered, places_in, rows
 from relscale.kinds.description import Description, Facts, Iterate, Reasons, Tables
 from relscale.kinds.families.lines import line_iterate
 from relscale.kinds.reading import Option, Reading, vector
@@ -95,7 +95,7 @@ DESIGN = Description[OptimalDesign](
     x=CANDIDATES,
     solution={
         "weights": (CANDIDATES,),
-        "support": (ENTRIES,),
+        "support": (places_in(CANDIDATES),),
         "information": (PARAMETERS, PARAMETERS),
         "estimator": (CANDIDATES,),
     },

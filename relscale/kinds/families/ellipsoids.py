@@ -10,7 +10,7 @@ from relscale.core.result import Result
 from relscale.geometry.ellipsoid import Ellipsoid, EllipsoidSketch
 from relscale.geometry.rows import Rows, as_rows
 from relscale.kinds import samples
-from relscale.kinds.axes import COORDINATES, POINTS, Naming, first_frame, numbered
+from relscale.kinds.axes import COORDINATES, POINTS, Naming, first_frame, numbered, places_in
 from relscale.kinds.description import Description, Facts, Iterate, Reasons, Tables
 from relscale.kinds.reading import Option, Reading
 from relscale.kinds.samples import SOME_POINTS, Sample, template
@@ -149,7 +149,7 @@ ROUND = Description[Rounding](
     solution={"inner": (COORDINATES,), "outer": (COORDINATES,)},
     certificate={
         "weights": (POINTS,),
-        "moves": (_MOVES,),
+        "moves": (places_in(POINTS, "move"),),
         "step_sizes": (_MOVES,),
         "diagonal": (COORDINATES,),
     },

@@ -12,7 +12,15 @@ from relscale.core.status import Status
 from relscale.geometry.rows import as_rows
 from relscale.geometry.shapes import Ball, HalfSpace
 from relscale.kinds import samples
-from relscale.kinds.axes import CONSTRAINTS, COORDINATES, Naming, along, first_frame, numbered
+from relscale.kinds.axes import (
+    CONSTRAINTS,
+    COORDINATES,
+    Naming,
+    along,
+    first_frame,
+    numbered,
+    places_in,
+)
 from relscale.kinds.description import Description, Iterate, Reasons, Tables
 from relscale.kinds.families.constraints import conflict_table
 from relscale.kinds.reading import RIGHT_HAND_SIDE, Evidence, Option, Reading
@@ -76,7 +84,7 @@ FEASIBILITY = Description[ConvexFeasibility](
     x=COORDINATES,
     solution={"point": (COORDINATES,), "violations": (CONSTRAINTS,)},
     certificate={
-        "indices": (_TANGENTS,),
+        "indices": (places_in(CONSTRAINTS, "tangent"),),
         "points": (_TANGENTS, COORDINATES),
         "multipliers": (_TANGENTS,),
     },

@@ -8,7 +8,7 @@ from relscale.balls.subset.problem import SubsetSum
 from relscale.core.result import Result
 from relscale.core.status import Status
 from relscale.kinds import samples
-from relscale.kinds.axes import ENTRIES, Naming, first_frame, rows
+from relscale.kinds.axes import ENTRIES, Naming, first_frame, places_in, rows
 from relscale.kinds.description import Description, Iterate, Reasons, Tables
 from relscale.kinds.reading import Evidence, Option, Reading
 from relscale.kinds.samples import Sample, template
@@ -59,7 +59,7 @@ SUBSET_SUM = Description[SubsetSum](
     ),
     labels=lambda problem: first_frame(problem, "weights"),
     x=_ITEMS,
-    solution={"indices": (ENTRIES,), "weights": (ENTRIES,)},
+    solution={"indices": (places_in(_ITEMS),), "weights": (ENTRIES,)},
     certificate={},
     iterates={SubsetIterate: Iterate({"shares": (_ITEMS,)}, lambda at: Glance(at.shares))},
     tables=_tables,

@@ -11,7 +11,7 @@ from relscale.applications.truss.problem import Truss
 from relscale.core.labels import Labels
 from relscale.core.result import Result
 from relscale.core.status import Status
-from relscale.kinds.axes import Axis, Naming, numbered
+from relscale.kinds.axes import Axis, Naming, numbered, places_in
 from relscale.kinds.description import Description, Iterate, Reasons, Tables
 from relscale.kinds.reading import Reading
 from relscale.kinds.samples import Sample, template
@@ -93,7 +93,7 @@ TRUSS = Description[Truss](
         "forces": (BARS,),
         "displacements": (NODES, DIRECTIONS),
         "reactions": (NODES, DIRECTIONS),
-        "used": (numbered("entry"),),
+        "used": (places_in(BARS),),
     },
     certificate={"": (NODES, DIRECTIONS)},
     iterates={
