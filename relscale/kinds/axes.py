@@ -58,6 +58,8 @@ def places_in(axis: Axis, name: str = "entry") -> Axis:
 POINTS, COORDINATES = rows("point"), columns("coordinate")
 CONSTRAINTS, VARIABLES = rows("constraint"), columns("variable")
 ENTRIES, SEMI_AXES = numbered("entry"), numbered("axis")
+CORRECTIONS = numbered("correction")
+"""Vectors below the last place of another, which add up with it to an exact one."""
 ENDS = Axis("end", lambda _, index: ("low", "high")[index])
 
 

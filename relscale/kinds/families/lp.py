@@ -10,7 +10,15 @@ from relscale.applications.packing.steps import PositiveIterate
 from relscale.core.labels import Labels
 from relscale.core.result import Result
 from relscale.kinds import samples
-from relscale.kinds.axes import CONSTRAINTS, ENTRIES, VARIABLES, Naming, along, first_frame
+from relscale.kinds.axes import (
+    CONSTRAINTS,
+    CORRECTIONS,
+    ENTRIES,
+    VARIABLES,
+    Naming,
+    along,
+    first_frame,
+)
 from relscale.kinds.description import Description, Iterate, Reasons, Tables
 from relscale.kinds.families.constraints import (
     CONTRADICTION,
@@ -94,8 +102,16 @@ LP = Description[LinearProgram](
     ),
     labels=_labels,
     x=VARIABLES,
-    solution={"slack": (CONSTRAINTS,), "search.point": (VARIABLES,)},
-    certificate={"multipliers": (CONSTRAINTS,), "ray": (VARIABLES,)},
+    solution={
+        "slack": (CONSTRAINTS,),
+        "search.point": (VARIABLES,),
+        "correction": (CORRECTIONS, VARIABLES),
+    },
+    certificate={
+        "multipliers": (CONSTRAINTS,),
+        "ray": (VARIABLES,),
+        "correction": (CORRECTIONS, CONSTRAINTS),
+    },
     iterates={
         **SEARCH_ITERATES,
         # `auto` may hand over to a problem with rows or variables of its own.
