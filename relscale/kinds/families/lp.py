@@ -21,7 +21,6 @@ from relscale.kinds.axes import (
 )
 from relscale.kinds.description import Description, Iterate, Reasons, Tables
 from relscale.kinds.families.constraints import (
-    CONTRADICTION,
     ENDLESS,
     binding_table,
     conflict_table,
@@ -124,7 +123,8 @@ LP = Description[LinearProgram](
     reason=Reasons(
         "Added up at their prices, the constraints and the variables' own bounds show that no "
         "feasible point does better than {bound}.",
-        CONTRADICTION,
+        "These multiples of the constraints add up to one that no point within the variables' own "
+        "bounds can meet.",
         ENDLESS,
     ),
     views=Views(
