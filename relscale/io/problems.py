@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from types import SimpleNamespace
 from typing import Any, TypeAlias
 
 from relscale.catalog import DESCRIPTIONS, describe, kind_named, kind_of
@@ -20,13 +19,6 @@ from relscale.io.source import File
 from relscale.kinds.reading import Evidence
 
 SceneReader: TypeAlias = Callable[[dict[str, Any]], Problem]
-
-
-RECIPES = {
-    each.name: SimpleNamespace(options=tuple(option.name for option in each.reading.options))
-    for each in DESCRIPTIONS
-    if each.reading
-}
 
 
 class LoadWarning(UserWarning):

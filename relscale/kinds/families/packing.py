@@ -1,5 +1,7 @@
 """Non-negative programs: `packing` and `covering`."""
 
+from functools import partial
+
 import numpy as np
 
 from relscale.applications.packing import methods
@@ -19,7 +21,7 @@ from relscale.kinds.families.constraints import (
     variable_table,
 )
 from relscale.kinds.families.searches import SEARCH_ITERATES
-from relscale.kinds.reading import COST, RIGHT_HAND_SIDE, Clues, Evidence, Reading
+from relscale.kinds.reading import COST, RIGHT_HAND_SIDE, Evidence, Reading
 from relscale.kinds.samples import Sample, template
 from relscale.kinds.views import Glance, Scenery, Views
 
@@ -42,8 +44,12 @@ def _iterate(packed: Axis) -> Iterate:
     return Iterate(layout, lambda at: Glance(at.x, weights=at.dual))
 
 
-def _evidence(clues: Clues) -> Evidence:
-    return Evidence.STRONG.given(clues.has_objective and clues.has_side)
+_reading = partial(
+    Reading,
+    options=(RIGHT_HAND_SIDE, COST),
+    takes_models=True,
+    evidence=lambda clues: Evidence.STRONG.given(clues.has_objective and clues.has_side),
+)
 
 
 def _usage(rng: np.random.Generator) -> samples.Generated:
@@ -63,7 +69,7 @@ PACKING = Description[PositiveProgram](
     title="Packing",
     statement="Maximise c·x with Ax ≤ b and x ≥ 0, for non-negative data.",
     value_name="greatest total value",
-    reading=Reading(
+    reading=_reading(
         lambda read: read.packing(),
         template(
             "packing",
@@ -77,9 +83,6 @@ PACKING = Description[PositiveProgram](
             samples.generated(_usage),
             "resources.csv",
         ),
-        options=(RIGHT_HAND_SIDE, COST),
-        takes_models=True,
-        evidence=_evidence,
     ),
     labels=program_labels,
     x=VARIABLES,
@@ -101,7 +104,7 @@ COVERING = Description[PositiveProgram](
     title="Covering",
     statement="Minimise c·x with Ax ≥ b and x ≥ 0, for non-negative data.",
     value_name="least total cost",
-    reading=Reading(
+    reading=_reading(
         lambda read: read.covering(),
         template(
             "covering",
@@ -115,9 +118,6 @@ COVERING = Description[PositiveProgram](
             samples.generated(_usage),
             "needs.csv",
         ),
-        options=(RIGHT_HAND_SIDE, COST),
-        takes_models=True,
-        evidence=_evidence,
     ),
     labels=program_labels,
     x=VARIABLES,

@@ -1,5 +1,7 @@
 """Sets given by functions, `level-set` and `oracle`, and what all local searches share."""
 
+from dataclasses import replace
+
 from relscale.core.labels import Labels
 from relscale.core.problem import Problem
 from relscale.core.result import Result
@@ -46,13 +48,7 @@ def _facts(result: Result) -> Facts:
     return {name: count for name, count in calls.items() if count}
 
 
-_VIEWS = Views[LevelSet | OracleSet](
-    scenery=lambda problem: Scenery(len(problem.c), direction=problem.c),
-    space=VARIABLES,
-    items=VARIABLES,
-)
-
-LEVEL_SET = Description[LevelSet](
+LEVEL_SET = Description[LevelSet | OracleSet](
     kind=methods.LEVEL_SET,
     title="Level set",
     statement="Minimise c·x with F(x) ≤ level, for a convex function F.",
@@ -69,22 +65,18 @@ LEVEL_SET = Description[LevelSet](
         "If F is convex, the set lies behind each of its tangent planes, and behind these few "
         "nothing costs less than {bound}."
     ),
-    views=_VIEWS,
+    views=Views(
+        scenery=lambda problem: Scenery(len(problem.c), direction=problem.c),
+        space=VARIABLES,
+        items=VARIABLES,
+    ),
 )
 
-ORACLE = Description[OracleSet](
+ORACLE = replace(
+    LEVEL_SET,
     kind=methods.ORACLE,
     title="Membership oracle",
     statement="Minimise c·x over a convex set that only says whether it holds a point.",
-    value_name="least cost",
-    reading=None,
-    labels=_labels,
-    x=VARIABLES,
-    solution={"point": (VARIABLES,)},
     certificate={},
-    iterates=SEARCH_ITERATES,
-    tables=_tables,
-    facts=_facts,
     reason=lambda result: "Queries cannot rule out a cheaper point, so there is no lower bound.",
-    views=_VIEWS,
 )

@@ -15,8 +15,8 @@ _EVENTS = {
     "decrease": "Takes some weight from {item}",
     "drop": "Takes all weight from {item}",
     "reweight": "Changes all weights, most of all for {item}",
-    "price": "Looks through all the data for what the working set misses",
-    "facets": "Looks through all the sides for what the working set misses",
+    "price": "Checks all the data",
+    "facets": "Checks all the sides",
     "newton": "A Newton step",
     "gradient": "A gradient step",
     "subgradient": "A subgradient step",
@@ -43,9 +43,7 @@ def caption(subject: Subject, step: Step) -> str:
     details = [f"stage {step.stage}"] * (step.stage not in ("", step.event))
     details += [_detail(name, value) for name, value in step.info.items() if name != "index"]
     aside = f" ({', '.join(details[:_MOST_DETAILS])})" * bool(details)
-    return (
-        f"{action}{aside}. By this step alone, the optimum is {interval(step.lower, step.upper)}."
-    )
+    return f"{action}{aside}. Its bounds: {interval(step.lower, step.upper)}."
 
 
 def chosen_row(step: Step) -> int | None:
@@ -55,5 +53,5 @@ def chosen_row(step: Step) -> int | None:
 
 def _detail(name: str, value: float) -> str:
     if name == "working_set":
-        return f"{value:,.0f} in the working set"
+        return f"{value:,.0f} are being worked on"
     return f"{name.replace('_', ' ')} {figure(value)}"
