@@ -8,6 +8,7 @@ from scipy import sparse
 from relscale.core.arrays import Array, Matrix
 from relscale.geometry.rows import Rows, stacked
 from relscale.rigorous import Interval, accurate_product, product
+from relscale.rigorous.error_free import two_sum
 
 Parts = Sequence[Array]
 """Arrays whose exact sum is one array. The first is that sum, rounded."""
@@ -20,9 +21,13 @@ def expand(left: Matrix, right: Parts, count: int) -> tuple[Array, ...]:
 
 def added(parts: Parts, change: Array, count: int = 2) -> tuple[Array, ...]:
     """sum(parts) + change in at most `count` parts."""
-    terms = np.column_stack([np.ravel(term) for term in (*parts, change)])
-    total = expand(terms, [np.ones(len(parts) + 1)], count)
-    return tuple(part.reshape(change.shape) for part in total)
+    terms, total = [change, *reversed(parts)], []
+    while terms and len(total) < count:
+        for _ in range(len(terms) - 1):
+            for k in range(1, len(terms)):
+                terms[k], terms[k - 1] = two_sum(terms[k], terms[k - 1])
+        total.append(terms.pop())
+    return (total[0], *(part for part in total[1:] if part.any()))
 
 
 def enclosed_dot(rows: Rows, x: Array | Parts, *, accurate: bool = False) -> Interval:
@@ -64,6 +69,13 @@ def mapped(vectors: Array | Interval, parts: Parts, *, accurate: bool = True) ->
     for part in parts if whole.rad.any() else ():
         image = image + Interval(np.zeros(whole.shape), whole.rad) @ part
     return image
+
+
+def chained(outer: Parts, left: Matrix, right: Parts) -> Interval:
+    """sum(outer)' @ left @ sum(right), to the last place, though both products may cancel."""
+    parts, rest = _expand(left, right, len(outer))
+    terms = stacked([Interval(parts[0], rest), *map(Interval, parts[1:])])
+    return mapped(terms.T, [np.tile(part, (len(parts), 1)) for part in outer]).T
 
 
 def _expand(left: Matrix, right: Parts, count: int) -> tuple[tuple[Array, ...], Array]:

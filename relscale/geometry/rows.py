@@ -11,6 +11,7 @@ from relscale.rigorous import Interval, product
 
 # About 1 MB: a block and its temporaries stay in the cache.
 BLOCK_ENTRIES = 2**17
+_LONGEST_SUM = 2**13
 
 
 class Rows(ABC):
@@ -42,13 +43,19 @@ class Rows(ABC):
         """As `blocks`, but sparse rows stay sparse."""
         return self.pieces() if isinstance(self, SparseRows) else self.blocks()
 
-    def enclose_dot(self, x: Array) -> Interval:
-        return stacked([product(piece, x) for _, piece in self.pieces()])
+    def enclose_dot(self, x: Array, within: float | None = None) -> Interval:
+        return stacked([product(piece, x, within=within) for _, piece in self.pieces()])
 
     def enclose_combine(self, v: Array, within: Array | None = None) -> Interval:
         """Sums that are meant to cancel need `within`, the radius that will do for each column."""
-        shares = (product(piece.T, v[span], within=within) for span, piece in self.pieces())
-        return sum(shares, Interval(np.zeros(self.shape[1])))
+        shares = []
+        for span, piece in self.pieces():
+            # A sum's error bound grows with its length.
+            run = _LONGEST_SUM if isinstance(piece, np.ndarray) else piece.shape[0]
+            for some in (slice(start, start + run) for start in range(0, piece.shape[0], run)):
+                part = piece if run >= piece.shape[0] else piece[some]
+                shares.append(product(part.T, v[span][some], within=within)[None])
+        return stacked(shares).sum(axis=0)
 
     def weighted_blocks(self, weights: Array | None) -> Iterator[Array]:
         """Blocks of sqrt(w_i) a_i, without the rows of weight zero."""
@@ -155,15 +162,41 @@ class SparseRows(Rows):
         return np.concatenate([np.einsum("ij,ij->i", image, image) for image in images])
 
 
-class ThinnedRows(Rows):
-    """Every `stride`-th of some other rows."""
+class ChosenRows(Rows):
+    """Some of some other rows."""
 
-    def __init__(self, source: Rows, stride: int) -> None:
-        self._source, self._kept = source, np.arange(0, source.shape[0], stride)
-        self.shape = (len(self._kept), source.shape[1])
+    def __init__(self, source: Rows, chosen: Indices) -> None:
+        self._source, self._kept = source, chosen
+        self.shape = (len(chosen), source.shape[1])
 
     def take(self, which: Indices | slice) -> Array:
         return self._source.take(self._kept[which])
+
+    def pieces(self) -> Iterator[tuple[slice, Matrix]]:
+        if isinstance(self._source, SparseRows):
+            return iter([(slice(None), self._source.data[self._kept])])
+        return self.blocks()
+
+
+class ThinnedRows(ChosenRows):
+    """Every `stride`-th of some other rows."""
+
+    def __init__(self, source: Rows, stride: int) -> None:
+        super().__init__(source, np.arange(0, source.shape[0], stride))
+
+
+class _AppendedRows(Rows):
+    def __init__(self, source: Rows, more: Array) -> None:
+        self._source, self._more = source, more
+        self.shape = (source.shape[0] + len(more), source.shape[1])
+
+    def take(self, which: Indices | slice) -> Array:
+        indices = np.arange(*which.indices(self.shape[0])) if isinstance(which, slice) else which
+        is_first = indices < self._source.shape[0]
+        block = np.empty((len(indices), self.shape[1]))
+        block[is_first] = self._source.take(indices[is_first])
+        block[~is_first] = self._more[indices[~is_first] - self._source.shape[0]]
+        return block
 
 
 class AlteredRows(Rows):
@@ -184,6 +217,26 @@ def with_ones(rows: Rows) -> Rows:
     if isinstance(rows, SparseRows):
         return SparseRows(sparse.csr_array(sparse.hstack([rows.data, np.ones((m, 1))])))
     return AlteredRows(rows, lambda block, _: np.c_[block, np.ones(len(block))], n + 1)
+
+
+def appended(rows: Rows, more: Array) -> Rows:
+    if isinstance(rows, SparseRows):
+        return SparseRows(sparse.csr_array(sparse.vstack([rows.data, more])))
+    return _AppendedRows(rows, more)
+
+
+def column_maxima(rows: Rows) -> Array:
+    """The largest absolute value in each column."""
+    if isinstance(rows, SparseRows):
+        return np.asarray(abs(rows.data).max(axis=0).toarray()).ravel()
+    return np.asarray(np.max([_block_maxima(block) for _, block in rows.blocks()], axis=0))
+
+
+def _block_maxima(block: Array) -> Array:
+    """NumPy reduces long rows far faster than short ones, so rows are first laid side by side."""
+    sizes, whole = np.abs(block, order="C"), len(block) // 32 * 32
+    head = sizes[:whole].reshape(-1, 32 * block.shape[1]).max(axis=0, initial=0.0)
+    return np.asarray(np.vstack([head.reshape(32, -1), sizes[whole:]]).max(axis=0))
 
 
 def scaled_rows(rows: Rows, factors: Array) -> Rows:

@@ -22,7 +22,7 @@ from relscale.geometry.tolerance import batches, misfit
 from relscale.rigorous import Interval, is_sharp, product
 from relscale.rigorous.stretch import Stretch, sparse_stretch, stretch_of
 
-_LEAST_SAMPLE, _ROWS_PER_COLUMN = 4000, 20
+_LEAST_SAMPLE, _ROWS_PER_COLUMN, _WIDEST_STRIDE = 1000, 10, 31
 _MOST_DENSE_COLUMNS = 100
 _MOST_NAMES = 5
 
@@ -80,11 +80,11 @@ class Span:
     @property
     def least_singular(self) -> float:
         """An s > 0 with |L y| >= s |y|, in Euclidean norms."""
-        return self._stretch[0].least
+        return self._thin_stretch[0].least
 
     def slope(self, norm: str) -> float:
         """A c > 0 with |L y| >= c |y|, where the first norm is "max" or "sum"."""
-        (least, longest), count = self._stretch
+        (least, longest), count = self._thin_stretch if norm == "max" else self._thick_stretch
         if not self.frame.rank:
             return math.inf
         if norm == "max":
@@ -115,7 +115,20 @@ class Span:
         return mapped(Interval(points) - frame.origin, frame.parts, accurate=False)
 
     @cached_property
-    def _stretch(self) -> tuple[Stretch, int]:
+    def _thin_stretch(self) -> tuple[Stretch, int]:
+        return self._stretch(self._stride)
+
+    @cached_property
+    def _thick_stretch(self) -> tuple[Stretch, int]:
+        """The rounding errors of a sum over all rows grow with their number. So must its slope."""
+        stride = self.frame.stride if self.frame.stride > 1 else _WIDEST_STRIDE
+        return self._stretch(stride) if stride < self._stride else self._thin_stretch
+
+    @property
+    def _stride(self) -> int:
+        return (self.rows.shape[0] // max(_LEAST_SAMPLE, _ROWS_PER_COLUMN * self.frame.rank)) | 1
+
+    def _stretch(self, thin: int) -> tuple[Stretch, int]:
         """Of some rows, and their number. More rows could only stretch further."""
         rows, frame, (m, _) = self.rows, self.frame, self.rows.shape
         if not frame.rank:
@@ -125,8 +138,7 @@ class Span:
             stretch = sparse_stretch(rows.data, frame.to_local)
             if stretch.least:
                 return stretch, m
-        thin = (m // max(_LEAST_SAMPLE, _ROWS_PER_COLUMN * frame.rank)) | 1
-        for stride in dict.fromkeys([frame.stride if frame.stride > 1 else thin, frame.stride]):
+        for stride in dict.fromkeys([thin, frame.stride]):
             sample = ThinnedRows(rows, stride) if stride > 1 else rows
             stretch = stretch_of(self._blocks(sample), frame.rank)
             if stretch.least**2 >= sample.shape[0] / 100:

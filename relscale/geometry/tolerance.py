@@ -10,7 +10,7 @@ COLUMNS_AT_ONCE = 32
 # An entry this far above its column's small ones may be a fill value: it excuses no other row.
 _ORDINARY_RANGE = 2.0**12
 # A response may be a difference of terms this much larger than its spread, as of dates.
-_CANCELLATION = 2.0**14
+CANCELLATION = 2.0**14
 
 
 def small_size(values: Array, share: float = 0.1) -> float:
@@ -34,7 +34,7 @@ def allowance(
     with np.errstate(over="ignore"):
         high = np.minimum(np.abs(own).max(axis=0), _ORDINARY_RANGE * low)
         if is_response:
-            high += _CANCELLATION * np.minimum(np.ptp(own, axis=0), high)
+            high += CANCELLATION * np.minimum(np.ptp(own, axis=0), high)
         terms = np.concatenate([abs(piece) @ np.abs(nulls / 2) for _, piece in rows.float_pieces()])
     unit = EPS * (1 + np.sqrt(np.count_nonzero(nulls, axis=0) - 1) / 2)
     sizes = np.clip(terms, low, np.maximum(high, np.abs(own)))

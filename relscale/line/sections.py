@@ -6,7 +6,6 @@ These reductions lend each family the other's methods. Primal and dual change pl
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -60,13 +59,13 @@ def through_section(problem: Sublinear, settings: Settings, run: Callable[..., S
 
 def section_as_line(section: Section, settings: Settings, run: Callable[..., Steps]) -> Steps:
     def iterate(line: LineIterate) -> SublinearIterate:
-        ellipsoid = line.ellipsoid if section.has_own_rows else None
-        x = section.lift @ line.normal
+        ellipsoid = section.shown(line.ellipsoid)
+        x = section.outer(line.normal)
         return SublinearIterate(x, line.coefficients, line.weights, ellipsoid)
 
     def convert(step: Step) -> Step:
         has_point = step.upper < math.inf
-        x = then(step.dual, partial(np.matmul, section.lift)) if has_point else step.dual
+        x = then(step.dual, section.outer) if has_point else step.dual
         return replace(step, snapshot=then(step.snapshot, iterate), primal=x, dual=step.primal)
 
     return map_steps(run(_SectionAsLine(section), settings), convert)

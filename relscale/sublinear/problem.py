@@ -18,14 +18,31 @@ from relscale.core.arrays import (
 )
 from relscale.core.errors import InputError, require
 from relscale.core.problem import Answer, Bounds, Problem
+from relscale.geometry.dependence import NO_ROLES, Roles
 from relscale.geometry.frame import Frame, whiten
-from relscale.geometry.rows import Rows, as_rows
+from relscale.geometry.products import Parts, combined_parts, enclosed_dot
+from relscale.geometry.rows import Rows, as_rows, column_maxima
 from relscale.geometry.sampled_frame import span_frame
+from relscale.geometry.span import dropped_note
+from relscale.rigorous import Interval, is_sharp
+from relscale.rigorous.error_free import padded
+from relscale.rigorous.sums import long_sum
+from relscale.sublinear.chart import Chart
+from relscale.sublinear.evaluation import (
+    charged,
+    dual_point,
+    norm_of,
+    products_of,
+    require_products,
+)
 from relscale.sublinear.objectives import NORMS
+from relscale.sublinear.restriction import Restriction, unused_columns
 from relscale.sublinear.section import Section
 from relscale.sublinear.subspace import Subspace
 
 _COARSE = 1e-11
+# What the first release meant by "up to rounding".
+_RELEASED_ERROR = 1e-9
 
 
 class Sublinear(Problem):
@@ -47,50 +64,43 @@ class Sublinear(Problem):
     def argument(self, x: Array) -> Array:
         """The vector that the a_i multiply."""
 
-    def magnitudes(self, x: Array) -> Array:
-        """The sizes to which the rounding errors of `argument` are relative."""
-        return np.abs(self.argument(x))
+    @property
+    def roles(self) -> Roles:
+        return NO_ROLES
 
     @cached_property
     def frame(self) -> Frame:
-        frame = span_frame(self.rows)
+        frame = span_frame(self.rows, self.roles)
         # A sum's bound pays for its rounding errors on the whitened rows, and all share it best.
-        needs_all = self.norm == "sum" and frame.stride > 1 and frame.roundoff > _COARSE
-        return whiten(self.rows, centered=False) if needs_all else frame
-
-    @cached_property
-    def noise(self) -> float:
-        """Only where the optimum is 0: what `whiten` lets a vanishing A x add up to."""
-        if not isinstance(self.reduction, np.ndarray):
-            return 0.0
-        m, n = self.rows.shape
-        spread = float(self.frame.noise @ self.magnitudes(self.reduction))
-        return 4 * spread * math.sqrt(n) * (m if self.norm == "sum" else math.sqrt(m))
-
-    def over_hyperplane(self, target: Array, lift: Array) -> Section | Array:
-        blind = self.frame.normal_against(target)
-        if blind is not None:
-            return lift @ blind
-        return Section(self.rows, self.frame, target, self.norm, lift)
+        is_coarse = frame.stride > 1 and frame.roundoff > _COARSE and not frame.is_refined
+        needs_all = self.norm == "sum" and is_coarse
+        return whiten(self.rows, centered=False, roles=self.roles) if needs_all else frame
 
     def exact_dual(self, dual: Array | None) -> Array | None:
         section = self.reduction
         return section.repaired(dual) if dual is not None and isinstance(section, Section) else None
 
-    def lower_bound(self, claimed: Array | None) -> float:
-        """A norm is never negative, so 0 needs no proof."""
-        if claimed is None or not isinstance(section := self.reduction, Section):
-            return 0.0
-        v = claimed_vector("dual point", claimed, self.rows.shape[0])
-        return section.proven(section.local_rows.combine(v), section.objective.dual_norm(v))
+    def products(self, x: Array) -> Interval:
+        """A x. The last is kept, since `conclude` and `check` would each make the same pass."""
+        key, last = (x.tobytes(), is_sharp()), vars(self).get("_last_products")
+        if last is None or last[0] != key:
+            last = key, products_of(self.rows, self.argument(x), self.norm)
+            vars(self)["_last_products"] = last
+        products: Interval = last[1]
+        return products
 
-    def upper_bound(self, x: Array, claimed_products: Array | None) -> float:
-        products = self.rows.dot(self.argument(x))
-        value, top = NORMS[self.norm].value(products), NORMS["max"].value(products)
-        errors = claimed_vector("solution", claimed_products, len(products)) - products
-        doubt = 1e-9 * top + float(self.frame.noise @ self.magnitudes(x))
-        require(NORMS["max"].value(errors) <= doubt, "The solution does not follow from x.")
-        return value
+    def checked_products(self, answer: Answer, x: Array, claimed: Array | None) -> Interval:
+        products, slack = self.products(x), 0.0
+        if not answer.is_rigorous:
+            # The first release multiplied in floating point.
+            slack = float(self.frame.noise @ np.abs(self.argument(x)))
+        require_products(claimed, products, slack)
+        return products
+
+    def uncrossed(self, answer: Answer, lower: float, upper: float) -> Bounds:
+        """The first release may have used a column that the model now does without."""
+        is_rounding = not answer.is_rigorous and upper < lower <= upper * (1 + _RELEASED_ERROR)
+        return Bounds(upper if is_rounding else lower, upper)
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +129,10 @@ class SublinearMin(Sublinear):
     norm: str = "max"
 
     def __post_init__(self) -> None:
-        matrix, equations = as_matrix("A", self.A), as_dense("C", as_table(self.C, axis=0))
+        matrix, equations = (
+            as_matrix("A", self.A, in_blocks=True),
+            as_dense("C", as_table(self.C, axis=0)),
+        )
         (p, columns), n = equations.shape, matrix.shape[1]
         if columns != n:
             raise InputError(f"C has {columns} columns, but A has {n}.")
@@ -132,54 +145,129 @@ class SublinearMin(Sublinear):
 
     @cached_property
     def subspace(self) -> Subspace:
-        return Subspace.of(self.C, self.e, np.hypot.reduce(self.frame.to_user, axis=0, initial=0.0))
+        sizes = column_maxima(self.rows)
+        unused = unused_columns(self.rows, self.frame, self.C, sizes)
+        return Subspace(self.C, self.e, sizes, unused)
+
+    @cached_property
+    def restriction(self) -> Restriction:
+        return Restriction(self.rows, self.frame, self.subspace)
 
     @cached_property
     def reduction(self) -> Section | Array | None:
-        if self.subspace.contradiction is not None:
+        if self.subspace.clashing.size:
             return None
-        if (target := self.subspace.hyperplane) is not None:
-            return self.over_hyperplane(target, np.eye(len(target)))
-        return self.subspace.section(self.rows, self.frame, self.norm)
+        chart, target = self.restriction.reduction, self.subspace.hyperplane
+        if not isinstance(chart, Chart):
+            return chart
+        is_plain = not (chart.frame.is_refined or self.frame.is_refined)
+        has_same_columns = np.array_equal(self.frame.dropped, self.subspace.unused)
+        if target is not None and is_plain and has_same_columns:
+            return Section(self.rows, self.frame, target, self.norm, np.eye(len(target)))
+        return Section.charted(self.rows, chart, self.norm, has_own_rows=target is not None)
+
+    @cached_property
+    def noise(self) -> float:
+        """Only where the optimum is 0: what rounding that x to floats may leave of A x."""
+        allowed = None if self.subspace.clashing.size else self.restriction.allowance
+        return 0.0 if allowed is None else 2 * NORMS[self.norm].value(allowed)
 
     def argument(self, x: Array) -> Array:
         return x
 
-    def magnitudes(self, x: Array) -> Array:
-        return self.subspace.magnitudes(x)
-
     def conclude(self, primal: Array | None, dual: Array | None) -> Answer:
-        if (contradiction := self.subspace.contradiction) is not None:
+        subspace = self.subspace
+        if (contradiction := subspace.contradiction) is not None:
             proof = SublinearCertificate(np.zeros(self.rows.shape[0]), contradiction)
             return Answer(certificate=proof, note="The rows of C x = e contradict each other.")
         v = self.exact_dual(dual)
         certificate = None if v is None else SublinearCertificate(v, self._multipliers(v))
         if primal is None:
             return Answer(certificate=certificate)
-        x = self.subspace.settle(primal)
-        return Answer(x, SublinearSolution(x, self.rows.dot(x)), certificate)
+        x = subspace.settle(primal)
+        solution = SublinearSolution(x, self.products(x).mid.copy())
+        return Answer(x, solution, certificate, self._note())
 
     def check(self, answer: Answer) -> Bounds:
-        lower, upper, certificate = 0.0, math.inf, answer.certificate
-        if certificate is not None:
+        lower, upper, certificate, subspace = 0.0, math.inf, answer.certificate, self.subspace
+        if subspace.clashing.size:
+            require(answer.x is None, "No x satisfies C x = e.")
+            if certificate is None:
+                return Bounds()
+            v, _ = dual_point(certificate.coefficients, self.rows.shape[0], self.norm)
+            require(not v.any(), "A contradiction has no coefficients.")
             multipliers = claimed_vector("multipliers", certificate.multipliers, len(self.e))
-            if self.reduction is None:
-                self.subspace.require_contradiction(multipliers)
-                return Bounds(math.inf, math.inf)
-            lower = self.lower_bound(certificate.coefficients)
-            derived = self._multipliers(certificate.coefficients)
-            sizes = np.abs(self.subspace.inverse.T) @ self.frame.noise * len(self.frame.noise)
-            doubt = 1e-9 * np.abs(derived) + sizes * np.abs(certificate.coefficients).sum()
-            require(np.all(np.abs(multipliers - derived) <= doubt), "The multipliers do not fit.")
+            subspace.require_contradiction(multipliers)
+            return Bounds(math.inf, math.inf)
+        anchor = None
         if answer.x is not None:
             x = claimed_vector("x", answer.x, self.rows.shape[1])
-            self.subspace.require_member(x)
             require(np.array_equal(answer.solution.x, x), "x does not match the solution.")
-            upper = self.upper_bound(x, answer.solution.products)
-        return Bounds(lower, upper)
+            member = subspace.member_near(x, is_rigorous=answer.is_rigorous)
+            products = self.checked_products(answer, x, answer.solution.products)
+            exact = self._at_member(x, products, *member)
+            upper = norm_of(exact, self.norm)
+            anchor = None if x[subspace.unused].any() else exact
+        if certificate is not None:
+            lower = self._lower_bound(certificate, anchor)
+        return self.uncrossed(answer, lower, upper)
 
-    def _multipliers(self, coefficients: Array) -> Array:
-        return self.rows.combine(coefficients) @ self.subspace.inverse
+    def remedy(self) -> str:
+        if (rows := self.subspace.clashing).size:
+            return (
+                f"Row {rows[0]} of C follows from the others to within rounding, but its entry "
+                "of e does not. Remove the row, or correct it."
+            )
+        if _is_plain(self.restriction.reduction):
+            return ""
+        return "x is far larger than A x. Measure it from a point near the answer, in like units."
+
+    def _at_member(self, x: Array, products: Interval, parts: Parts, doubt: Array) -> Interval:
+        """A x for the exact member that x stands for."""
+        move = Interval(np.array([-x, *(part[:-1] for part in parts)])).sum(axis=0)
+        move = move + Interval(0.0, doubt[:-1])
+        reach = (self.subspace.column_sizes @ Interval(abs(move).high)).high
+        if not reach:
+            return products
+        if not is_sharp() and reach <= 1e-11 * np.abs(products.mid).mean():
+            return Interval(products.mid, padded(products.rad + reach))
+        reach = (self.subspace.column_sizes @ Interval(doubt[:-1])).high
+        return enclosed_dot(self.rows, [part[:-1] for part in parts]) + Interval(0.0, reach)
+
+    def _lower_bound(self, certificate: SublinearCertificate, anchor: Interval | None) -> float:
+        """From any member x0, <v, A x0> <= <v, A x*> + tilt |A (x* - x0)|."""
+        v, mass = dual_point(certificate.coefficients, self.rows.shape[0], self.norm)
+        multipliers = claimed_vector("multipliers", certificate.multipliers, len(self.e))
+        sizes = self.subspace.column_sizes
+        doubt = (
+            1e-9 * np.abs(v).sum() * (sizes + sizes @ np.abs(self.subspace.inverse) @ abs(self.C))
+        )
+        error = np.abs(self.rows.combine(v) - multipliers @ self.C)
+        require(bool(np.all(error <= doubt)), "The multipliers do not fit.")
+        if not isinstance(section := self.reduction, Section):
+            return 0.0
+        if anchor is None:
+            x = self.subspace.settle(section.outer_point(section.nearest))
+            anchor = self._at_member(x, self.products(x), *self.subspace.member_near(x))
+        tilt = self.restriction.tilt(v, self.norm)
+        doubt = long_sum(anchor.rad, np.abs(v)) + tilt * norm_of(anchor, self.norm)
+        level = long_sum(anchor.mid, v) - doubt
+        return charged(level, mass, tilt)
+
+    def _multipliers(self, v: Array) -> Array:
+        is_plain = _is_plain(self.restriction.reduction)
+        gradient = [self.rows.combine(v)] if is_plain else combined_parts(self.rows, v, 1)[0]
+        return self.subspace.multipliers(gradient[0])
+
+    def _note(self) -> str:
+        subspace = self.subspace
+        rows = ", ".join(map(str, subspace.inexact))
+        loose = f"In C x = e, row {rows} follows from the rest to within rounding, and is left out."
+        return f"{dropped_note(self, subspace.unused)} {loose * bool(rows)}".strip()
+
+
+def _is_plain(reduction: Chart | Array) -> bool:
+    return isinstance(reduction, Chart) and not reduction.frame.is_refined
 
 
 def as_table(data: object, axis: int) -> object:

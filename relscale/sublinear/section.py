@@ -6,7 +6,7 @@ one form that the methods solve. They work in local coordinates, where the rows 
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +21,7 @@ from relscale.geometry.moment import Moment, uniform
 from relscale.geometry.rows import Rows
 from relscale.rounding.design import Design
 from relscale.rounding.khachiyan import khachiyan_designs
+from relscale.sublinear.chart import Chart
 from relscale.sublinear.objectives import NORMS, Objective
 from relscale.sublinear.rounded import Rounded
 
@@ -54,6 +55,22 @@ class Section:
     """Takes a point of the hyperplane to the outer problem's x."""
     has_own_rows: bool = True
     """False if the rows are shadows of the outer problem's."""
+    chart: Chart | None = None
+    """If the rows are local ones already: how they arose from the outer problem's."""
+
+    @classmethod
+    def charted(cls, rows: Rows, chart: Chart, norm: str, *, has_own_rows: bool) -> "Section":
+        local, k = LocalRows(rows, chart.frame), chart.frame.rank
+        white = Frame(np.zeros(k), np.eye(k), np.eye(k), np.arange(k), np.zeros(k))
+        return cls(
+            local.for_many_passes() if chart.frame.is_refined else local,
+            replace(white, stride=chart.frame.stride),
+            chart.normal,
+            norm,
+            chart.parts[0][:-1],
+            has_own_rows,
+            chart,
+        )
 
     @property
     def objective(self) -> Objective:
@@ -75,10 +92,20 @@ class Section:
 
     def outer_point(self, local: Array) -> Array:
         point = self.frame.to_local @ local
-        return self.lift @ (point / (self.target @ point))
+        return self.outer(point / (self.target @ point))
+
+    def outer(self, point: Array) -> Array:
+        """The outer problem's x for a point of the hyperplane."""
+        return self.lift @ point if self.chart is None else self.chart.place(point)
+
+    def shown(self, ellipsoid: Ellipsoid | None) -> Ellipsoid | None:
+        """An ellipsoid among the rows, as one among the outer problem's, if it is one there."""
+        if ellipsoid is None or not self.has_own_rows:
+            return None
+        return ellipsoid if self.chart is None else self.chart.frame.push(ellipsoid)
 
     def proven(self, gradient: Array, mass: float) -> float:
-        """The lower bound from any v, given the local sum of v_i a_i and the dual norm of v.
+        """The lower bound from any v, up to rounding, given the local sum of v_i a_i and its norm.
 
         The sum's part along the hyperplane changes <sum, x*> by at most its length times |x*|,
         and |x*| <= phi* / `_least_slope`.
@@ -112,7 +139,7 @@ class Section:
 
     def unrounded(self) -> Rounded:
         """The largest of the user's balls that lies in the ellipsoid of equal weights."""
-        to_user = self.frame.to_local if self.has_own_rows else self.lift @ self.frame.to_local
+        to_user = (self.frame if self.chart is None else self.chart.frame).to_local
         _, lengths, turn = np.linalg.svd(to_user @ self._uniform.root, full_matrices=False)
         stretches = lengths[0] / lengths
         root = self._uniform.root @ turn.T * stretches / self._gamma_0
@@ -199,16 +226,15 @@ class _RoundedSection(Rounded):
         return v - self.moment.weights * self.rows.dot(self.moment.solve(along))
 
     def snapshot(self, point: Array, gradient: Array, coefficients: Lazy) -> SublinearIterate:
-        ellipsoid = subgradient = None
-        if self.section.has_own_rows:
-            ellipsoid, subgradient = self._ellipsoid, self._ellipsoid.factor @ gradient
+        ellipsoid = self._ellipsoid
+        subgradient = None if ellipsoid is None else ellipsoid.factor @ gradient
         x = self.primal(point)
         return SublinearIterate(x, self.dual(coefficients), self.weights, ellipsoid, subgradient)
 
     @cached_property
-    def _ellipsoid(self) -> Ellipsoid:
-        origin = np.zeros(len(self.root))
-        return self.section.frame.push(Ellipsoid(origin, np.linalg.inv(self.root).T))
+    def _ellipsoid(self) -> Ellipsoid | None:
+        local = Ellipsoid(np.zeros(len(self.root)), np.linalg.inv(self.root).T)
+        return self.section.shown(self.section.frame.push(local))
 
 
 def _nearest(normal: Array) -> Array:

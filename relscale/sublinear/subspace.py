@@ -1,127 +1,265 @@
-"""The affine subspace C x = e, by elimination, and its reduction to a hyperplane."""
+"""The affine subspace C x = e: which equations count, and the exact points that satisfy them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import linalg
 
-from relscale.core.arrays import Array, Indices
+from relscale.core.arrays import EPS, Array, Indices
 from relscale.core.errors import require
-from relscale.geometry.frame import Frame
-from relscale.geometry.local import LocalRows
-from relscale.geometry.rows import Rows
-from relscale.geometry.scaling import equilibrate
-from relscale.sublinear.section import Section
+from relscale.geometry.frame import Frame, whiten
+from relscale.geometry.lattice import exact
+from relscale.geometry.products import Parts, added, chained, enclosed_dot, mapped
+from relscale.geometry.rows import DenseRows
+from relscale.geometry.span import Span
+from relscale.rigorous import Interval, accurate_product, product
+from relscale.rigorous.interval import power_of_two
+from relscale.rigorous.tiers import magnitude
 
-# What is left after cancellation, as a share of the terms: nothing, and beyond doubt.
-_CANCELLED, _REAL = 1e-13, 1e-10
+# Equations that combine more than this many others are not confirmed in fractions.
+_MOST_EXACT = 40
+_LAST_PLACES, _RELEASED_ERROR = 4 * EPS, 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class Subspace:
-    """The feasible points are `basis @ (1, x[free])`."""
+    """The `basic` entries of x follow from the others, by the equations that are `kept`.
+
+    Points are homogeneous here: (x, 1) for a member, and (x, 0) for a direction.
+    """
 
     matrix: Array
     sides: Array
-    basis: Array
-    free: Indices
-    inverse: Array
-    """A generalised inverse of C."""
-    contradiction: Array | None
-    """If there is no feasible point: multipliers with C' y = 0 and <e, y> > 0."""
+    column_sizes: Array
+    """The largest entry in each column of A. They decide what is eliminated."""
+    unused: Indices
+    """Columns that the model does without."""
 
-    @classmethod
-    def of(cls, matrix: Array, sides: Array, column_sizes: Array) -> "Subspace":
-        """Balanced scales decide the rank. The sizes of A's columns decide what to eliminate."""
-        p, n = matrix.shape
-        scaling = equilibrate(matrix, sides, np.full((n, 2), np.inf))
-        scaled = matrix * scaling.rows[:, None] * scaling.columns
-        triangle, order = linalg.qr(scaled.T, mode="r", pivoting=True)
-        kept = order[: np.count_nonzero(np.abs(np.diag(triangle)) > _CANCELLED * np.sqrt(n))]
-        basic = _cheapest_columns(scaled[kept], column_sizes * scaling.columns)
-        inverse = np.zeros((n, p))
-        inverse[np.ix_(basic, kept)] = _inverse(scaled[np.ix_(kept, basic)])
-        inverse *= scaling.columns[:, None] * scaling.rows
-        free = np.setdiff1d(np.arange(n), basic)
-        basis = _product(inverse, np.column_stack([sides, -matrix[:, free]]))
-        basis[free, 1 + np.arange(len(free))] = 1
-        contradiction = None
-        for row in order[len(kept) :]:
-            multipliers = np.eye(1, p, row)[0] - _product(matrix[row], inverse)
-            if abs(clash := sides @ multipliers) > _REAL * (np.abs(sides) @ np.abs(multipliers)):
-                contradiction = multipliers / clash
-        return cls(matrix, sides, basis, free, inverse, contradiction)
+    @cached_property
+    def frame(self) -> Frame:
+        """Its columns are the equations, and its map combines them into orthonormal ones."""
+        return whiten(self._span_rows, centered=False)
+
+    @property
+    def kept(self) -> Indices:
+        return self.frame.columns
+
+    @cached_property
+    def redundant(self) -> Indices:
+        """Equations whose left sides follow from the others, to within rounding."""
+        return Span(self._span_rows, self.frame).dropped
+
+    @cached_property
+    def basic(self) -> Indices:
+        """Independent columns that move C x most for the least change in A x."""
+        if not self.frame.rank:
+            return np.arange(0)
+        sizes = self.column_sizes / self._units
+        least = sizes[sizes > 0].min() if sizes.any() else 1.0
+        # Beyond this range, rounding error in a cheap column could outweigh a dear column.
+        favour = np.maximum(least / np.maximum(2 * sizes, least), 1e-8)
+        favour[self.unused] = 0
+        order: Indices = linalg.qr(self._white.mid * favour, mode="r", pivoting=True)[1]
+        return order[: self.frame.rank]
+
+    @cached_property
+    def free(self) -> Indices:
+        return np.setdiff1d(np.arange(self.matrix.shape[1]), np.append(self.basic, self.unused))
+
+    @cached_property
+    def inverse(self) -> Array:
+        """A generalised inverse of C."""
+        return self._solver[:-1] @ self.frame.to_local.T
 
     @property
     def hyperplane(self) -> Array | None:
         """d, if the subspace is <d, x> = 1."""
-        if self.contradiction is not None or len(self.free) != len(self.basis) - 1:
+        if len(self.kept) != 1 or self.clashing.size or not self.sides[row := self.kept[0]]:
             return None
-        row = int(np.abs(self.inverse).max(axis=0).argmax())
-        return self.matrix[row] / float(self.sides[row]) if self.sides[row] else None
+        return np.asarray(self.matrix[row] / self.sides[row])
+
+    def settled(self, points: Parts, count: int) -> Parts:
+        """The points, in `count` parts, with basic entries that make the equations hold."""
+        for _ in range(count + 1):
+            change = self._solver @ self._residual(points).mid
+            if not change.any():
+                break
+            points = added(points, -change, count)
+            if np.all(np.abs(change) <= 16 * EPS ** (count - 1) * np.abs(points[0])):
+                break
+        return points
+
+    def roughly_settled(self, points: Array) -> Array:
+        for _ in range(2):
+            points = points - self._solver @ (self.frame.to_local.T @ (self._homogeneous @ points))
+        return points
+
+    def distance(self, points: Parts, *, accurate: bool = True) -> Array:
+        """Entry by entry, how far the points may lie from exact ones. Only basic entries move."""
+        bound = np.zeros(points[0].shape)
+        if not self.frame.rank:
+            return bound
+        if accurate or self.frame.is_refined:
+            residual = self._residual(points)
+        else:
+            misses = product(self._homogeneous, points[0], within=np.inf)
+            residual = mapped(misses.T, self.frame.parts, accurate=False).T
+        bound[self.basic] = magnitude(self._inverse_bound, abs(residual).high)
+        return bound
 
     def settle(self, x: Array) -> Array:
-        """Recompute the eliminated variables, so that the equations hold to rounding error."""
-        return np.asarray(self.basis @ np.append(1.0, x[self.free]))
+        """The floats nearest to the member that has these free entries."""
+        point = self.settled([np.append(x, 1.0)], 2)
+        is_dust = np.abs(point[0]) <= 2 * self.distance(point)
+        return np.where(is_dust, 0.0, point[0])[:-1]
 
-    def magnitudes(self, x: Array) -> Array:
-        """The size of the terms that make up each entry of x, before they cancel."""
-        return np.asarray(np.abs(self.basis) @ np.append(1.0, np.abs(x[self.free])))
+    def member_near(self, x: Array, *, is_rigorous: bool = True) -> tuple[Parts, Array]:
+        """An exact member within a few ulps of x: its parts, and a bound on what they lack."""
+        start = np.append(x, 1.0)
+        terms = np.abs(self.inverse) @ (np.abs(self.matrix) @ np.abs(x) + np.abs(self.sides))
+        allowed = _LAST_PLACES * np.abs(x) + (EPS**1.75 if is_rigorous else _RELEASED_ERROR) * terms
+        point = self.settled([start], 3)
+        if not _is_near(point, x, allowed):
+            # Another machine may have eliminated other entries.
+            misses = accurate_product(self.matrix[self.kept], x, -self.sides[self.kept]).mid
+            scaled = self.matrix[self.kept] * allowed
+            units = power_of_two(np.abs(scaled).max(axis=1, initial=0.0))
+            require(np.isfinite(scaled).all() and np.isfinite(misses).all(), "x is too large.")
+            move = allowed * np.linalg.lstsq(scaled / units[:, None], misses / units)[0]
+            point = self.settled([start, np.append(-move, 0.0)], 3)
+            row = self.kept[np.abs(misses / units).argmax()]
+            require(_is_near(point, x, allowed), f"x does not satisfy row {row} of C x = e.")
+        return point, self.distance(point)
 
-    def require_member(self, x: Array) -> None:
-        terms = np.abs(self.matrix) @ self.magnitudes(x)
-        holds = np.abs(self.matrix @ x - self.sides) <= 2 * _REAL * (terms + np.abs(self.sides))
-        require(holds.all(), f"x does not satisfy row {holds.argmin()} of C x = e.")
+    def multipliers(self, gradient: Array) -> Array:
+        """The y for which C' y is the gradient in every basic entry."""
+        return self.frame.functional(gradient @ self._solver[:-1])
+
+    @cached_property
+    def inexact(self) -> list[int]:
+        """Redundant equations that a member may miss by a rounding error."""
+        clashes = abs(self._clashes).low > 0 if self.redundant.size else []
+        pairs = zip(self.redundant.tolist(), clashes, strict=True)
+        return [row for row, clash in pairs if clash or not self.is_exact(row)]
+
+    @cached_property
+    def clashing(self) -> Indices:
+        """Redundant equations whose right sides differ from the others' by more than rounding."""
+        if not self.redundant.size:
+            return self.redundant
+        terms = np.abs(self.frame.relations[0] * self.sides[:, None])
+        count = np.count_nonzero(terms, axis=0)
+        least = np.where(terms > EPS * terms.max(axis=0), terms, np.inf).min(axis=0)
+        allowed = np.minimum(EPS * (1 + np.sqrt(count)) * terms.sum(axis=0), 1e-9 * least)
+        if np.array_equal(self.sides, np.rint(self.sides)):
+            # Whole numbers have no rounding error of their own, unless the left sides have.
+            allowed *= [not self.is_exact(row) for row in self.redundant]
+        return self.redundant[abs(self._clashes).low > allowed]
+
+    @cached_property
+    def contradiction(self) -> Array | None:
+        """If there is provably no member: multipliers with C' y = 0 and <e, y> > 0."""
+        for row in filter(self.is_exact, self.clashing):
+            place = np.searchsorted(self.redundant, row)
+            clash = self._clashes.mid[place]
+            return self.frame.relations[0][:, place] * (np.sign(clash) / power_of_two(abs(clash)))
+        return None
 
     def require_contradiction(self, multipliers: Array) -> None:
-        sizes = np.abs(multipliers)
-        cancels = np.abs(multipliers @ self.matrix) <= _REAL / 10 * (sizes @ np.abs(self.matrix))
-        clashes = self.sides @ multipliers > _REAL / 2 * (sizes @ np.abs(self.sides))
-        require(cancels.all() and clashes, "The multipliers do not prove a contradiction.")
+        """They must be an exact proof, rounded: the one that agrees on the redundant rows."""
+        fault = "The multipliers do not prove a contradiction."
+        require(self.redundant.size > 0, fault)
+        shares, sizes = multipliers[self.redundant], np.abs(self._span_rows.data).max(axis=0)
+        derived = self.frame.relations[0] @ shares
+        doubt = _RELEASED_ERROR * np.abs(derived * sizes).max()
+        require(bool(np.all(np.abs(multipliers - derived) * sizes <= doubt)), fault)
+        require(all(map(self.is_exact, self.redundant[shares != 0])), fault)
+        require((self._clashes @ shares).low > 0, fault)
 
-    def section(self, rows: Rows, frame: Frame, norm: str) -> Section | Array:
-        """The problem within the subspace's span, or else a feasible x with A x = 0."""
-        terms = np.hypot.reduce(np.abs(frame.to_user) @ np.abs(self.basis), axis=0, initial=0.0)
-        basis = self.basis / np.where(terms > 0, terms, 1.0)
-        left, lengths, right = np.linalg.svd(frame.to_user @ basis[:, 1:], full_matrices=False)
-        seen = lengths > _CANCELLED
-        tangents, moves = left[:, seen], basis[:, 1:] @ (right[seen].T / lengths[seen])
-        nearest = self.basis[:, 0]
-        for _ in range(2):
-            nearest = nearest - moves @ (frame.to_user @ nearest @ tangents)
-        image = frame.to_user @ nearest
-        distance = float(np.hypot.reduce(image, initial=0.0))
-        if distance <= frame.noise @ self.magnitudes(nearest) or frame.rank == seen.sum():
-            return nearest
-        axes, k = np.column_stack([image / distance, tangents]), 1 + int(seen.sum())
-        shadow = Frame(
-            frame.origin, frame.to_local @ axes, axes.T @ frame.to_user, np.arange(k), frame.noise
-        )
-        white = Frame(np.zeros(k), np.eye(k), np.eye(k), np.arange(k), np.zeros(k), frame.stride)
-        lift, target = np.column_stack([nearest / distance, moves]), np.eye(k)[0] / distance
-        return Section(LocalRows(rows, shadow), white, target, norm, lift, has_own_rows=False)
+    def is_exact(self, row: int) -> bool:
+        """Whether a redundant equation's left side follows from the others without any error."""
+        if row not in self._exact_rows:
+            self._exact_rows[row] = self._follows_exactly(row)
+        return self._exact_rows[row]
+
+    def _follows_exactly(self, row: int) -> bool:
+        if np.count_nonzero(self.matrix.any(axis=0)) == len(self.kept):
+            return Span(self._span_rows, self.frame).least_singular > 0
+        relation = self.frame.relations[0][:, np.searchsorted(self.redundant, row)]
+        if not abs(enclosed_dot(DenseRows(self.matrix.T), [relation])).high.any():
+            return True
+        others = self.kept if len(self.kept) <= _MOST_EXACT else np.flatnonzero(relation)
+        others = others[others != row]
+        return len(others) <= _MOST_EXACT and _spans(self.matrix[others], self.matrix[row])
+
+    @cached_property
+    def _exact_rows(self) -> dict[int, bool]:
+        return {}
+
+    @cached_property
+    def _clashes(self) -> Interval:
+        """e - C x on the redundant rows, at a member of the kept equations."""
+        point = self.settled([np.eye(len(self._solver))[-1]], 3)
+        rows = self._homogeneous[self.redundant]
+        return -(accurate_product(rows, list(point)) + rows @ _around_zero(self.distance(point)))
+
+    @cached_property
+    def _units(self) -> Array:
+        return power_of_two(np.abs(self.matrix).max(axis=0))
+
+    @cached_property
+    def _span_rows(self) -> DenseRows:
+        return DenseRows((self.matrix / self._units).T)
+
+    @cached_property
+    def _homogeneous(self) -> Array:
+        return np.column_stack([self.matrix, -self.sides])
+
+    @cached_property
+    def _white(self) -> Interval:
+        """The orthonormal equations' left sides, for x in `_units`."""
+        scaled = (Interval(self.matrix) / self._units).T
+        return mapped(scaled, self.frame.parts, accurate=self.frame.is_refined).T
+
+    @cached_property
+    def _solver(self) -> Array:
+        """Takes the orthonormal equations' residual to the homogeneous move that causes it."""
+        solver = np.zeros((self.matrix.shape[1] + 1, self.frame.rank))
+        inverse = np.linalg.inv(self._white.mid[:, self.basic])
+        solver[self.basic] = inverse / self._units[self.basic, None]
+        return solver
+
+    @cached_property
+    def _inverse_bound(self) -> Array:
+        """At least the size of each entry that `_solver` would have if it were exact."""
+        square = self._white[:, self.basic]
+        inverse = np.linalg.inv(square.mid)
+        drift = abs(np.eye(len(inverse)) - inverse @ square).high
+        share = Interval(drift).sum(axis=1).high
+        require(share.max() < 0.5, "The equations are too close to dependent for a proof.")
+        # The exact inverse X is R + (I - R K) X, so no entry exceeds twice its column's largest.
+        sizes = np.abs(inverse) + Interval(2 * share[:, None]) * np.abs(inverse).max(axis=0)
+        return np.asarray((sizes / self._units[self.basic, None]).high)
+
+    def _residual(self, points: Parts) -> Interval:
+        return chained(self.frame.parts, self._homogeneous, points)
 
 
-def _cheapest_columns(matrix: Array, sizes: Array) -> Indices:
-    """Independent columns that move C x most for the least change in A x."""
-    if not len(matrix):
-        return np.arange(0)
-    least = sizes[sizes > 0].min() if sizes.any() else 1.0
-    # Beyond this range, rounding error in a cheap column could outweigh a dear column.
-    favour = np.maximum(least / np.maximum(sizes, least), 1e-8)
-    order: Indices = linalg.qr(matrix * favour, mode="r", pivoting=True)[1]
-    return order[: len(matrix)]
+def _around_zero(radius: Array) -> Interval:
+    return Interval(np.zeros(radius.shape), radius)
 
 
-def _inverse(balanced: Array) -> Array:
-    """With exact zeros where elimination left only rounding error."""
-    inverse = np.linalg.inv(balanced)
-    sizes = np.abs(inverse)
-    peers = np.minimum.outer(sizes.max(axis=1, initial=0.0), sizes.max(axis=0, initial=0.0))
-    return np.where(sizes > _CANCELLED / 10 * peers, inverse, 0.0)
+def _is_near(point: Parts, x: Array, allowed: Array) -> bool:
+    return bool(np.all(np.abs(point[0][:-1] - x) <= allowed))
 
 
-def _product(left: Array, right: Array) -> Array:
-    """With exact zeros where the terms cancel."""
-    product = left @ right
-    return np.where(np.abs(product) > _CANCELLED * (np.abs(left) @ np.abs(right)), product, 0.0)
+def _spans(rows: Array, wanted: Array) -> bool:
+    """By elimination in fractions."""
+    table = np.vstack([rows, wanted])
+    table = exact([table[:, table.any(axis=0)]])
+    for top in range(len(rows)):
+        if (used := np.flatnonzero(table[top])).size:
+            below = top + 1 + np.flatnonzero(table[top + 1 :, used[0]])
+            table[below] -= np.outer(table[below, used[0]] / table[top, used[0]], table[top])
+    return not table[-1].any()

@@ -3,15 +3,17 @@
 import numpy as np
 from scipy import sparse
 
-from relscale.core.arrays import Array, Indices, Matrix
-from relscale.geometry.rows import Rows, SparseRows, as_rows
+from relscale.core.arrays import EPS, Array, Indices, Matrix
+from relscale.geometry.rows import BlockRows, DenseRows, Rows, SparseRows, stacked
+from relscale.rigorous import Interval, product
+from relscale.rigorous.sums import long_sum
 
 # Coefficients with fewer non-zeros than this share pick their rows out, and skip the pass.
 _SPARSE_SHARE = 0.02
 
 
 class _Observations(Rows):
-    def __init__(self, predictors: Rows, response: Array, *, intercept: bool) -> None:
+    def __init__(self, predictors: BlockRows, response: Array, *, intercept: bool) -> None:
         self._predictors, self._response, self._first = predictors, response, int(intercept)
         self.shape = (len(response), predictors.shape[1] + 1 + intercept)
 
@@ -28,6 +30,23 @@ class _Observations(Rows):
         if self._first:
             products += x[0]
         return products
+
+    def enclose_dot(self, x: Array, within: float | None = None) -> Interval:
+        if x[-1] != 1:
+            return super().enclose_dot(x, within)
+        offset = self._response + x[0] * self._first
+        inner = product(self._predictors.data, x[self._first : -1], offset, within)
+        # The offset took one rounding, and this radius takes another.
+        return Interval(inner.mid, (inner.rad + EPS * np.abs(offset)) * (1 + 2 * EPS))
+
+    def enclose_combine(self, v: Array, within: Array | None = None) -> Interval:
+        if np.count_nonzero(v) < _SPARSE_SHARE * len(v):
+            used = np.flatnonzero(v)
+            return product(self.take(used).T, v[used], within=within)
+        head = [long_sum(v)[None]] if self._first else []
+        inner = None if within is None else within[self._first : -1]
+        middle = self._predictors.enclose_combine(v, inner)
+        return stacked([*head, middle, long_sum(self._response, v)[None]])
 
     def combine(self, coefficients: Array) -> Array:
         is_used = coefficients != 0
@@ -54,6 +73,7 @@ class _Observations(Rows):
 
 def observation_rows(predictors: Matrix, response: Array, *, intercept: bool) -> Rows:
     if isinstance(predictors, np.ndarray):
-        return _Observations(as_rows(predictors), response, intercept=intercept)
+        storage = BlockRows if isinstance(predictors, np.memmap) else DenseRows
+        return _Observations(storage(predictors), response, intercept=intercept)
     ones = [np.ones((len(response), 1))] * intercept
     return SparseRows(sparse.csr_array(sparse.hstack([*ones, predictors, response[:, None]])))

@@ -1,0 +1,38 @@
+"""What to change in the data when floats cannot hold a fit's coefficients finely enough."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from relscale.geometry.frame import Frame
+from relscale.geometry.rows import ChosenRows, Rows, column_maxima
+from relscale.geometry.tolerance import small_size
+
+_SAMPLE = 2000
+_FILL, _FAR = 1e10, 30.0
+
+
+def remedy(rows: Rows, frame: Frame, names: Sequence[str], *, intercept: bool) -> str:
+    """`names` has one for each predictor, and then one for y."""
+    m, first = rows.shape[0], int(intercept)
+    sample = ChosenRows(rows, np.arange(0, m, 1 + m // _SAMPLE)).take(slice(None))[:, first:]
+    largest = column_maxima(rows)[first:]
+    usual = np.array([small_size(column, 0.25) or np.inf for column in sample.T])
+    if (largest / _FILL > usual).any():
+        j = int((largest / _FILL > usual).argmax())
+        return (
+            f"An entry of {names[j]}, of size {largest[j]:.3g}, dwarfs the rest. "
+            "If it stands for a missing value, leave its row out."
+        )
+    middle, spread = np.median(sample, axis=0), np.ptp(sample, axis=0)
+    distance = np.abs(middle) / np.where(spread > 0, spread, np.inf)
+    if distance.max() > _FAR:
+        j = int(distance.argmax())
+        digits = 2 + int(np.log10(distance[j]))
+        powers = ", before forming any powers of it" * (j < len(names) - 1)
+        return f"Centre {names[j]}: subtract {middle[j]:.{min(digits, 17)}g}{powers}."
+    kept = frame.columns[(frame.columns >= first) & (frame.columns < rows.shape[1] - 1)]
+    if frame.is_refined and kept.size:
+        j = int(kept[(np.abs(frame.to_local[kept]).max(axis=1) * largest[kept - first]).argmax()])
+        return f"The predictors are nearly collinear. Leave out {names[j - first]}, or a like one."
+    return ""
