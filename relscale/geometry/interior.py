@@ -7,15 +7,18 @@ from threading import Event
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import linalg, sparse
+from scipy import sparse
 
 from relscale.core.arrays import EPS, Array, Indices, Matrix
-from relscale.core.errors import require
-from relscale.geometry.highs import optimum
+from relscale.core.errors import CertificateError, require
+from relscale.geometry.flatness import Plane
+from relscale.geometry.highs_call import optimum
 from relscale.geometry.polyhedron import Polyhedron
-from relscale.geometry.rows import row_lengths
+from relscale.geometry.rows import as_rows, row_lengths
+from relscale.geometry.straightening import spreads_and_axes, straightening
+from relscale.rigorous import accurate_product, product
 
-# A slack within this share of its row's terms is rounding error.
+# A solver's point may miss a plane by this share of its length.
 _ROUNDING = 64 * EPS
 _ZOOM = 1e6
 _MOST_ZOOMS = 5
@@ -30,12 +33,14 @@ class Hull:
     is_facet: NDArray[np.bool_]
     equal: Indices
     """The rows that hold with equality."""
+    plane: Plane | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Interior:
     """For an empty set, `point` is None and `multipliers` prove it. For a flat one, `multipliers`
-    add the hidden equalities up to 0 <= 0. All are in the user's units."""
+    add the hidden equalities up to 0 <= 0. All are in the user's units, and `region` or `hull`
+    has yet to check them."""
 
     point: Array | None
     multipliers: Array | None = None
@@ -46,6 +51,7 @@ class Halfspaces:
 
     def __init__(self, matrix: Matrix, b: Array, stop: Event | None = None) -> None:
         self.stop = stop
+        self._interior: Interior | None = None
         self.region = Polyhedron.of(matrix, b)
         scaling = self.region.scaling
         scaled = scaling.apply(matrix)
@@ -58,32 +64,38 @@ class Halfspaces:
         self.offsets = b * self.row_scales
 
     def slacks(self, scaled_point: Array) -> Array:
-        return np.asarray(self.offsets - self.normals @ scaled_point)
+        """From the user's own rows, to a dozen digits each."""
+        matrix, b, x = self.region.A, self.region.b, scaled_point * self.units
+        accuracy = 1e-12 * np.abs(b - matrix @ x)
+        return np.asarray(-product(matrix, x, -b, within=accuracy).mid * self.row_scales)
 
     def noise(self, scaled_point: Array) -> Array:
-        """The rounding error of each slack."""
-        sizes = np.abs(self.offsets)
-        reach = max(float(np.linalg.norm(scaled_point)), sizes[sizes > 0].min(initial=1.0))
-        return np.asarray(_ROUNDING * (sizes + reach))
+        """How far from each plane a solver may leave a point of it."""
+        reach = max(float(np.linalg.norm(scaled_point)), self._least_offset)
+        return np.asarray(_ROUNDING * (np.abs(self.offsets) + reach))
 
     def hull(self, point: Array, multipliers: Array | None) -> Hull:
         """What `Interior.multipliers` prove, or else `CertificateError`."""
         if multipliers is None:
             return Hull(None, abs(self.normals).sum(axis=1) > 0, np.arange(0))
-        weights, scaled_point = multipliers / self.row_scales, point / self.units
-        tight = np.flatnonzero(weights)
-        require(tight.size and weights.min() >= 0, "The equalities have no positive multipliers.")
+        tight, scaled_point = np.flatnonzero(multipliers), point / self.units
+        is_positive = tight.size and multipliers.min() >= 0
+        require(is_positive, "The equalities have no positive multipliers.")
         holds = np.abs(self.slacks(scaled_point)) <= 4 * self.noise(scaled_point)
-        residual = np.linalg.norm(weights @ self.normals)
-        cancels = residual <= min(1e-12 * weights.sum(), 1e-6 * weights[tight].min())
-        require(cancels and holds[tight].all(), "The multipliers do not prove the equalities.")
-        basis = self._open_directions(tight)
-        varies = np.linalg.norm(self.normals @ basis, axis=1) > 1e-12
-        return Hull(basis, varies & (weights == 0), tight)
+        require(holds[tight].all(), "The multipliers do not prove the equalities.")
+        plane = self._plane(tight)
+        plane.require_forced(multipliers[tight], point)
+        varies = np.linalg.norm(self.normals @ plane.basis, axis=1) > 1e-13
+        return Hull(plane.basis, varies & (multipliers == 0), tight, plane)
 
-    @cached_property
+    @property
     def interior(self) -> Interior:
         """Raises `ArithmeticError` for a set too thin to tell from a flat or an empty one."""
+        # Before Python 3.12 a `cached_property` would make all other runs wait for this HiGHS.
+        self._interior = self._interior or self._find_interior()
+        return self._interior
+
+    def _find_interior(self) -> Interior:
         origin = np.zeros(len(self.units))
         space = self.hull(origin, None)
         if np.any(is_absurd := ~space.is_facet & (self.offsets < 0)):
@@ -91,22 +103,74 @@ class Halfspaces:
         point, weights = self._deepest(origin, space)
         if weights is None:
             return Interior(point * self.units)
-        slacks, noise = self.slacks(point), self.noise(point)
-        if weights @ slacks < -(weights @ noise):
+        if np.all(self.offsets[space.is_facet] > 0):
+            return Interior(origin)
+        slacks, places = self.slacks(point), self._last_places(point)
+        if weights @ slacks >= -(weights @ places):
+            for limit in 4 * places, 2 * self.noise(point):
+                if flat := self._flat_interior(point, space.is_facet & (slacks <= limit)):
+                    return flat
+        if weights @ slacks < 0:
             return Interior(None, weights * self.row_scales)
-        tight = np.flatnonzero(space.is_facet & (slacks <= 2 * noise))
-        weights = np.zeros(len(slacks))
-        weights[tight] = _widest_dependency(sparse.csr_array(self.normals[tight]))
-        equal = np.flatnonzero(weights)
-        if equal.size:
-            point = point + np.linalg.lstsq(self._dense(equal), slacks[equal], rcond=1e-12)[0]
-            hull = self.hull(point * self.units, weights * self.row_scales)
-            point, blocking = self._deepest(point, hull)
-            if blocking is None:
-                # At the origin, only exact zeros satisfy an equality to a relative tolerance.
-                point = point * (np.abs(point).max() > self.noise(point).min() / 8)
-                return Interior(point * self.units, weights * self.row_scales)
+        if np.all(slacks[space.is_facet] > 0):
+            return Interior(point * self.units)
         raise ArithmeticError("the polytope is as thin as the rounding error of its data")
+
+    def endless_direction(self) -> Array | None:
+        """A proved line that meets no facet, or else a ray that draws away from them."""
+        spreads, axes = self._principal
+        rays = [axes[-1], -axes[-1]] if spreads[-1] <= 1e-14 * spreads[0] else []
+        if (line := next(filter(self._is_ray, rays), None)) is not None:
+            return np.asarray(line * self.units)
+        frame = straightening(spreads, axes)
+        rows = self.normals if frame is None else self._normals_on(frame)
+        cone = Polyhedron.of(rows, np.zeros(len(self.offsets)), -1.0, 1.0)
+        ray = optimum(cone, np.asarray(rows.sum(axis=0)), self.stop).x
+        if ray is None or np.abs(ray).max() < 0.5:
+            return None
+        ray = ray if frame is None else frame @ ray
+        return ray * self.units if self._is_ray(ray) else None
+
+    @cached_property
+    def _principal(self) -> tuple[Array, Array]:
+        return spreads_and_axes(self.normals)
+
+    def _normals_on(self, frame: Array) -> Array:
+        images = accurate_product(self.region.A, self.units[:, None] * frame).mid
+        return np.asarray(images * self.row_scales[:, None])
+
+    def _is_ray(self, scaled_ray: Array) -> bool:
+        return self.region.has_ray(scaled_ray * self.units)
+
+    @cached_property
+    def _least_offset(self) -> float:
+        sizes = np.abs(self.offsets)
+        return float(sizes[sizes > 0].min(initial=1.0))
+
+    def _last_places(self, scaled_point: Array) -> Array:
+        """What the last places of a row and of the point mean for its slack."""
+        terms = np.abs(self.offsets) + abs(self.normals) @ np.abs(scaled_point)
+        return np.asarray(EPS * (terms + self._least_offset))
+
+    def _flat_interior(self, point: Array, is_tight: NDArray[np.bool_]) -> Interior | None:
+        """If the tight rows hide equalities, and the others leave room on their plane."""
+        tight, weights = np.flatnonzero(is_tight), np.zeros(len(is_tight))
+        if tight.size:
+            weights[tight] = _widest_dependency(sparse.csr_array(self.normals[tight]), self.stop)
+        if not weights.any():
+            return None
+        multipliers, plane = weights * self.row_scales, self._plane(np.flatnonzero(weights))
+        x = point * self.units
+        x = x + plane.correction(x, plane.sides)
+        try:
+            point, blocking = self._deepest(x / self.units, self.hull(x, multipliers))
+        except CertificateError:
+            return None
+        x = point * self.units
+        x = x + plane.correction(x, plane.sides)
+        # Only an exact zero meets x_j = 0 to its own last place.
+        x[np.abs(x) < 1e-6 * EPS * self.units * (np.abs(point).max() + self._least_offset)] = 0
+        return Interior(x, multipliers) if blocking is None else None
 
     def _deepest(self, point: Array, hull: Hull) -> tuple[Array, Array | None]:
         """The centre of a largest ball, with multipliers if the ball has no positive radius.
@@ -117,18 +181,18 @@ class Halfspaces:
         if facets.size == 0:
             return point, None
         centre = self._centring(hull)
-        weights, zoom = np.zeros(len(self.offsets)), 1.0
+        weights, zoom, slacks = np.zeros(len(self.offsets)), 1.0, self.slacks(point)
         for _ in range(_MOST_ZOOMS):
-            sides = self.slacks(point)[facets] * zoom
-            sides = sides if zoom == 1 else np.minimum(sides, _ZOOM)
-            move, multipliers = centre(sides)
+            sides = slacks[facets] * zoom
+            move, multipliers = centre(sides if zoom == 1 else np.minimum(sides, _ZOOM))
             point = point + move / zoom
-            slacks, noise = self.slacks(point), self.noise(point)
-            if np.all(slacks[facets] > noise[facets]):
+            slacks, places = self.slacks(point), self._last_places(point)
+            if np.all(slacks[facets] > 2 * places[facets]):
                 return point, None
             weights[facets] = multipliers
-            depth, doubt = weights @ slacks, weights @ noise
-            if depth < -doubt or (depth <= doubt and np.all(slacks[facets] >= -noise[facets])):
+            depth, doubt = weights @ slacks, weights @ places
+            is_settled = depth <= 2 * doubt and np.all((slacks >= -places - doubt)[facets])
+            if is_settled or depth < -(weights @ self.noise(point)):
                 break
             zoom *= _ZOOM
         return point, weights
@@ -140,7 +204,13 @@ class Halfspaces:
         count = normals.shape[0]
         # Sparse rows would be dense in the hull's own coordinates, so they keep the equalities.
         is_projected = not sparse.issparse(normals)
-        if basis is not None and is_projected:
+        if (
+            basis is None
+            and is_projected
+            and (basis := straightening(*self._principal)) is not None
+        ):
+            rows = sparse.csr_array(self._normals_on(basis)[hull.is_facet])
+        elif basis is not None and is_projected:
             rows = sparse.csr_array(normals @ basis)
         else:
             rows = sparse.vstack([sparse.csr_array(normals), self.normals[hull.equal]])
@@ -161,21 +231,17 @@ class Halfspaces:
 
         return centre
 
-    def _open_directions(self, equal: NDArray[np.intp]) -> Array:
-        rows = self._dense(equal)
-        triangle = np.linalg.qr(rows, mode="r") if len(rows) > rows.shape[1] else rows
-        return np.asarray(linalg.null_space(triangle, rcond=1e-12))
-
-    def _dense(self, which: NDArray[np.intp]) -> Array:
-        return np.asarray(sparse.csr_array(self.normals[which]).toarray())
+    def _plane(self, equal: Indices) -> Plane:
+        rows = as_rows(self.region.A).take(equal)
+        return Plane(rows, self.region.b[equal], self.row_scales[equal], self.units)
 
 
-def _widest_dependency(normals: sparse.csr_array) -> Array:
+def _widest_dependency(normals: sparse.csr_array, stop: Event | None) -> Array:
     """Weights, each 0 or at least 1, that cancel as many of the normals as any can."""
     m, n = normals.shape
     ones = np.ones(m)
     both = sparse.hstack([normals.T, normals.T], format="csr")
     high = np.append(ones, ones * np.inf)
     region = Polyhedron(both, np.zeros(n), np.ones(n, bool), np.zeros(2 * m), high)
-    found = optimum(region, np.append(-ones, 0 * ones)).x
+    found = optimum(region, np.append(-ones, 0 * ones), stop).x
     return 0 * ones if found is None else np.where(found[:m] > 0.5, found[:m] + found[m:], 0.0)

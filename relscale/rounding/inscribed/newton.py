@@ -2,19 +2,18 @@
 
 import math
 from functools import partial
+from threading import Event
 
 import numpy as np
 
 from relscale.core.arrays import Array, Indices
-from relscale.core.errors import CertificateError
 from relscale.core.method import AT_FLOAT_LIMIT, Settings, Steps
 from relscale.core.step import NOTHING, Known, Step
 from relscale.geometry.ellipsoid import Ellipsoid
-from relscale.geometry.highs import steepest_ray
-from relscale.geometry.polyhedron import Polyhedron
-from relscale.geometry.rows import as_rows, largest
-from relscale.geometry.triangles import qr_triangle
-from relscale.rounding.inscribed.centering import Centered, analytic_center
+from relscale.geometry.interior import Halfspaces
+from relscale.geometry.rows import largest
+from relscale.geometry.waiting import waiting_for
+from relscale.rounding.inscribed.centering import Centered, centered_in
 from relscale.rounding.inscribed.duality import proved_by
 from relscale.rounding.inscribed.primal_dual import State, newton_step, starting_state
 from relscale.rounding.inscribed.problem import InscribedEllipsoid
@@ -25,40 +24,30 @@ _MOST_STEPS = 150
 
 def newton(problem: InscribedEllipsoid, settings: Settings) -> Steps:
     yield Step(-math.inf, math.inf, "start", stage="shape")
-    spaces = problem.halfspaces
-    try:
-        interior = spaces.interior
-    except CertificateError:
-        return "The polytope is too thin to tell from a flat one."
+    found = yield from waiting_for(partial(_recognised, problem), problem.A.size, "shape")
+    if isinstance(found, Centered):
+        return (yield from _working_set(found))
+    yield found
+    if found.event == "point":
+        return AT_FLOAT_LIMIT
+    return f"The polytope seems {found.event}, but rounding errors leave no proof of that."
+
+
+def _recognised(problem: InscribedEllipsoid, stop: Event | None) -> Centered | Step:
+    """Round coordinates, or else the one step that an empty, endless or one-point set needs."""
+    spaces = Halfspaces(problem.A, problem.b, stop)
+    interior = spaces.interior
+    problem.adopt(spaces)
     if interior.point is None:
         proof = InscribedCertificate(contradiction=interior.multipliers)
-        yield Step(-math.inf, -math.inf, "empty", dual=Known(proof), stage="shape")
-        return "The polytope seems empty, but only by a rounding error."
+        return Step(-math.inf, -math.inf, "empty", dual=Known(proof), stage="shape")
     directions = problem.directions(problem.hull)
     if directions.shape[1] == 0:
-        yield Step(0.0, 0.0, "point", primal=Known(Ellipsoid(interior.point, directions)))
-        return AT_FLOAT_LIMIT
-    if (ray := _endless_direction(problem)) is not None:
+        return Step(0.0, 0.0, "point", primal=Known(Ellipsoid(interior.point, directions)))
+    if (ray := spaces.endless_direction()) is not None:
         proof = InscribedCertificate(ray=ray)
-        yield Step(math.inf, math.inf, "unbounded", primal=Known(proof), stage="shape")
-    slacks = np.where(problem.hull.is_facet, problem.b - problem.A @ interior.point, np.inf)
-    centered = analytic_center(as_rows(problem.A), slacks, interior.point, directions)
-    return (yield from _working_set(centered))
-
-
-def _endless_direction(problem: InscribedEllipsoid) -> Array | None:
-    """A line that meets no facet, or else a ray that draws away from them."""
-    spaces = problem.halfspaces
-    blocks = (block for _, block in as_rows(spaces.normals).blocks())
-    _, spreads, axes = np.linalg.svd(qr_triangle(blocks, len(spaces.units)))
-    ray: Array | None = axes[-1]
-    if spreads[-1] > 1e-14 * spreads[0]:
-        cone = Polyhedron.of(spaces.normals, np.zeros(len(spaces.offsets)))
-        ray = steepest_ray(cone, np.asarray(spaces.normals.sum(axis=0)))
-    # A needle looks unbounded to a looser test than this.
-    if ray is None or (spaces.normals @ ray).max() > 1e-13 * np.linalg.norm(ray):
-        return None
-    return np.asarray(ray * spaces.units)
+        return Step(math.inf, math.inf, "unbounded", primal=Known(proof), stage="shape")
+    return centered_in(spaces, problem.hull, interior.point)
 
 
 def _working_set(centered: Centered) -> Steps:

@@ -2,22 +2,26 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from relscale.core.arrays import EPS, Array, Matrix, as_matrix, as_vector, claimed_vector
-from relscale.core.errors import InputError, require
+from relscale.core.errors import CertificateError, InputError, require
 from relscale.core.problem import Answer, Bounds, Problem, log_gap
 from relscale.core.status import Status
-from relscale.geometry.ellipsoid import Ellipsoid, log_ball_volume
+from relscale.geometry.ellipsoid import Ellipsoid
 from relscale.geometry.interior import Halfspaces, Hull
-from relscale.geometry.rows import as_rows
-from relscale.geometry.triangles import log_content
-from relscale.rounding.inscribed.duality import proved_by
+from relscale.rigorous import Interval
+from relscale.rounding.inscribed.centering import directions_of
+from relscale.rounding.inscribed.placement import Placement
+from relscale.rounding.inscribed.proof import proof_by
 from relscale.rounding.inscribed.solution import InnerEllipsoid, InscribedCertificate
 
 _THIN = 1e6
+_MOST_SHRINKINGS = 30
+# Another machine's check must arrive at no greater a ratio.
+_RATIO_ROOM = 1 + 1e-8
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,11 +45,16 @@ class InscribedEllipsoid(Problem):
 
     @property
     def noise(self) -> float:
-        return 1e-12 * int(self.A.shape[1])
+        """The value is a sum of n logarithms, whose last places are absolute."""
+        return 32 * EPS * int(self.A.shape[1])
 
     @cached_property
     def halfspaces(self) -> Halfspaces:
         return Halfspaces(self.A, self.b)
+
+    def adopt(self, spaces: Halfspaces) -> None:
+        """Keep half-spaces whose interior a run has found, so that no check waits for HiGHS."""
+        self._store(halfspaces=spaces)
 
     @cached_property
     def hull(self) -> Hull:
@@ -55,9 +64,7 @@ class InscribedEllipsoid(Problem):
         return self.halfspaces.hull(interior.point, interior.multipliers)
 
     def directions(self, hull: Hull) -> Array:
-        """Columns that span the hull, in the user's units."""
-        units = self.halfspaces.units
-        return np.diag(units) if hull.basis is None else units[:, None] * hull.basis
+        return directions_of(self.halfspaces, hull)
 
     def gap(self, lower: float, upper: float) -> float:
         if not math.isfinite(upper - lower):
@@ -72,88 +79,95 @@ class InscribedEllipsoid(Problem):
             return "The polytope is unbounded, so it holds ellipsoids of any volume."
         return super().proof_message(status, gap)
 
+    def remedy(self) -> str:
+        return "If the polytope is far off or thin, move the origin into it and the axes along it."
+
     def conclude(
         self, primal: Ellipsoid | InscribedCertificate | None, dual: InscribedCertificate | None
     ) -> Answer:
         """The primal of an unbounded polytope is the certificate with its ray."""
-        interior = self.halfspaces.interior
         if primal is None:
-            return Answer(certificate=dual if interior.point is None else None)
+            return Answer(certificate=dual if dual and dual.contradiction is not None else None)
+        interior = self.halfspaces.interior
         if isinstance(primal, InscribedCertificate):
             return Answer(interior.point, certificate=primal)
         proof = replace(dual or InscribedCertificate(), equalities=interior.multipliers)
-        ellipsoid = primal.scaled(self._room(primal, self.hull, leeway=-1))
-        ratio = self._upper_bounds(ellipsoid, self.hull, proof.weights)[1]
-        solution = InnerEllipsoid(ellipsoid.center, ellipsoid.factor, ratio)
-        return Answer(solution.center, solution, proof, _shape_note(solution))
+        placed = self._fitted(primal)
+        ratio = _proved(placed, proof.weights)[1] * (_RATIO_ROOM if primal.rank else 1.0)
+        solution = InnerEllipsoid(placed.ellipsoid.center, placed.ellipsoid.factor, ratio)
+        return Answer(solution.center, solution, proof, _shape_note(solution, self.hull))
 
     def check(self, answer: Answer) -> Bounds:
         proof: InscribedCertificate = answer.certificate or InscribedCertificate()
         region, (m, n) = self.halfspaces.region, self.A.shape
+        if proof.contradiction is not None or proof.ray is not None:
+            require(answer.solution is None, "An empty or unbounded polytope has no solution.")
         if proof.contradiction is not None:
+            require(answer.x is None and proof.ray is None, "An empty polytope has no point.")
             region.value_bound(np.zeros(n), proof.contradiction, proves_empty=True)
             return Bounds(-math.inf, -math.inf)
         x = claimed_vector("x", answer.x, n)
         if proof.ray is not None:
-            require(region.contains(x), "x lies outside the polytope.")
+            is_inside = region.contains(x, is_rough=not answer.is_rigorous)
+            require(is_inside, "x lies outside the polytope.")
             require(region.has_ray(claimed_vector("ray", proof.ray, n)), "The ray meets a facet.")
             return Bounds(math.inf, math.inf)
         solution: InnerEllipsoid = answer.solution
         require(np.array_equal(x, solution.center), "x is not the ellipsoid's centre.")
         flat = proof.equalities
         hull = self.halfspaces.hull(x, None if flat is None else claimed_vector("flat", flat, m))
-        self._require_in_hull(solution, hull)
-        require(self._room(solution, hull, leeway=1) >= 1, "The ellipsoid crosses a facet.")
-        upper, ratio = self._upper_bounds(solution, hull, proof.weights)
-        require(solution.ratio >= ratio * (1 - 1e-6), "The outer ellipsoid is not proved.")
-        return Bounds(solution.log_volume, upper)
-
-    def _require_in_hull(self, ellipsoid: Ellipsoid, hull: Hull) -> None:
-        fits = ellipsoid.factor.shape == self.directions(hull).shape
+        fits = solution.factor.shape == self.directions(hull).shape
         require(fits, "The ellipsoid's dimension is not the polytope's.")
-        if hull.basis is not None:
-            scaled = ellipsoid.factor / self.halfspaces.units[:, None]
-            off = np.linalg.norm(scaled - hull.basis @ (hull.basis.T @ scaled))
-            require(off <= 1e-11 * np.linalg.norm(scaled), "The ellipsoid leaves the affine hull.")
+        require(np.isfinite(solution.factor).all(), "The ellipsoid is not finite.")
+        placed = Placement(self.halfspaces, hull, solution)
+        placed.require_in_plane(4 * EPS if answer.is_rigorous else 1e-11)
+        room = min(placed.room(), 1.0)
+        require(room >= (1 if answer.is_rigorous else 1 - 1e-9), "The ellipsoid crosses a facet.")
+        excess, ratio = _proved(placed, proof.weights)
+        is_held = solution.ratio >= ratio * (1 if answer.is_rigorous else 1 - 1e-6)
+        require(is_held, "The outer ellipsoid is not proved.")
+        volume = placed.log_volume()
+        return Bounds((volume + Interval(room).log() * solution.rank).low, (volume + excess).high)
 
-    def _room(self, ellipsoid: Ellipsoid, hull: Hull, leeway: int) -> float:
-        """By what factor it can grow, with rounding error counted for it (1) or against (-1)."""
+    def _fitted(self, ellipsoid: Ellipsoid) -> Placement:
+        """Resized until, with its entries rounded, it is proved to lie inside."""
+        center, factor = ellipsoid.center, ellipsoid.factor
+        if plane := self.hull.plane:
+            center = center + plane.correction(center, plane.sides)
+            factor = factor + plane.correction(factor)
+        place = partial(Placement, self.halfspaces, self.hull)
         if ellipsoid.rank == 0:
-            return 1.0
-        spaces, facets = self.halfspaces, hull.is_facet
-        center, factor = ellipsoid.center / spaces.units, ellipsoid.factor / spaces.units[:, None]
-        reach = np.sqrt(as_rows(spaces.normals).squared_norms(factor))
-        extent = np.abs(center) + np.linalg.norm(factor, axis=1)
-        rounding = 2 * EPS * (abs(spaces.normals) @ extent + np.abs(spaces.offsets))
-        slacks = (spaces.slacks(center) + leeway * rounding)[facets]
-        require(slacks.size and np.all(slacks > 0), "The centre is not inside the polytope.")
-        return 1 / float((reach[facets] / slacks).max())
-
-    def _upper_bounds(
-        self, ellipsoid: Ellipsoid, hull: Hull, claimed: Array | None
-    ) -> tuple[float, float]:
-        """On ln of the volume, and on the factor by which `ellipsoid` must grow to hold all."""
-        if ellipsoid.rank == 0:
-            return 0.0, 1.0
-        if claimed is None:
-            return math.inf, math.inf
-        weights = claimed_vector("weights", claimed, len(self.b))
-        require(weights.min() >= 0, "The weights are not all non-negative.")
-        used = np.flatnonzero((weights > 0) & hull.is_facet)
-        rows = as_rows(self.A).take(used)
-        # In the ellipsoid's own coordinates, even a thin polytope is well conditioned.
-        slacks = self.b[used] - rows @ ellipsoid.center
-        proved = proved_by(rows @ ellipsoid.factor, slacks, weights[used])
-        upper = log_ball_volume(ellipsoid.rank) + log_content(ellipsoid.factor) + proved.log_det
-        require(not math.isnan(upper) and upper > -math.inf, "The ellipsoid has no volume.")
-        enclosing = proved.enclosing
-        return upper, math.inf if enclosing is None else float(np.linalg.norm(enclosing, 2))
+            return place(Ellipsoid(center, factor))
+        size, margin = place(Ellipsoid(center, factor)).room(), 4 * EPS * (ellipsoid.rank + 16)
+        for _ in range(_MOST_SHRINKINGS):
+            placed = place(Ellipsoid(center, factor * (size / (1 + margin))))
+            if (room := placed.room()) >= 1:
+                return placed
+            margin = max(2 * margin, margin + 1 - room)
+        raise CertificateError("The polytope is too thin for an ellipsoid of floats.")
 
 
-def _shape_note(ellipsoid: Ellipsoid) -> str:
+def _proved(placed: Placement, claimed: Array | None) -> tuple[float, float]:
+    """Bounds on how much ln of the volume can grow, and on the factor that makes it hold all."""
+    if placed.ellipsoid.rank == 0:
+        return 0.0, 1.0
+    if claimed is None:
+        return math.inf, math.inf
+    weights = claimed_vector("weights", claimed, len(placed.hull.is_facet))
+    require(weights.min() >= 0, "The weights are not all non-negative.")
+    used = np.flatnonzero((weights > 0) & placed.hull.is_facet)
+    normals, slacks, units = placed.rows(used)
+    proof = proof_by(normals, slacks, weights[used] * units * units)
+    return proof.log_det, proof.radius
+
+
+def _shape_note(ellipsoid: Ellipsoid, hull: Hull) -> str:
     rank, n = ellipsoid.rank, ellipsoid.dimension
     if rank < n:
-        return f"The polytope spans only {rank} of {n} dimensions, so the ellipsoid is flat too."
+        return (
+            f"The polytope spans only {rank} of {n} dimensions, so the ellipsoid is flat too. The "
+            f"bounds take {len(hull.equal)} rows as equalities, which hold to their last places."
+        )
     longest, shortest = ellipsoid.radii[[0, -1]]
     if longest > _THIN * shortest:
         return f"The polytope is thin: the semi-axes run from {shortest:.2g} to {longest:.2g}."
