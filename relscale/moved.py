@@ -37,6 +37,8 @@ NAMES = {
     "io.contents.Labels": "core.labels.Labels",
     "io.wording.counted": "core.wording.counted",
     "views.debug.subject.FitRows": "kinds.families.fits.FitRows",
+    "balls.polytope.approximation.Obstruction": "balls.polytope.outline.Obstruction",
+    "balls.polytope.approximation.outline": "balls.polytope.outline.outline",
     "line.methods.ANY_NORM_METHODS": "applications.sublinear.methods.ANY_NORM_METHODS",
     "line.methods.MAXIMUM_METHODS": "applications.sublinear.methods.MAXIMUM_METHODS",
     "line.methods.SUBLINEAR": "applications.sublinear.methods.SUBLINEAR",

@@ -75,7 +75,7 @@ def ellipsoid_method(
             best, least = x, value
         yield Probe(x, value, slope, best, Ellipsoid(x, factor))
         normal = slope @ factor
-        if not (width := float(np.linalg.norm(normal))):
+        if not (width := math.hypot(*normal)):
             return
         axis = factor @ (normal / width)
         x = x - axis / (n + 1)

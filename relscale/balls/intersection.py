@@ -9,6 +9,7 @@ import numpy as np
 from relscale.core.arrays import EPS, Array
 from relscale.core.errors import InputError
 from relscale.geometry.rows import DenseRows
+from relscale.rigorous.distances import is_in_balls
 
 # Squares of lengths must stay within floating point, with room for their rounding errors.
 _LENGTHS = 1e-100, 1e100
@@ -36,12 +37,18 @@ class Cover:
     """A weighted mean of the inequalities |x - c_k|^2 <= r_k^2 is again that of a ball.
 
     This ball holds the intersection. If its squared radius is negative, there is nothing to hold.
+    These are a method's estimates. `covering.proved_reach` proves what the weights give.
     """
 
     weights: Array
     center: Array
     squared_radius: float
-    is_empty: bool
+    doubt: float
+    """The likely rounding error of `squared_radius`."""
+
+    @property
+    def is_empty(self) -> bool:
+        return self.squared_radius < -2 * self.doubt
 
     @property
     def radius(self) -> float:
@@ -49,7 +56,8 @@ class Cover:
 
     def reach(self, point: Array) -> float:
         """No point of the intersection is farther from `point` than this."""
-        return -math.inf if self.is_empty else distance(self.center, point) + self.radius
+        radius = math.sqrt(max(self.squared_radius + self.doubt, 0.0))
+        return -math.inf if self.is_empty else distance(self.center, point) + radius
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +83,7 @@ class Intersection:
         return (self.radii - distances) * (self.radii + distances)
 
     def contains(self, x: Array) -> bool:
-        return bool(np.all(self.distances(x) - self.radii <= self.noise))
+        return is_in_balls(self.centers, self.radii, x)
 
     def cover(self, multipliers: Array) -> Cover:
         weights = multipliers / multipliers.sum()
@@ -84,17 +92,20 @@ class Intersection:
         blocks = DenseRows(self.centers).blocks()
         center = anchor + sum(weights[span] @ (block - anchor) for span, block in blocks)
         squared_radius = float(weights @ self.depths(center))
-        is_empty = squared_radius < -float(weights @ (self.radii * self.noise)) / 2
-        return Cover(weights, center, squared_radius, is_empty)
+        return Cover(weights, center, squared_radius, 8 * EPS * float(weights @ self.radii**2))
 
     def smallest(self) -> Cover:
         return self.cover(np.eye(1, len(self.radii), int(self.radii.argmin()))[0])
 
     def exits(self, inside: Array, directions: Array) -> Array:
-        """Where rays from a point of the intersection leave it. No direction may be zero."""
+        """Where rays from a point of the intersection leave it, less a margin for rounding errors.
+
+        No direction may be zero.
+        """
         units = directions / lengths(directions)[:, None]
         along = units @ self.centers.T - (units @ inside)[:, None]
-        depths = np.maximum(self.depths(inside), 0)
+        margins = self.noise / 2 + self.dimension * EPS * self.radii
+        depths = np.maximum(self.depths(inside) - 2 * self.radii * margins, 0)
         far = np.abs(along) + np.sqrt(along**2 + depths)
         # The two crossings of a sphere multiply to the depth, so neither needs a subtraction.
         steps = np.where(along >= 0, far, depths / np.where(far > 0, far, 1.0))

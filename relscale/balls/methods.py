@@ -1,6 +1,7 @@
 """The table of methods for the farthest point and for inclusion."""
 
 from relscale.balls.bisection import bisection, nothing_to_force, unequal_radii, unmet_condition
+from relscale.balls.far_off import recentred
 from relscale.balls.problems import BallInclusion, FarthestPoint
 from relscale.balls.relaxation import auto
 from relscale.balls.weighted import weighted
@@ -17,10 +18,11 @@ BALL_METHODS = (
     ),
     Method("weighted", weighted, "Bisect with a test of limited precision.", unequal_radii),
 )
+_ANYWHERE = recentred(*BALL_METHODS)
 
 FARTHEST = Kind(
-    "farthest", FarthestPoint, "The farthest point of an intersection of balls.", BALL_METHODS
+    "farthest", FarthestPoint, "The farthest point of an intersection of balls.", _ANYWHERE
 )
 INCLUSION = Kind(
-    "inclusion", BallInclusion, "Whether a ball holds an intersection of balls.", BALL_METHODS
+    "inclusion", BallInclusion, "Whether a ball holds an intersection of balls.", _ANYWHERE
 )

@@ -4,6 +4,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from relscale.balls.contact import contact_near
+from relscale.balls.covering import proved_reach
+from relscale.balls.enumeration import Corner
 from relscale.balls.inner import Probe
 from relscale.balls.intersection import Cover, distance
 from relscale.balls.problems import BallCertificate, FarthestPoint
@@ -48,8 +51,19 @@ class Progress:
         if (reach := cover.reach(self.problem.point)) < self.upper:
             self.upper, self.cover = reach, cover
 
-    def offer_enumeration(self, corner: Array) -> None:
-        self.upper = min(self.upper, distance(corner, self.problem.point))
+    def offer_contact(self, near: Array) -> None:
+        """Balls that nearly touch are settled in fractions."""
+        self.offer_point(near)
+        balls, point = self.problem.balls, self.problem.point
+        if self.upper == -math.inf or (contact := contact_near(balls, near)) is None:
+            return
+        if (reach := proved_reach(balls, contact.weights, point)) < self.upper:
+            self.upper, self.cover = reach, balls.cover(contact.weights)
+        if contact.is_inside and distance(x := contact.point.astype(float), point) > self.lower:
+            self.lower, self.witness = distance(x, point), x
+
+    def offer_enumeration(self, corner: Corner) -> None:
+        self.upper = min(self.upper, corner.reach)
         self._enumerated = True
 
     def step(

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from relscale.balls.enumeration import MOST_DIMENSIONS, farthest_candidate
+from relscale.balls.enumeration import MOST_DIMENSIONS
 from relscale.balls.intersection import distance
 from relscale.balls.lifted import Heart, ascend, hearts
 from relscale.balls.problems import FarthestPoint
@@ -19,10 +19,13 @@ from relscale.core.method import AT_FLOAT_LIMIT, Settings, Steps
 from relscale.core.reduction import map_steps
 from relscale.core.step import Step
 from relscale.geometry.rows import DenseRows
+from relscale.geometry.waiting import waiting_for
 
 _LONGEST_CLIMB = 40
 # A gap below this, left by the relaxation, is rounding error and not a sign of the hard case.
 _EXACT = 1e-9
+# Enumeration spends as long on a coordinate as HiGHS does on so many entries.
+_ENUMERATION_COST = 20
 
 
 def auto(problem: FarthestPoint, settings: Settings, *, starts: int = 6) -> Steps:
@@ -47,7 +50,7 @@ def _run(progress: Progress, settings: Settings, starts: int) -> Steps:
     if heart.is_deep:
         yield from _relax(progress, heart)
     else:
-        progress.offer_point(heart.point)
+        progress.offer_contact(heart.point)
         yield progress.step("touch", "center", heart.point)
     if len(problem.point) <= MOST_DIMENSIONS:
         yield from _enumerate(progress, heart)
@@ -80,13 +83,18 @@ def _relax(progress: Progress, heart: Heart) -> Iterator[Step]:
 
 
 def _enumerate(progress: Progress, heart: Heart) -> Iterator[Step]:
-    balls = progress.problem.balls
-    corner = farthest_candidate(balls, progress.problem.point)
-    if corner is not None:
-        progress.offer_enumeration(corner)
-        is_inside = balls.contains(corner)
-        progress.offer_point(corner if is_inside else balls.boundary_point(heart.point, corner))
-        yield progress.step("enumerate", "enumerate", corner)
+    problem, balls = progress.problem, progress.problem.balls
+    corner = yield from waiting_for(
+        problem.enumerated, _ENUMERATION_COST * balls.centers.size, "enumerate"
+    )
+    assert corner is not None
+    progress.offer_enumeration(corner)
+    if corner.point is not None:
+        progress.offer_point(corner.point)
+        progress.offer_point(balls.boundary_point(heart.point, corner.point))
+    yield progress.step(
+        "enumerate", "enumerate", heart.point if corner.point is None else corner.point
+    )
 
 
 def _climb(progress: Progress, heart: Heart, heading: Array, delta: float) -> Iterator[Step]:

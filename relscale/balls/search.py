@@ -58,6 +58,7 @@ def search(
     progress, heart = Progress(problem), problem.heart
     if not heart.is_deep:
         progress.offer_cover(heart.cover)
+        progress.offer_contact(heart.point)
     progress.offer_point(heart.point)
     yield replace(progress.step("start", "", heart.point), route="" if heart.is_deep else "auto")
     if not heart.is_deep:

@@ -12,10 +12,13 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from relscale.balls.intersection import Intersection, lengths, require_moderate
-from relscale.core.arrays import EPS, Array, Indices, as_number, as_vector
+from relscale.core.arrays import Array, Indices, as_number, as_vector
 from relscale.core.errors import InputError
 from relscale.geometry.polyhedron import Polyhedron
 from relscale.geometry.shapes import Ball, HalfSpace
+from relscale.rigorous import Interval
+from relscale.rigorous.distances import length_range
+from relscale.rigorous.interval import power_of_two
 
 Constraint: TypeAlias = HalfSpace | Ball | Callable[[Array], Any]
 
@@ -32,7 +35,8 @@ class Tangency:
 
 
 class Constraints:
-    """Each kind is held as one array. `*_at` give the positions in the user's list."""
+    """Each kind is held as one array. `*_at` give the positions in the user's list, and `ranks`
+    the reverse. Proofs use the given `rows` and `sides`, and methods their unit `normals`."""
 
     def __init__(self, given: Sequence[Constraint], n: int) -> None:
         self.given, self.size, self.dimension = given, len(given), n
@@ -42,13 +46,13 @@ class Constraints:
         self.functions_at, self.halves_at, self.balls_at = (
             np.flatnonzero(self._kinds == kind) for kind in range(3)
         )
-        self._ranks = np.zeros(self.size, np.intp)
+        self.ranks = np.zeros(self.size, np.intp)
         for places in self.halves_at, self.balls_at:
-            self._ranks[places] = np.arange(len(places))
-        self.normals, self.offsets = unit_rows(
-            np.array([half.normal for half in halves]).reshape(-1, n),
-            np.array([half.offset for half in halves]),
-        )
+            self.ranks[places] = np.arange(len(places))
+        self.is_half = self._kinds == 1
+        self.rows = np.array([half.normal for half in halves]).reshape(-1, n)
+        self.sides = np.array([half.offset for half in halves])
+        self.normals, self.offsets = unit_rows(self.rows, self.sides)
         centers = np.array([ball.center for ball in balls]).reshape(-1, n)
         self.balls = Intersection(centers, np.array([ball.radius for ball in balls]))
         require_moderate(self.balls.radii, centers, self.offsets)
@@ -64,7 +68,14 @@ class Constraints:
 
     @cached_property
     def polyhedron(self) -> Polyhedron:
-        return Polyhedron.of(self.normals, self.offsets)
+        return Polyhedron.of(self.rows, self.sides)
+
+    @cached_property
+    def row_lengths(self) -> Interval:
+        """1 for a row of zeros."""
+        units = power_of_two(np.abs(self.rows).max(axis=1))
+        scaled = Interval(self.rows) * (1 / units[:, None])
+        return length_range(scaled) * units + 1.0 * ~self.rows.any(axis=1)
 
     def at(self, x: Array) -> Tangency:
         return self.at_each(np.arange(self.size), np.broadcast_to(x, (self.size, len(x))))
@@ -72,7 +83,7 @@ class Constraints:
     def at_each(self, which: Indices, points: Array) -> Tangency:
         """Constraint which[j] at points[j]."""
         values, slopes = np.empty(len(which)), np.empty(points.shape)
-        exact, kinds, ranks = np.ones(len(which), bool), self._kinds[which], self._ranks[which]
+        exact, kinds, ranks = np.ones(len(which), bool), self._kinds[which], self.ranks[which]
         if (flat := kinds == 1).any():
             slopes[flat] = normals = self.normals[ranks[flat]]
             values[flat] = np.einsum("ij,ij->i", normals, points[flat]) - self.offsets[ranks[flat]]
@@ -84,18 +95,6 @@ class Constraints:
         for j in np.flatnonzero(kinds == 0):
             values[j], slopes[j], exact[j] = self._function_at(int(which[j]), points[j])
         return Tangency(values, slopes, exact)
-
-    def violations(self, x: Array, tangency: Tangency) -> Array:
-        """max(g_k, 0), or all zeros if rounding errors explain every one."""
-        noise = 32 * EPS * (np.abs(tangency.slopes) @ np.abs(x))
-        noise[self.balls_at] = self.balls.noise
-        noise[self.halves_at] = 256 * EPS * (np.linalg.norm(x) + np.abs(self.offsets))
-        violations = np.maximum(tangency.values, 0)
-        # The polyhedron's own test keeps a large coordinate from excusing a small one.
-        is_rounding = np.all(violations <= noise) and (
-            not violations[self.halves_at].any() or self.polyhedron.contains(x)
-        )
-        return np.zeros(self.size) if is_rounding else violations
 
     def _function_at(self, index: int, x: Array) -> tuple[float, Array, bool]:
         value, slope = self._call(index, x)

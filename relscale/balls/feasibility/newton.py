@@ -12,9 +12,9 @@ from relscale.balls.feasibility.constraints import Constraints, Tangency
 from relscale.balls.feasibility.problem import (
     ConvexFeasibility,
     FeasibilityIterate,
-    Tangents,
     feasibility_step,
 )
+from relscale.balls.feasibility.tangents import Tangents
 from relscale.core.arrays import Array
 from relscale.core.method import AT_FLOAT_LIMIT, Settings, Steps
 from relscale.core.threads import one_thread

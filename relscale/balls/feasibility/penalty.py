@@ -6,6 +6,7 @@ so far cancel. They turn the tangents of G into a positive lower bound.
 
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -13,12 +14,12 @@ import numpy as np
 from relscale.balls.feasibility.problem import (
     ConvexFeasibility,
     FeasibilityIterate,
-    Tangents,
     feasibility_step,
 )
+from relscale.balls.feasibility.tangents import Tangents
 from relscale.balls.inner import minimizer
 from relscale.balls.intersection import distance, lengths
-from relscale.core.arrays import EPS, Array
+from relscale.core.arrays import EPS, Array, Indices
 from relscale.core.method import AT_FLOAT_LIMIT, Settings, Steps
 
 # Without a ball nothing bounds the search, so it is repeated over ever wider regions.
@@ -36,10 +37,10 @@ def penalty(problem: ConvexFeasibility, settings: Settings, *, inner: str = "ell
         # The first region holds all common points, and the second the least violation.
         radii = [distance(x, ball.center) + ball.radius + more for more in (0.0, value)]
     for radius in radii:
-        recent: deque[Array] = deque(maxlen=20 * (len(x) + 1))
+        recent: deque[_Cut] = deque(maxlen=20 * (len(x) + 1))
         combine_at = 1
         for k, probe in enumerate(minimize(oracle, x, radius, EPS)):
-            recent.append(probe.point)
+            recent.append(_cut_at(problem, probe.point))
             tangents = None
             if k >= combine_at or not probe.slope.any():
                 combine_at, tangents = k + 1 + k // 3, _cancelling(problem, recent)
@@ -61,16 +62,27 @@ def total_violation(problem: ConvexFeasibility, x: Array) -> tuple[float, Array]
     return float(tangency.values[violated].sum()), tangency.slopes[violated].sum(axis=0)
 
 
-def _cancelling(problem: ConvexFeasibility, points: Sequence[Array]) -> Tangents | None:
-    """Weights under which the tangents at these points add up to 0 x + 1, as nearly as may be."""
+@dataclass(frozen=True, eq=False)
+class _Cut:
+    """The sum of the tangents of the violated constraints that have one."""
+
+    point: Array
+    members: Indices
+    value: float
+    slope: Array
+
+
+def _cut_at(problem: ConvexFeasibility, point: Array) -> _Cut:
+    tangency = problem.system.at(point)
+    which = np.flatnonzero((tangency.values > 0) & tangency.exact)
+    return _Cut(point, which, tangency.values[which].sum(), tangency.slopes[which].sum(axis=0))
+
+
+def _cancelling(problem: ConvexFeasibility, cuts: Sequence[_Cut]) -> Tangents | None:
+    """Weights under which the cuts add up to 0 x + 1, as nearly as may be."""
     from scipy.optimize import nnls
 
-    members, columns = [], []
-    for point in points:
-        tangency = problem.system.at(point)
-        members.append(which := np.flatnonzero((tangency.values > 0) & tangency.exact))
-        slope = tangency.slopes[which].sum(axis=0)
-        columns.append([*slope, tangency.values[which].sum() + slope @ (points[-1] - point)])
+    columns = [[*cut.slope, cut.value + cut.slope @ (cuts[-1].point - cut.point)] for cut in cuts]
     matrix = np.array(columns).T
     for part in matrix[:-1], matrix[-1:]:
         part /= np.abs(part).max() or 1.0
@@ -81,6 +93,10 @@ def _cancelling(problem: ConvexFeasibility, points: Sequence[Array]) -> Tangents
         return None
     if not (used := np.flatnonzero(weights)).size:
         return None
-    rows = np.repeat(used, [len(members[j]) for j in used])
-    indices = np.concatenate([members[j] for j in used])
-    return Tangents(indices, np.array(points)[rows], weights[rows] / weights.sum())
+    rows = np.repeat(used, [len(cuts[j].members) for j in used])
+    indices = np.concatenate([cuts[j].members for j in used])
+    # A half-space has the same tangent everywhere, so it needs only one row.
+    keys = np.where(problem.system.is_half[indices], -1 - indices, np.arange(len(indices)))
+    _, first, merged = np.unique(keys, return_index=True, return_inverse=True)
+    points = np.array([cut.point for cut in cuts])[rows[first]]
+    return Tangents(indices[first], points, np.bincount(merged, weights[rows]) / weights.sum())

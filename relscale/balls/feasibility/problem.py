@@ -1,35 +1,22 @@
 """Convex feasibility, as the least total violation."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from relscale.balls.feasibility.constraints import Constraint, Constraints
-from relscale.balls.intersection import lengths
-from relscale.core.arrays import EPS, Array, Indices, as_vector, claimed_vector
+from relscale.balls.feasibility.tangents import Tangents, estimated_bound, proved_bound
+from relscale.balls.feasibility.violations import proved_violations, settled
+from relscale.core.arrays import Array, as_vector, claimed_vector
 from relscale.core.errors import CertificateError, InputError, require
 from relscale.core.problem import Answer, Bounds, Problem
 from relscale.core.status import Status
 from relscale.core.step import Known, Step
 from relscale.geometry.ellipsoid import Ellipsoid
 from relscale.geometry.shapes import Ball, HalfSpace
-
-# With no ball to bound x, the slopes must cancel to this share of their terms.
-_CANCELLED = 1e-11
-
-
-@dataclass(frozen=True, eq=False)
-class Tangents:
-    """Row j is the tangent of constraint `indices[j]` at `points[j]`, times `multipliers[j]`.
-
-    Their slopes cancel, so their sum is a constant that no total violation can fall below.
-    """
-
-    indices: Indices
-    points: Array
-    multipliers: Array
+from relscale.rigorous import Interval
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,41 +72,19 @@ class ConvexFeasibility(Problem):
         if answer.x is None:
             require(answer.solution is None, "There is a solution, but no x.")
             return Bounds(lower)
-        violations = self.violations(claimed_vector("x", answer.x, self.system.dimension))
+        x = claimed_vector("x", answer.x, self.system.dimension)
+        violations = proved_violations(self.system, x, is_rough=not answer.is_rigorous)
         require(np.array_equal(answer.solution.point, answer.x), "The solution's point is not x.")
         claimed = claimed_vector("violations", answer.solution.violations, len(violations))
         agrees = np.abs(claimed - violations).max() <= 1e-9 * violations.max()
         require(agrees, "The solution's violations are not those of x.")
-        return Bounds(lower, float(violations.sum()))
+        return Bounds(lower, Interval(violations).sum().high)
 
     def violations(self, x: Array) -> Array:
-        return self.system.violations(x, self.system.at(x))
+        return proved_violations(self.system, x)
 
     def lower_bound(self, tangents: Tangents) -> float:
-        system, which = self.system, np.asarray(tangents.indices)
-        multipliers = claimed_vector("multipliers", tangents.multipliers, len(which))
-        points = np.asarray(tangents.points, dtype=float)
-        fits = points.shape == (len(which), system.dimension) and np.isfinite(points).all()
-        require(fits and 0 <= which.min() <= which.max() < system.size, "The tangents do not fit.")
-        require(multipliers.min() >= 0 and multipliers.any(), "The multipliers are not positive.")
-        multipliers = multipliers / np.bincount(which, multipliers).max()
-        tangency = system.at_each(which, points)
-        require(tangency.exact.all(), "A function without a gradient gives no tangent.")
-        slopes, ball = tangency.slopes, system.smallest_ball
-        anchor = points[multipliers.argmax()] if ball is None else ball.center
-        heights = tangency.values + np.einsum("ij,ij->i", slopes, anchor - points)
-        terms = np.abs(tangency.values) + np.einsum("ij,ij->i", np.abs(slopes), np.abs(points))
-        terms += lengths(slopes) * lengths(anchor - points)
-        terms += system.radii[which]
-        constant = float(multipliers @ (heights - 8 * EPS * terms))
-        leftover = multipliers @ slopes
-        if ball is None:
-            cancels = np.all(np.abs(leftover) <= _CANCELLED * (multipliers @ np.abs(slopes)))
-            require(cancels, "The slopes of the tangents do not cancel.")
-            return max(constant, 0.0)
-        # Any x lies within the radius plus its own total violation of the ball's centre.
-        tilt = float(np.linalg.norm(leftover))
-        return max((constant - tilt * ball.radius) / (1 + tilt), 0.0)
+        return proved_bound(self.system, tangents)
 
     def proved_by(self, tangents: Tangents) -> float:
         """`lower_bound`, or 0 for a candidate that proves nothing."""
@@ -130,6 +95,13 @@ class ConvexFeasibility(Problem):
 
     def verdict(self, lower: float, upper: float, delta: float) -> Status | None:
         return Status.SOLVED if upper == 0 else Status.INFEASIBLE if lower > 0 else None
+
+    def remedy(self) -> str:
+        if self.system.functions_at.size:
+            return ""
+        return (
+            "If the sets only touch, enlarge them a little; if they are far off, move the origin."
+        )
 
     def proof_message(self, status: Status, gap: float) -> str:
         if status == Status.SOLVED:
@@ -144,8 +116,9 @@ def feasibility_step(
     tangents: Tangents | None = None,
     info: Mapping[str, float] | None = None,
 ) -> Step:
-    lower = 0.0 if tangents is None else problem.proved_by(tangents)
-    upper = float(problem.violations(iterate.point).sum())
+    lower = 0.0 if tangents is None else estimated_bound(problem.system, tangents)
+    point, upper = settled(problem.system, iterate.point)
+    iterate = replace(iterate, point=point)
     witnesses = Known(iterate.point), Known(tangents if lower > 0 else None)
     return Step(lower, upper, event, Known(iterate), *witnesses, info=info or {})
 

@@ -6,81 +6,82 @@ polytope: each ball touches its face at the foot of the perpendicular from the d
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from relscale.balls.feasibility.linear import deepest_point
-from relscale.core.arrays import EPS, Array
-from relscale.core.errors import CertificateError, InputError
-from relscale.geometry.highs import minimize
-from relscale.geometry.polyhedron import Polyhedron
+from relscale.balls.feasibility.constraints import unit_rows
+from relscale.balls.fine_point import FinePoint
+from relscale.balls.polytope.outline import Outline
+from relscale.balls.problems import FarthestPoint
+from relscale.core.arrays import Array
+from relscale.rigorous import Interval
 
 # Rounding errors grow with the radius as the error of the approximation falls.
 MOST_FLATNESS = 1e7
 
 
 @dataclass(frozen=True, eq=False)
-class Outline:
-    """A deep point of a bounded polytope, its distance to each face, and a box around it all."""
+class Approximation:
+    """The balls are given relative to `origin`, which is the middle or 0 in each coordinate."""
 
-    middle: Array
-    normals: Array
-    slacks: Array
-    low: Array
-    high: Array
+    outline: Outline
+    radius: float
+    point: Array
+    origin: Array
 
-    def reach(self, point: Array) -> float:
-        """No point of the polytope is farther than this."""
-        return float(np.linalg.norm(np.maximum(self.high - point, point - self.low)))
-
-    def pulled_inside(self, x: Array) -> Array:
-        """A point of a huge ball may cross its face by the ball's rounding error."""
-        excess = float((self.normals @ (x - self.middle) / self.slacks).max())
-        return x if excess <= 1 else self.middle + (x - self.middle) / excess
-
-    def centers(self, radius: float) -> Array:
+    @cached_property
+    def balls(self) -> FarthestPoint:
         """A ball too small to touch its face from the middle stays at the middle."""
-        return np.asarray(self.middle - np.maximum(radius - self.slacks, 0)[:, None] * self.normals)
+        normals, slacks = self._faces
+        centers = self._middle - np.maximum(self.radius - slacks, 0)[:, None] * normals
+        return FarthestPoint(centers, np.full(len(centers), self.radius), self.point - self.origin)
 
-    def error(self, radius: float) -> float:
+    @cached_property
+    def error(self) -> float:
         """The delta of Theorem 3.1: the polytope, shrunk so much at most, lies in every ball.
 
-        Let L be the polytope's reach from the middle, and s the least slack. Shrunk to the share
-        q, it lies in every ball once q^2 L^2 + 2 (R - s) s q + s^2 - 2 R s <= 0.
+        Let L be the polytope's reach from the middle, v the way there from a ball's centre, and s
+        the most that v.y reaches over the polytope's offsets y. Shrunk to the share q, it lies in
+        that ball once q^2 L^2 + 2 q s <= R^2 - |v|^2.
         """
-        reach, slack = self.reach(self.middle), min(float(self.slacks.min()), radius)
-        half, side = (radius - slack) * slack, (2 * radius - slack) * slack
-        share = side / (half + math.sqrt(half**2 + reach**2 * side))
-        rounding = 64 * EPS * (radius + float(np.abs(self.middle).max())) * reach / slack
-        return max(1 - share, 0.0) * reach + rounding
+        outline, reach = self.outline, self.outline.reach(self.outline.middle)
+        ways, lengths = (
+            Interval(self._middle) - self.balls.centers,
+            np.hypot.reduce(outline.rows, 1, initial=0.0),
+        )
+        along = np.maximum((ways.mid * self._faces[0]).sum(axis=1), 0) / lengths
+        aside = (ways - Interval(outline.rows) * along[:, None]).norm(axis=1)
+        half = Interval((outline.slacks(FinePoint(outline.middle)) * along + aside * reach).high)
+        depth = Interval((Interval(self.radius) * self.radius - (ways * ways).sum(axis=1)).low)
+        if not np.all(depth.mid > 0):
+            return math.inf
+        share = (depth / (half + (half * half + depth * reach * reach).sqrt())).low.min()
+        return max(float(((1 - Interval(share)) * reach).high), 0.0)
 
+    def upper_bound(self, for_balls: float) -> float:
+        """Theorem 3.1, unless the bounding box does better."""
+        return min(float((self._allowance + for_balls).high), self._box_reach)
 
-@dataclass(frozen=True, eq=False)
-class Obstruction:
-    """Why there is no farthest point: multipliers that refute the rows, or a point and a ray."""
+    def pulled_inside(self, y: Array) -> Array:
+        """A point of a huge ball may cross its face by the ball's rounding error."""
+        normals, slacks = self._faces
+        excess = float((normals @ (y - self._middle) / slacks).max())
+        return y if excess <= 1 else self._middle + (y - self._middle) / excess
 
-    multipliers: Array | None = None
-    origin: Array | None = None
-    ray: Array | None = None
+    @cached_property
+    def _allowance(self) -> Interval:
+        return (Interval(self.point) - self.origin - self.balls.point).norm() + self.error
 
+    @cached_property
+    def _box_reach(self) -> float:
+        return self.outline.reach(self.point)
 
-def outline(region: Polyhedron) -> Outline | Obstruction:
-    """For rows of length 1, or 0. Each side of the box is proved by multipliers."""
-    normals = np.asarray(region.A)
-    n = normals.shape[1]
-    sides = []
-    for cost in np.vstack([np.eye(n), -np.eye(n)]):
-        found = minimize(region, cost)
-        if found.is_empty or found.ray is not None:
-            return Obstruction(found.multipliers, found.x, found.ray)
-        try:
-            sides.append(region.lower_bound(cost, found.multipliers))
-        except CertificateError as error:
-            raise InputError("The rows of A are too nearly parallel to be bounded.") from error
-    low, high = np.array(sides[:n]), -np.array(sides[n:])
-    faces, middle = normals.any(axis=1), deepest_point(normals, region.b)
-    if middle is not None:
-        slacks = (region.b - normals @ middle)[faces]
-        if slacks.min() > 1e-9 * (high - low).max() + 256 * EPS * np.abs(middle).max():
-            return Outline(middle, normals[faces], slacks, low, high)
-    raise InputError("The polytope is flat, so no balls fit inside it. Eliminate its equalities.")
+    @cached_property
+    def _middle(self) -> Array:
+        return self.outline.middle - self.origin
+
+    @cached_property
+    def _faces(self) -> tuple[Array, Array]:
+        """Unit normals, and the distances from the middle."""
+        return unit_rows(self.outline.rows, self.outline.slacks(FinePoint(self.outline.middle)).mid)

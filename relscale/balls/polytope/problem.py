@@ -1,23 +1,27 @@
 """The farthest point of a polytope."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-
-import numpy as np
+from threading import Event
 
 from relscale.balls.enumeration import MOST_DIMENSIONS
+from relscale.balls.far_off import origin_for
 from relscale.balls.feasibility.constraints import unit_rows
+from relscale.balls.fine_point import FinePoint
 from relscale.balls.intersection import distance
-from relscale.balls.polytope.approximation import MOST_FLATNESS, Obstruction, Outline, outline
+from relscale.balls.polytope.approximation import MOST_FLATNESS, Approximation
+from relscale.balls.polytope.outline import Obstruction, Outline, outline
+from relscale.balls.polytope.vertices import can_list, farthest_vertex
 from relscale.balls.problems import (
     BallCertificate,
     FarthestPoint,
+    claimed_point,
     farthest_answer,
     require_solution,
 )
 from relscale.core.arrays import Array, as_dense, as_number, as_vector, claimed_vector
-from relscale.core.errors import InputError, require
+from relscale.core.errors import CertificateError, InputError, require
 from relscale.core.problem import Answer, Bounds, Problem
 from relscale.geometry.polyhedron import Polyhedron
 
@@ -47,11 +51,22 @@ class PolytopeFarthestPoint(Problem):
 
     @cached_property
     def region(self) -> Polyhedron:
-        return Polyhedron.of(*unit_rows(self.A, self.b))
+        return Polyhedron.of(self.A, self.b)
 
-    @cached_property
+    @property
     def shape(self) -> Outline | Obstruction:
-        return outline(self.region)
+        return self.set_up()
+
+    @property
+    def is_set_up(self) -> bool:
+        return "_shape" in vars(self)
+
+    def set_up(self, stop: Event | None = None) -> Outline | Obstruction:
+        """About 2n linear programs, whose outcome is kept."""
+        if not self.is_set_up:
+            self._store(_shape=outline(self.region, stop))
+        shape: Outline | Obstruction = vars(self)["_shape"]
+        return shape
 
     @property
     def outline(self) -> Outline:
@@ -60,44 +75,68 @@ class PolytopeFarthestPoint(Problem):
         return self.shape
 
     @cached_property
+    def approximation(self) -> Approximation:
+        """What the methods and the check use: the balls, beside the origin if they are far off."""
+        shape, radius = self.outline, self.radius or self._default_radius()
+        origin = origin_for(shape.middle, shape.reach(shape.middle))
+        return Approximation(shape, radius, self.point, origin)
+
+    @property
     def balls(self) -> FarthestPoint:
         """The same question for the balls."""
-        radius = self.radius or self._default_radius()
-        centers = self.outline.centers(radius)
-        return FarthestPoint(centers, np.full(len(centers), radius), self.point)
+        return self._in_place.balls
 
     @property
     def error(self) -> float:
         """No point of the polytope is farther than this from the balls' intersection."""
-        return self.outline.error(float(self.balls.radii[0]))
+        return self._in_place.error
+
+    @cached_property
+    def _in_place(self) -> Approximation:
+        near = self.approximation
+        return replace(near, origin=0 * near.origin) if near.origin.any() else near
 
     def upper_bound(self, for_balls: float) -> float:
-        """Theorem 3.1, unless the bounding box does better."""
-        return min(for_balls + self.error, self.outline.reach(self.point))
+        return self._in_place.upper_bound(for_balls)
 
-    def conclude(self, primal: Array | None, dual: BallCertificate | Obstruction | None) -> Answer:
-        if isinstance(self.shape, Obstruction):
-            return Answer(certificate=self.shape)
-        return farthest_answer(primal, dual, self.point)
+    def conclude(
+        self, primal: Array | FinePoint | None, dual: BallCertificate | Obstruction | None
+    ) -> Answer:
+        if (spot := FinePoint.given(primal)) is None:
+            return Answer(certificate=dual)
+        spot = self.outline.pulled_inside(spot)
+        return farthest_answer(spot, spot.distance_from(self.point), dual)
 
     def check(self, answer: Answer) -> Bounds:
-        require_solution(answer, self.point)
-        if isinstance(answer.certificate, Obstruction):
-            return self.obstructed(answer.certificate)
-        require(isinstance(self.shape, Outline), "The polytope is empty or unbounded.")
-        upper = self.upper_bound(self.balls.bounds(None, answer.certificate).upper)
-        if answer.x is None:
-            return Bounds(upper=upper)
-        require(self.region.contains(answer.x), "x lies outside the polytope.")
-        return Bounds(distance(answer.x, self.point), upper)
+        if isinstance(proof := answer.certificate, Obstruction):
+            require(answer.x is None and answer.solution is None, "There is no farthest point.")
+            if proof.multipliers is not None and not answer.is_rigorous:
+                # The first release weighed rows of length 1.
+                proof = replace(proof, multipliers=unit_rows(self.A, proof.multipliers)[1])
+            return self.obstructed(proof)
+        if not isinstance(shape := self.shape, Outline):
+            raise CertificateError("The polytope is empty or unbounded.")
+        lower, near = -math.inf, self.approximation
+        if spot := claimed_point(answer, len(self.point)):
+            spot = spot if answer.is_rigorous else shape.pulled_inside(spot)
+            require(shape.slacks(spot).low.min() >= 0, "x lies outside the polytope.")
+            lower = spot.distance_from(self.point)
+        require_solution(answer, lower)
+        upper = near.upper_bound(near.balls.upper_bound(proof))
+        if proof and proof.vertices:
+            require(can_list(shape.rows), "There are too many vertices to list.")
+            upper = min(upper, farthest_vertex(shape.rows, shape.sides, self.point)[1])
+        return Bounds(lower, upper)
 
     def obstructed(self, proof: Obstruction) -> Bounds:
         if proof.ray is None:
+            require(proof.origin is None, "An empty polytope has no point.")
             multipliers = claimed_vector("multipliers", proof.multipliers, len(self.b))
             require(self.region.is_refuted_by(multipliers), "The multipliers refute nothing.")
             return Bounds(-math.inf, -math.inf)
         origin = claimed_vector("origin", proof.origin, len(self.point))
-        is_inside = self.region.contains(origin) and self.region.has_ray(proof.ray)
+        ray = claimed_vector("ray", proof.ray, len(self.point))
+        is_inside = self.region.contains(origin, is_rough=True) and self.region.has_ray(ray)
         require(is_inside, "The ray leaves the polytope.")
         return Bounds(math.inf, math.inf)
 

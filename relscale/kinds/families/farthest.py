@@ -83,6 +83,16 @@ def _ball_reason(result: Result) -> str:
     return Reasons(covered + " {bound}.")(result)
 
 
+def _polytope_reason(result: Result) -> str:
+    bound = (
+        "Every vertex was listed, and none is farther than {bound}."
+        if getattr(result.certificate, "vertices", False)
+        else "The polytope lies within a known margin of an intersection of balls, and within a "
+        "box, so no point of it is farther than {bound}."
+    )
+    return Reasons(bound, CONTRADICTION, "The polytope goes on for ever in this direction.")(result)
+
+
 def _inclusion_facts(result: Result) -> Facts:
     included = result.solution.included
     return {"included": "not decided" if included is None else included}
@@ -132,7 +142,7 @@ FARTHEST = Description[FarthestPoint](
     ),
     labels=lambda problem: first_frame(problem, "centers", "radii"),
     x=COORDINATES,
-    solution={"point": (COORDINATES,)},
+    solution=dict.fromkeys(("point", "correction"), (COORDINATES,)),
     certificate={"weights": (_BALLS,)},
     iterates=_ITERATES,
     tables=_ball_tables,
@@ -167,7 +177,7 @@ INCLUSION = Description[FarthestPoint](
     ),
     labels=lambda problem: first_frame(problem, "centers", "radii"),
     x=COORDINATES,
-    solution={"witness": (COORDINATES,)},
+    solution=dict.fromkeys(("witness", "correction"), (COORDINATES,)),
     certificate={"weights": (_BALLS,)},
     iterates=_ITERATES,
     tables=_ball_tables,
@@ -202,7 +212,7 @@ FARTHEST_POLYTOPE = Description[PolytopeFarthestPoint](
     ),
     labels=lambda problem: first_frame(problem, "A", "b"),
     x=COORDINATES,
-    solution={"point": (COORDINATES,)},
+    solution=dict.fromkeys(("point", "correction"), (COORDINATES,)),
     certificate={
         "weights": (CONSTRAINTS,),
         "multipliers": (CONSTRAINTS,),
@@ -211,12 +221,7 @@ FARTHEST_POLYTOPE = Description[PolytopeFarthestPoint](
     },
     iterates=_ITERATES,
     tables=_polytope_tables,
-    reason=Reasons(
-        "The polytope lies within a known margin of an intersection of balls, and within a box, "
-        "so no point of it is farther than {bound}.",
-        CONTRADICTION,
-        "The polytope goes on for ever in this direction.",
-    ),
+    reason=_polytope_reason,
     views=Views(
         scenery=lambda p: Scenery(len(p.point), sides=(p.A, p.b), point=p.point),
         space=COORDINATES,

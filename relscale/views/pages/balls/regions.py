@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from relscale.balls.enumeration import candidates, nearly_inside
+from relscale.balls.enumeration import corners
 from relscale.balls.intersection import Intersection
 from relscale.balls.lifted import Heart
 from relscale.core.arrays import Array
@@ -46,9 +46,8 @@ def boundary(balls: Intersection, heart: Heart) -> Array:
         return balls.centers[:0]
     if not heart.is_deep:
         return heart.point[None]
-    corners = nearly_inside(balls, candidates(balls, heart.point))
     rays = directions(balls.dimension, 180 if balls.dimension == 2 else 500)
-    return np.vstack([corners, balls.exits(heart.point, rays)])
+    return np.vstack([corners(balls, heart.point), balls.exits(heart.point, rays)])
 
 
 def intersection_shape(points: Array, **style: Any) -> Shape:
