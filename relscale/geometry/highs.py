@@ -31,7 +31,7 @@ class Outcome:
     ray: Array | None = None
     x_correction: Array | None = None
     correction: Array | None = None
-    """Of the multipliers. A witness has a correction, perhaps of no rows, once it is repaired."""
+    """Of the multipliers or the ray. A repaired witness has a correction, perhaps of no rows."""
 
     @property
     def is_empty(self) -> bool:
@@ -107,15 +107,15 @@ def _last_optimum(region: Polyhedron, cost: Array, scaling: Scaling, stop: Event
 def _polished(region: Polyhedron, cost: Array, zoom: Zoom) -> Outcome:
     """Each witness is repaired on the face that the other names. If both are, they are optimal."""
     x, y = zoom.x, zoom.y
-    found = Outcome(x[0], y[0])
-    face = region.varied(is_equality=region.is_equality | (y[0] != 0))
+    found, is_tight = Outcome(x[0], y[0]), region.is_equality | (y[0] != 0)
     with suppress(CertificateError):
-        exact = repair(face, x, rough_reach(x[0], region.scaling.columns), pivots=False).parts
-        found = replace(found, x=exact[0], x_correction=exact[1:])
+        face = region.varied(is_equality=is_tight.copy())
+        point = repair(face, x, rough_reach(x[0], region.scaling.columns))
+        x, is_tight[point.rows] = point.parts, point.is_tight
+        found = replace(found, x=x[0], x_correction=x[1:])
     with suppress(CertificateError):
-        ends = is_at(x, region.low), is_at(x, region.high)
-        exact = region.balancing(cost, y, *ends, pivots=False).parts
-        found = replace(found, multipliers=exact[0], correction=exact[1:])
+        y = region.balancing(cost, y, is_at(x, region.low), is_at(x, region.high), is_tight).parts
+        found = replace(found, multipliers=y[0], correction=y[1:])
     return found
 
 

@@ -57,10 +57,12 @@ class Polyhedron(LinearSystem):
             return bool(self.recession_cone.beside(ray, is_rough=True).parts.any())
         return False
 
-    def require_descent_ray(self, cost: Array, claimed: object) -> None:
+    def require_descent_ray(
+        self, cost: Array, claimed: object, correction: object = None, *, is_rough: bool = False
+    ) -> None:
         ray = claimed_vector("ray", claimed, len(cost))
         try:
-            exact = self.recession_cone.beside(ray, is_rough=True)
+            exact = self.recession_cone.beside(ray, correction, is_rough=is_rough)
         except CertificateError as error:
             raise CertificateError("The ray leaves the feasible set.") from error
         require(exact.greatest(cost) < 0, "The objective does not improve along the ray.")
@@ -131,15 +133,15 @@ class Polyhedron(LinearSystem):
         return Polyhedron(rows, -signs * cost[bound], ~(at_low | at_high)[bound], low, high)
 
     def balancing(
-        self, cost: Array, parts: Array, at_low: Mask, at_high: Mask, *, pivots: bool = True
+        self, cost: Array, parts: Array, at_low: Mask, at_high: Mask, rows: Mask | bool = True
     ) -> Repaired:
-        """Multipliers on that face, beside the given ones."""
+        """Multipliers on that face, beside the given ones. Only those of these `rows` move."""
         face, y = self.dual_face(cost, at_low, at_high), parts[0]
         # What is left of a reduced cost must still be tiny when multiplied by the widest bound.
         sizes = np.abs(np.concatenate([self.low, self.high, self.b]))
         fineness = max(1 / sizes[sizes < np.inf].max(initial=1.0), 1e-120)
-        reach = rough_reach(y, self.scaling.rows)
-        return repair(face, parts, reach, fineness=fineness, pivots=pivots)
+        reach = rough_reach(y, self.scaling.rows) * rows
+        return repair(face, parts, reach, fineness)
 
     def _dual_value(
         self, cost: Array, multipliers: Repaired, point: Array, offset: Fraction | float

@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from relscale.core.arrays import EPS, Array, Matrix
+from relscale.core.arrays import EPS, Array, Indices, Matrix
 from relscale.core.errors import CertificateError, require
 from relscale.geometry.elimination import exact_point
 from relscale.geometry.highs_call import optimum
@@ -27,11 +27,12 @@ _TINY = 2.0**-110
 _CONDITION = 2.0**36
 # What is left after a move cancels all but this share of itself is the move's rounding error.
 _CANCELLED = 2.0**-36
-_MOST_STEPS = 30
-_MOST_FACTORIZATIONS = 6
+_TIGHT = 2.0**-44
+_MOST_STEPS = 20
+_MOST_FACTORIZATIONS = 3
 # A check cannot be cancelled, so it asks HiGHS only about systems that it solves at once.
 _MOST_HIGHS_ENTRIES = 100_000
-_FAR = 2.0**20
+_FAR, _DUST_PRICE = 2.0**20, 2.0**16
 _OUTSIDE = "No feasible point lies within rounding error."
 
 Move = Callable[[Array, Array], tuple[Array, Array] | None]
@@ -43,8 +44,8 @@ class Repaired:
     parts: Array
     near: LinearSystem
     """The rows that the point could reach, and the box that it had to stay in."""
-    residuals: Array
-    """Bounds on their sizes."""
+    rows: Indices
+    """Their places in the whole system."""
     is_tight: Mask
     radius: float
     """How far each entry may be from an exact solution of the tight rows."""
@@ -71,13 +72,10 @@ class Repaired:
         return exact_point(self.near, self.parts, self.is_tight)
 
 
-def repair(
-    system: LinearSystem, parts: Array, reach: Array, *, fineness: float = 1.0, pivots: bool = True
-) -> Repaired:
+def repair(system: LinearSystem, parts: Array, reach: Array, fineness: float = 1.0) -> Repaired:
     """Moves each entry by at most its `reach`, or raises `CertificateError`.
 
-    `fineness` narrows the residual that is allowed. With `pivots`, HiGHS may suggest the moves
-    where least squares on the failing rows do not succeed.
+    `fineness` narrows the residual that is allowed.
     """
     x = parts[0]
     low, high = np.maximum(system.low, x - reach), np.minimum(system.high, x + reach)
@@ -88,11 +86,16 @@ def repair(
     spread = system.magnitudes @ (2 * reach + rounding * np.abs(x))
     spread += rounding * np.abs(system.b) + 1e-300
     require(np.all(system.failures(residuals) <= spread) and spread.sum() < np.inf, _OUTSIDE)
-    near = system.rows(np.flatnonzero(residuals >= -spread)).varied(low=low, high=high)
+    which = np.flatnonzero(residuals >= -spread)
+    near = system.rows(which).varied(low=low, high=high)
     start = clipped(parts, low, high)
-    for mover in (_LeastSquares(near, reach), _pivoting(near))[: 1 + pivots]:
+    seems_tight = np.abs(residuals[which]) <= _TIGHT * (near.magnitudes @ np.abs(x))
+    movers = [_LeastSquares(near, reach, near.is_equality | seems_tight)]
+    if np.any(seems_tight & ~near.is_equality):
+        movers.append(_LeastSquares(near, reach, near.is_equality))
+    for mover in *movers, _pivoting(near):
         if found := _refined(near, start, mover, fineness * _finest_bound(system)):
-            return found
+            return Repaired(found[0], near, which, *found[1:])
     raise CertificateError(_OUTSIDE)
 
 
@@ -126,9 +129,12 @@ def moved(parts: Array, move: Array, error: Array, low: Array, high: Array) -> A
     return clipped(parts, low, high)
 
 
-def _refined(near: LinearSystem, parts: Array, mover: Move, finest: float) -> Repaired | None:
+def _refined(
+    near: LinearSystem, parts: Array, mover: Move, finest: float
+) -> tuple[Array, Mask, float] | None:
+    """The point, its tight rows and its radius."""
     if not len(near.b):
-        return Repaired(parts, near, near.b, near.is_equality, 0.0)
+        return parts, near.is_equality, 0.0
     least, most = _entry_range(near.magnitudes)
     sides = np.minimum(np.abs(near.b), most) / most
     finest = min(finest, sides[sides > 0].min(initial=1.0))
@@ -141,7 +147,7 @@ def _refined(near: LinearSystem, parts: Array, mover: Move, finest: float) -> Re
         is_tight = sizes <= allowed
         if np.all(is_tight | (~near.is_equality & (residuals.mid < -residuals.rad))):
             radius = _CONDITION * float((sizes / least)[is_tight].max(initial=0))
-            return Repaired(parts, near, sizes, is_tight, radius)
+            return parts, is_tight, radius
         if (step := mover(parts, np.where(is_tight, 0.0, residuals.mid))) is None:
             break
         parts = moved(parts, *step, near.low, near.high)
@@ -149,11 +155,11 @@ def _refined(near: LinearSystem, parts: Array, mover: Move, finest: float) -> Re
 
 
 class _LeastSquares:
-    """Moves onto every row that has failed so far. Zeros and entries at a bound stay."""
+    """Moves onto the active rows, and all that have failed. Zeros and entries at a bound stay."""
 
-    def __init__(self, near: LinearSystem, reach: Array) -> None:
+    def __init__(self, near: LinearSystem, reach: Array, active: Mask) -> None:
         self._near, self._reach = near, reach
-        self._active, self._free = near.is_equality, np.ones(len(reach), bool)
+        self._active, self._free = active, np.ones(len(reach), bool)
         self._solve: Callable[[Array], Array] | None = None
         self._factorizations, self._last = 0, np.inf
 
@@ -192,7 +198,9 @@ def _pivoting(near: LinearSystem) -> Move:
         ends = np.minimum(ends / np.tile(units, 2) / size, _FAR)
         both = sparse.hstack([matrix, -matrix], format="csr")
         system = LinearSystem(both, np.minimum(sides, _FAR), near.is_equality, 0 * ends, ends)
-        if (found := optimum(system, np.ones(len(ends))).x) is None:
+        # Moving a zero leaves dust, which needs a finer repair of its own.
+        prices = np.tile(np.where(parts[0] == 0, _DUST_PRICE, 1.0), 2)
+        if (found := optimum(system, prices).x) is None:
             return None
         return np.subtract(*np.split(found, 2)) * units * size, _CANCELLED * units * size
 

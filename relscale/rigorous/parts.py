@@ -1,5 +1,6 @@
 """Vectors held to any precision, as the rows of an array that add up to them."""
 
+from collections.abc import Iterable
 from fractions import Fraction
 
 import numpy as np
@@ -74,3 +75,12 @@ def parts_dot(left: Array, right: Array) -> Fraction:
 
 def as_fractions(parts: Array) -> list[Fraction]:
     return [sum(map(Fraction, filter(None, entry)), Fraction()) for entry in parts.T.tolist()]
+
+
+def from_fractions(entries: Iterable[Fraction]) -> Array:
+    """Parts that hold the first 500 bits or so."""
+    rest, parts = list(entries), []
+    for _ in range(10):
+        parts.append([float(entry) for entry in rest])
+        rest = [entry - Fraction(part) for entry, part in zip(rest, parts[-1], strict=True)]
+    return summed(np.array(parts))

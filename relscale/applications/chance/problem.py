@@ -126,7 +126,7 @@ class ChanceConstrained(Problem):
             return Answer(certificate=dual)
         supply = self.supply(primal.x).mid
         trial = run_trial(self.demand, supply)
-        solution = ChanceSolution(supply, self.probability(primal.x), trial, primal.search)
+        solution = ChanceSolution(supply, math.exp(-self.model.risk(supply)), trial, primal.search)
         certificate = dual if primal.ray is None else ChanceCertificate(ray=primal.ray)
         note = " ".join(filter(None, [primal.note, self._sample_note(), trial.sentence]))
         return Answer(primal.x, solution, certificate, note)
@@ -138,7 +138,7 @@ class ChanceConstrained(Problem):
             upper = self._cost_of(claimed_vector("x", answer.x, len(self.c)), answer)
         if proof.ray is not None:
             cone = Polyhedron.of(-self.A, np.zeros(self.A.shape[0]), low=0.0)
-            cone.require_descent_ray(self.c, proof.ray)
+            cone.require_descent_ray(self.c, proof.ray, is_rough=not answer.is_rigorous)
             upper = -math.inf
         elif proof.multipliers is not None:
             lower = self.least_cost(proof)
@@ -154,16 +154,18 @@ class ChanceConstrained(Problem):
         claimed: ChanceSolution = answer.solution
         supply = self.supply(x).mid
         room = 4 * EPS * np.abs(supply) if answer.is_rigorous else 1e-12 * (abs(self.A) @ x)
-        trial = run_trial(self.demand, supply)
-        ours = [self.probability(x), trial.achieved, *trial.interval, trial.draws, trial.is_fresh]
-        theirs = [claimed.probability, claimed.trial.achieved, *claimed.trial.interval]
-        theirs += [claimed.trial.draws, claimed.trial.is_fresh]
-        is_true = np.allclose(ours, theirs, rtol=1e-9, atol=0)
-        require(is_true, "The probabilities do not follow from x.")
         is_supply = np.shape(claimed.supply) == supply.shape
         require(
             is_supply and np.all(abs(claimed.supply - supply) <= room), "The supply is not A x."
         )
+        supply = supply if answer.is_rigorous else claimed.supply
+        probability = math.exp(-self.model.risk(supply))
+        trial = run_trial(self.demand, supply)
+        ours = [probability, trial.achieved, *trial.interval, trial.draws, trial.is_fresh]
+        theirs = [claimed.probability, claimed.trial.achieved, *claimed.trial.interval]
+        theirs += [claimed.trial.draws, claimed.trial.is_fresh]
+        is_true = np.allclose(ours, theirs, rtol=1e-9, atol=0)
+        require(is_true, "The probabilities do not follow from x.")
         if claimed.search:
             claimed.search.require_violation(self.violation)
         return round_up(exact_dot(self.c, feasible))

@@ -25,7 +25,7 @@ def auto(problem: LinearProgram, settings: Settings) -> Steps:
         if structure := recognize(problem):
             yield from _structured(problem, structure, settings)
     steps = highs(problem, settings)
-    return (yield from map_steps(steps, lambda step: replace(step, route="highs")))
+    return (yield from map_steps(steps, lambda step: replace(step, route=step.route or "highs")))
 
 
 def _structured(problem: LinearProgram, structure: Structure, settings: Settings) -> Iterator[Step]:

@@ -1,14 +1,17 @@
 """A linear program without structure goes to HiGHS, on scaled rows and columns."""
 
 import math
+import sys
 from collections.abc import Generator, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from threading import Event
 
 import numpy as np
 
-from relscale.applications.lp.problem import LinearCertificate, LinearProgram, Vertex
+from relscale.applications.lp.exact import exact_outcome, is_small
+from relscale.applications.lp.problem import LinearCertificate, LinearProgram, Vertex, unless_zero
 from relscale.applications.lp.rounded import allowance, dual_region, nearly_feasible
 from relscale.core.errors import CertificateError
 from relscale.core.method import Settings, Steps
@@ -33,6 +36,10 @@ def solving(problem: LinearProgram) -> Generator[Step, None, None]:
             yield step
     finally:
         stop.set()
+    if is_small(problem.region):
+        work = partial(exact_outcome, problem.region, problem.cost)
+        outcome = yield from waiting_for(work, sys.maxsize)
+        yield replace(_outcome_step(problem, outcome), route="exact")
 
 
 def _steps(problem: LinearProgram, stop: Event) -> Iterator[Step]:
@@ -44,19 +51,19 @@ def _steps(problem: LinearProgram, stop: Event) -> Iterator[Step]:
 
 
 def _refining(problem: LinearProgram, scaling: Scaling, stop: Event) -> Iterator[Step]:
-    """The data are read as rounded only once the exact program proves to have no optimum."""
+    """The data are read as rounded only once refinement has ended without an exact optimum."""
     latest, proof = None, None
     for outcome in outcomes(problem.region, problem.cost, scaling, stop):
         if outcome.is_empty or outcome.ray is not None:
             proof = outcome
         else:
             yield _outcome_step(problem, latest := outcome)
+    with suppress(CertificateError):
+        if latest is not None:
+            yield _rounded_optimum(problem, latest)
+        elif proof is None or proof.is_empty:
+            yield from _rounded_unbounded(problem, scaling, stop)
     if proof is not None:
-        with suppress(CertificateError):
-            if latest is not None:
-                yield _rounded_optimum(problem, latest)
-            elif proof.is_empty:
-                yield from _rounded_unbounded(problem, scaling, stop)
         yield _outcome_step(problem, proof)
 
 
@@ -70,7 +77,10 @@ def _outcome_step(problem: LinearProgram, outcome: Outcome) -> Step:
             rest = outcome.x_correction
             parts = region.beside(x, is_rough=True).parts if rest is None else np.vstack([x, rest])
             found = float(parts_dot(problem.cost, parts)) if outcome.ray is None else -math.inf
-            primal = Known(Vertex(parts[0], ray=outcome.ray, correction=parts[1:]))
+            ray_rest = None if outcome.ray is None else outcome.correction
+            primal = Known(
+                Vertex(parts[0], None, outcome.ray, "", parts[1:], ray_correction=ray_rest)
+            )
     if y is not None:
         rest = outcome.correction
         with suppress(CertificateError):
@@ -78,7 +88,7 @@ def _outcome_step(problem: LinearProgram, outcome: Outcome) -> Step:
                 least = found
             else:
                 least = region.value_bound(problem.cost, y, proves_empty=empty, correction=rest)
-            dual = Known(LinearCertificate(y, empty, correction=rest if np.any(rest) else None))
+            dual = Known(LinearCertificate(y, empty, correction=unless_zero(rest)))
     return Step(*problem.in_own_sense(least, found), "solve", primal=primal, dual=dual)
 
 

@@ -53,7 +53,7 @@ class LinearCertificate:
     ray: Array | None = None
     """A direction in which x stays feasible and improves without end."""
     correction: Array | None = None
-    """Rows below the last place of the multipliers that add up with them to exact ones."""
+    """Rows below the last place of the multipliers, or of the ray, that make them exact."""
     is_rounded: bool = False
     """Whether the bound holds only with the costs moved in their last places."""
 
@@ -64,6 +64,7 @@ class Vertex(Found):
 
     correction: Array | None = None
     is_rounded: bool = False
+    ray_correction: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,11 +142,15 @@ class LinearProgram(Problem):
             else self._repaired(primal.x, may_round=bool(primal.search))
         )
         slack, violation = self._slack_and_violation(point.x)
-        correction = point.correction if np.any(point.correction) else None
+        correction = unless_zero(point.correction)
         solution = LinearSolution(
             slack.mid + 0.0, float(violation.mid), primal.search, correction, point.is_rounded
         )
-        certificate = dual if primal.ray is None else LinearCertificate(ray=primal.ray)
+        certificate = dual
+        if point.ray is not None:
+            certificate = LinearCertificate(
+                ray=point.ray, correction=unless_zero(point.ray_correction)
+            )
         notes = [primal.note, rounded.SIDES_NOTE * point.is_rounded]
         notes.append(rounded.COSTS_NOTE * bool(certificate and certificate.is_rounded))
         return Answer(point.x, solution, certificate, " ".join(filter(None, notes)))
@@ -158,15 +163,16 @@ class LinearProgram(Problem):
             found, failures = self._cost_of(x, answer)
             self._require_solution(x, answer)
         if proof.ray is not None:
-            self.region.require_descent_ray(self.cost, proof.ray)
+            self.region.require_descent_ray(
+                self.cost, proof.ray, proof.correction, is_rough=not answer.is_rigorous
+            )
             found = -math.inf
         elif proof.multipliers is not None:
             least = self._least_cost(proof, x, answer.is_rigorous)
             require(least < math.inf or x is None, "An infeasible problem has no x.")
             if failures is not None:
                 least = (least - 2 * (Interval(np.abs(proof.multipliers)) @ failures)).low
-        is_claimed = proof.proves_infeasible or proof.correction is not None
-        require(least > -math.inf or not is_claimed, "The certificate has no multipliers.")
+        require(least == math.inf or not proof.proves_infeasible, "Nothing proves it infeasible.")
         return Bounds(-found, -least) if self.maximize else Bounds(least, found)
 
     def _repaired(self, x: Array, *, may_round: bool) -> Vertex:
@@ -227,6 +233,10 @@ class LinearProgram(Problem):
         return -residuals[~region.is_equality], Interval(
             worst, residuals.rad[is_near].max(initial=0)
         )
+
+
+def unless_zero(correction: Array | None) -> Array | None:
+    return correction if correction is not None and correction.any() else None
 
 
 def _agrees(claimed: Any, true: Interval, room: Any) -> bool:

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from relscale.core.arrays import EPS, Array
 from relscale.core.errors import require
-from relscale.geometry.linear_system import part_of
+from relscale.geometry.linear_system import Mask, part_of
 from relscale.geometry.polyhedron import Polyhedron
 from relscale.rigorous.parts import parts_product
 
@@ -24,7 +24,8 @@ COSTS_NOTE = (
 
 _LAST_PLACES = 4 * EPS
 # Shares of the least side or bound, and of the least difference between two of them.
-_OF_LEAST, _OF_DIFFERENCE = 2.0**-44, 2.0**-24
+_OF_LEAST, _OF_DIFFERENCE = 2.0**-40, 2.0**-24
+_NEIGHBOURS = 2.0**-44
 
 
 def allowance(system: Polyhedron, x: Array) -> Array:
@@ -34,7 +35,8 @@ def allowance(system: Polyhedron, x: Array) -> Array:
     entries = system.A.data if sparse.issparse(system.A) else system.A
     rows, units = system.scaling.rows, system.scaling.columns
     values = np.unique(np.abs(np.concatenate([[0], system.b * rows, *(bounds / units)])))
-    if len(values) == 1 or all(map(_is_unrounded, (system.b, bounds, entries))):
+    is_exact = all(_is_short(part).all() for part in (system.b, bounds, entries))
+    if len(values) == 1 or is_exact or _tells_last_places_apart(entries):
         return np.zeros(len(system.b))
     limit = np.maximum(_LAST_PLACES * np.abs(system.b), _OF_LEAST * values[1] / rows)
     limit = np.minimum(limit, _OF_DIFFERENCE * np.diff(values).min() / rows)
@@ -76,6 +78,13 @@ def within_reach(region: Polyhedron, cost: Array, x: Array, multipliers: Array) 
     return region.varied(low=low, high=high)
 
 
-def _is_unrounded(numbers: Array) -> bool:
+def _tells_last_places_apart(entries: Array) -> bool:
+    """As 1 and 1 + 1e-15 in one matrix do."""
+    sizes = np.unique(np.abs(entries))
+    is_short = _is_short(sizes)
+    return bool(np.any((np.diff(sizes) < _NEIGHBOURS * sizes[1:]) & (is_short[1:] | is_short[:-1])))
+
+
+def _is_short(numbers: Array) -> Mask:
     """Whole numbers are taken at their word, and so are those that leave 13 bits unused."""
-    return bool(np.all((numbers % 1 == 0) | (np.frexp(numbers)[0] * 2.0**40 % 1 == 0)))
+    return np.asarray((numbers % 1 == 0) | (np.frexp(numbers)[0] * 2.0**40 % 1 == 0))

@@ -58,7 +58,7 @@ def through_smoothed_set(
 
     landscape = yield from waiting_for(prepare, entries, "prepare")
     if landscape is None:
-        yield from (replace(step, route="highs") for step in solving(problem))
+        yield from (replace(step, route=step.route or "highs") for step in solving(problem))
         return "The program seems to be infeasible or unbounded, but only by a rounding error."
     landscape.smooth(gamma, shrink)
     return (yield from explore(landscape))
