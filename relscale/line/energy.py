@@ -6,6 +6,8 @@ when v_i = w_i <a_i, y> for some y. That holds for a singular U(w) too, and need
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 from scipy import linalg, sparse
@@ -15,7 +17,10 @@ from relscale.core.errors import require
 from relscale.core.problem import Bounds
 from relscale.core.threads import one_thread
 from relscale.geometry.rows import Rows, SparseRows
+from relscale.geometry.span import Span
 from relscale.line.linked import LineSolution, Linked, reciprocal
+from relscale.line.proof import Proof
+from relscale.rigorous import Interval, round_down, round_up
 
 # Along the null space of U(w), and where it is softer than this, y follows the run's normal.
 _RIDGE = 1e-11
@@ -36,7 +41,9 @@ class Energy(Linked):
 
     vectors: Rows
     d: Array
-    scale: float = 1.0
+    scale: float | Fraction = 1.0
+    doubts: sparse.csr_array | None = None
+    """As in `Proof`."""
 
     @property
     def rows(self) -> Rows:
@@ -46,9 +53,13 @@ class Energy(Linked):
     def target(self) -> Array:
         return self.d
 
+    @cached_property
+    def proof(self) -> Proof:
+        return Proof(Span(self.rows, self.frame), self.d, self.doubts)
+
     def bounds(self, psi: float, phi: float) -> Bounds:
-        least = reciprocal(phi)
-        return Bounds(self.scale * least * least, self.scale * psi * psi)
+        least, scale = reciprocal(phi), float(self.scale)
+        return Bounds(scale * least * least, scale * psi * psi)
 
     def feasible_point(self, solution: LineSolution) -> Array | None:
         return solution.weights
@@ -58,38 +69,58 @@ class Energy(Linked):
         v = self.repaired(coefficients)
         psi = float(np.abs(v).sum())
         weights = np.abs(v) / psi
-        guess = np.zeros(len(self.d)) if normal is None else normal * psi**2
-        y = self._solved(weights, self.rows.combine(v), guess)
-        elastic = weights * self.rows.dot(y)
-        is_balanced = self._size(self._residual(elastic)) <= self._slack(elastic) / 2
-        return Response(weights, y, elastic if is_balanced else v)
+        guess = np.zeros(len(self.d)) if normal is None else np.atleast_2d(normal)[0] * psi**2
+        y, elastic = self._solved(weights, v, guess)
+        error = self._size(self.proof.residual(elastic).mid)
+        if error <= self._slack(elastic) / 4:
+            return Response(weights, y, elastic)
+        if not error <= self._loose_slack(elastic) / 2:
+            return Response(weights, y, v)
+        # Each row that takes a part of the error needs as much more weight.
+        v = self.repaired(elastic)
+        weights = weights + np.abs(v - elastic) / psi
+        return Response(weights / weights.sum(), y, v)
 
-    def upper(self, weights: Array, coefficients: Array | None) -> float:
-        """The value that the coefficients prove for the weights."""
-        v = claimed_vector("coefficients", coefficients, len(weights))
-        error = self._psi(v) - float(np.abs(v).sum())
-        used = weights > 0
+    def upper(self, weights: Array, coefficients: Array | None, is_rigorous: bool = False) -> float:
+        """The value that the coefficients prove for the weights, rounded up.
+
+        A correction c of v needs the weights |c| too, and raises psi by at most |c|_1. Unless the
+        answer `is_rigorous`, c may be more than rounding error. The value is true either way.
+        """
+        v, used = claimed_vector("coefficients", coefficients, len(weights)), weights > 0
         require(not v[~used].any(), "A row without weight has a coefficient.")
-        psi = self._size(v[used] / np.sqrt(weights[used])) + error
-        return self.bounds(psi, math.inf).upper
+        shares = Interval(weights[used])
+        psi = (v[used] / shares.sqrt()).norm() * shares.sum().sqrt()
+        highest = (psi + self._correction(v, is_rigorous)).high
+        value = round_up(self._scaled(Fraction(highest))) if highest < math.inf else math.inf
+        require(value < math.inf, "The coefficients are out of range.")
+        return value
 
     def lower(self, normal: Array) -> float:
         """The value that no weights can beat. It is infinite if d leaves the span of the rows."""
-        return self.bounds(math.inf, self._phi(normal)).lower
+        phi = self._phi(*np.atleast_2d(normal))
+        return round_down(self._scaled(1 / Fraction(phi))) if phi else math.inf
+
+    def _scaled(self, psi: Fraction) -> Fraction:
+        return Fraction(self.scale) * psi * psi
 
     @one_thread()
-    def _solved(self, weights: Array, d: Array, y: Array) -> Array:
-        """Refine y until U(w) y = d."""
-        if isinstance(self.rows, SparseRows):
+    def _solved(self, weights: Array, v: Array, guess: Array) -> tuple[Array, Array]:
+        """The y with U(w) y = sum v_i a_i, refined from a guess, and the coefficients it gives."""
+        frame, rows = self.frame, self.rows
+        is_scaled = isinstance(rows, SparseRows) and not frame.is_refined
+        if isinstance(rows, SparseRows) and is_scaled:
             # Scaling the columns is enough here, and far cheaper than whitening them.
-            scales = np.linalg.norm(self.frame.to_local, axis=1)
-            basis = sparse.diags_array(scales)
-            moment = SparseRows(self.rows.data @ basis).gram(weights)
+            scales = np.linalg.norm(frame.to_local, axis=1)
+            rows = SparseRows(rows.data @ sparse.diags_array(scales))
+            z = np.divide(guess, scales, out=np.zeros(len(guess)), where=scales > 0)
         else:
-            moment, basis = self.local_rows.gram(weights), self.frame.to_local
+            rows, z = self.local_rows, frame.to_user @ guess
+        moment = rows.gram(weights)
         moment[np.diag_indices_from(moment)] += _RIDGE * np.diag(moment).max()
         factor = linalg.cho_factor(moment.T, overwrite_a=True, check_finite=False)
+        elastic = weights * rows.dot(z)
         for _ in range(4):
-            residual = d - self.rows.combine(weights * self.rows.dot(y))
-            y = y + basis @ linalg.cho_solve(factor, residual @ basis, check_finite=False)
-        return y
+            change = linalg.cho_solve(factor, rows.combine(v - elastic), check_finite=False)
+            z, elastic = z + change, elastic + weights * rows.dot(change)
+        return scales * z if is_scaled else frame.functional(z), elastic

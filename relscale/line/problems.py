@@ -19,8 +19,10 @@ class LineIntersection(Linked):
     points: Matrix
     direction: Array
 
+    keeps_tails = True
+
     def __post_init__(self) -> None:
-        points = as_matrix("points", self.points)
+        points = as_matrix("points", self.points, in_blocks=True)
         n = points.shape[1]
         direction = as_vector("direction", self.direction, n, f"the points have {n} coordinates")
         if not direction.any():
@@ -53,8 +55,10 @@ class MinL1(Linked):
     A: Matrix
     d: Array
 
+    keeps_tails = True
+
     def __post_init__(self) -> None:
-        matrix = as_matrix("A", self.A)
+        matrix = as_matrix("A", self.A, in_blocks=True)
         n = matrix.shape[0]
         self._store(A=matrix, d=as_vector("d", self.d, n, f"A has {n} rows"))
 
@@ -65,6 +69,10 @@ class MinL1(Linked):
     @property
     def target(self) -> Array:
         return self.d
+
+    def column_label(self, index: int) -> str:
+        """The vectors' coordinates are the rows of A."""
+        return f"row {index}"
 
     def bounds(self, psi: float, phi: float) -> Bounds:
         return Bounds(reciprocal(phi), psi)

@@ -33,8 +33,14 @@ class Restricted:
     members: Indices
     block: DenseRows | SparseRows
     heading: Array
-    to_user: Array
-    """Takes z to the user's functional."""
+    to_user: sparse.csr_array | None = None
+    """Takes z to the user's functional, unless z is in local coordinates."""
+
+    def products(self, z: Array) -> Array:
+        """With all the rows."""
+        if self.to_user is None:
+            return self.problem.local_rows.dot(z)
+        return self.problem.rows.dot(self.to_user @ z)
 
     def cost(self, v: Array) -> float:
         """An upper bound on psi* for the unit heading: the axes pay for what v leaves over."""
@@ -70,7 +76,9 @@ class Restricted:
         return self.heading - self.block.combine(self._own(v))
 
     def _normal(self, z: Array) -> Array:
-        normal = self.to_user @ z
+        if self.to_user is None:
+            return self.problem.witness(z)
+        normal: Array = self.to_user @ z
         return normal / float(self.problem.target @ normal)
 
     def _coefficients(self, v: Array) -> Array:
@@ -81,7 +89,7 @@ class Restricted:
     def _member_rows(self) -> Rows:
         """In local coordinates, whichever the block has."""
         source = self.problem.rows
-        if isinstance(source, SparseRows):
+        if isinstance(source, SparseRows) and self.to_user is not None:
             return LocalRows(SparseRows(source.data[self.members]), self.problem.frame)
         return DenseRows(self.block.take(slice(self.members.size)))
 
@@ -94,7 +102,7 @@ class Restricted:
         spare = max(0.0, 1 - float(shares.sum()))
         matrix = rows.gram(shares) + spare * np.eye(n)
         ellipsoid = problem.frame.push(Ellipsoid.from_matrix(np.zeros(n), matrix))
-        normal = self._normal(z if self.heading @ z > 0 else self.heading)
+        normal = np.atleast_2d(self._normal(z if self.heading @ z > 0 else self.heading))[0]
         weights = problem.local_rows.whitening_weights() * spare
         weights[self.members] += shares
         coefficients = problem.local_rows.spread(problem.heading - rows.combine(own))
@@ -108,6 +116,7 @@ def takes_all_rows(problem: Linked) -> bool:
     return (
         isinstance(rows, SparseRows)
         and n > _DENSE_DIMENSIONS
+        and not problem.frame.is_refined
         and pair_count(rows.data) <= n**3 / 100
     )
 
@@ -115,9 +124,9 @@ def takes_all_rows(problem: Linked) -> bool:
 def restrict(problem: Linked, members: Indices) -> Restricted:
     frame, rows = problem.frame, problem.rows
     n = frame.rank
-    if not isinstance(rows, SparseRows) or n <= _DENSE_DIMENSIONS:
+    if not isinstance(rows, SparseRows) or n <= _DENSE_DIMENSIONS or frame.is_refined:
         block = DenseRows(np.vstack([problem.local_rows.take(members), np.eye(n) / 2]))
-        return Restricted(problem, members, block, problem.heading, frame.to_local)
+        return Restricted(problem, members, block, problem.heading)
     scales = np.linalg.norm(frame.to_local[frame.columns], axis=1)
     to_user = sparse.csr_array((scales, (frame.columns, np.arange(n))), (rows.shape[1], n))
     stacked = sparse.vstack([rows.data[members] @ to_user, sparse.eye_array(n) / 2], format="csr")

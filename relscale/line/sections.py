@@ -17,6 +17,7 @@ from relscale.core.reduction import map_steps, then
 from relscale.core.step import Known, Step
 from relscale.geometry.frame import Frame
 from relscale.geometry.rows import Rows
+from relscale.geometry.sampled_frame import span_frame
 from relscale.line.linked import LineSolution, Linked, reciprocal
 from relscale.line.steps import LineIterate, unless_trivial
 from relscale.sublinear.problem import Sublinear
@@ -38,6 +39,10 @@ class _SectionAsLine(Linked):
     @property
     def frame(self) -> Frame:
         return self.section.frame
+
+    @property
+    def blind_normal(self) -> None:
+        """The reduction to a section has settled that already."""
 
     def bounds(self, psi: float, phi: float) -> Bounds:
         return Bounds(reciprocal(psi), phi)
@@ -76,15 +81,22 @@ def line_as_section(problem: Linked, settings: Settings, run: Callable[..., Step
 
 
 def _line_as_section(problem: Linked, settings: Settings, run: Callable[..., Steps]) -> Steps:
-    n = len(problem.target)
-    section = Section(problem.rows, problem.frame, problem.target, "max", np.eye(n))
+    rows, frame, target = problem.rows, problem.frame, problem.target
+    if is_local := frame.is_refined:
+        # Only local coordinates keep the digits of such data.
+        rows, target = problem.local_rows.for_many_passes(), frame.localize(target)
+        frame = span_frame(rows)
+    section = Section(rows, frame, target, "max", np.eye(len(target)))
 
     def solving(v: Array) -> Array:
         """Scaled so that the sum of v_i a_i is d itself."""
         return v / float(section.local_rows.combine(v) @ section.nearest)
 
     def iterate(inner: Any) -> LineIterate:
-        return LineIterate(inner.weights, inner.ellipsoid, inner.x, solving(inner.coefficients))
+        ellipsoid, x = inner.ellipsoid, inner.x
+        if is_local:
+            ellipsoid, x = problem.frame.push(ellipsoid), problem.normal(x)
+        return LineIterate(inner.weights, ellipsoid, x, solving(inner.coefficients))
 
     def convert(step: Step) -> Step:
         lower, upper = problem.bounds(reciprocal(step.lower), step.upper)
@@ -94,7 +106,7 @@ def _line_as_section(problem: Linked, settings: Settings, run: Callable[..., Ste
             upper=upper,
             snapshot=then(step.snapshot, iterate),
             primal=then(step.dual, solving),
-            dual=step.primal,
+            dual=then(step.primal, problem.witness) if is_local else step.primal,
         )
 
     return map_steps(run(section, settings), convert)

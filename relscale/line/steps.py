@@ -64,7 +64,7 @@ def line_step(
         event=event,
         snapshot=partial(_iterate, problem, reading),
         primal=partial(_coefficients, problem, reading),
-        dual=partial(problem.normal, reading.y),
+        dual=partial(problem.witness, reading.y),
         stage=stage,
         info=info or {},
     )

@@ -38,7 +38,7 @@ def auto(problem: Linked, settings: Settings) -> Steps:
     while True:
         restricted = restrict(problem, members)
         z, v = yield from _solve_restricted(restricted, accuracy, is_final=accuracy <= finest)
-        sizes = np.abs(problem.rows.dot(restricted.to_user @ z))
+        sizes = np.abs(restricted.products(z))
         phi = restricted.phi(z, sizes)
         yield restricted.step(z, v, phi, "price", is_last=True)
         violated = int(np.count_nonzero(sizes > sizes[members].max()))

@@ -42,7 +42,13 @@ def sparse_stretch(matrix: sparse.csr_array, transform: Array) -> Stretch:
     lengths = padded(np.sqrt(np.diag(raw) + TINY * m), m)
     sizes = (lengths + TINY**0.25) @ np.abs(transform)
     error = padded(2 * UNIT * (m + 2 * n) * (sizes @ sizes), 4 * n)
-    return Stretch(_least_root(transform.T @ raw @ transform, error), math.inf)
+    if transform.shape == (n, n) and not np.tril(transform, -1).any():
+        # A triangle takes half the multiplications.
+        half = linalg.blas.dtrmm(1.0, transform.T, raw.T, lower=True)
+        gram = linalg.blas.dtrmm(1.0, transform.T, half, side=1, lower=True, trans_a=True)
+    else:
+        gram = transform.T @ raw @ transform
+    return Stretch(_least_root(gram, error), math.inf)
 
 
 @one_thread()

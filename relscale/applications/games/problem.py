@@ -63,6 +63,10 @@ class MatrixGame(Problem):
         dense = as_rows(self.payoff).take(slice(None))
         return Payoffs(dense - constant if constant else dense)
 
+    @property
+    def noise(self) -> float:
+        return 4 * EPS * self.yardstick.stake
+
     def gap(self, lower: float, upper: float) -> float:
         return self.yardstick.gap(lower, upper)
 

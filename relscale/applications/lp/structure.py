@@ -82,4 +82,8 @@ def _least_l1(program: LinearProgram) -> Structure | None:
         x[plus], x[minus] = np.maximum(v, 0), np.maximum(-v, 0)
         return x / cost
 
-    return Structure(MIN_L1, least, split, lambda y: -y / np.abs(least.rows.dot(y)).max())
+    def multipliers(normal: Array) -> Array:
+        y = np.atleast_2d(normal)[0]
+        return np.asarray(-y / np.abs(least.rows.dot(y)).max())
+
+    return Structure(MIN_L1, least, split, multipliers)

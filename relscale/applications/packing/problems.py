@@ -69,11 +69,11 @@ class PositiveProgram(Problem):
             return Bounds(math.inf, math.inf)
         require(np.array_equal(answer.certificate, solution.dual), "The prices do not match.")
         sides = [("x", answer.x), ("the dual", answer.certificate)]
-        packed, covered = sides if self.maximize else reversed(sides)
+        packed, covered = sides if self.maximize else sides[::-1]
         slack = 0.0 if answer.is_rigorous else _RELEASED_SLACK
         return Bounds(
-            -math.inf if packed[1] is None else pair.packed_value(*packed, slack),
-            math.inf if covered[1] is None else pair.covered_value(*covered, slack),
+            -math.inf if packed[1] is None else pair.packed_value(*packed, slack=slack),
+            math.inf if covered[1] is None else pair.covered_value(*covered, slack=slack),
         )
 
     def _ray_note(self, ray: Array) -> str:

@@ -7,6 +7,7 @@ w, and the compliance is psi(w)^2 / 2. The coefficient v_i is the bar's force ti
 
 import math
 from dataclasses import KW_ONLY, dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +16,14 @@ from scipy import sparse
 
 from relscale.applications.solutions import require_same_fields, support_of
 from relscale.applications.truss.ground import MOST_NODES, ground_structure
-from relscale.applications.truss.inputs import as_bars, as_loads, as_nodes, as_region, as_supports
+from relscale.applications.truss.inputs import (
+    AXES,
+    as_bars,
+    as_loads,
+    as_nodes,
+    as_region,
+    as_supports,
+)
 from relscale.applications.truss.region import Mask
 from relscale.core.arrays import (
     EPS,
@@ -35,6 +43,11 @@ from relscale.line.energy import Energy, Response
 
 # The methods hold a few dense n by n matrices.
 MOST_UNKNOWNS = 9000
+# Within these, and with no slope fainter than the last, nothing overflows or underflows.
+_LENGTH_RANGE, _FAINT = (1e-140, 1e140), 1e-140
+# An entry of a_i comes from the nodes through seven roundings, of half this unit each.
+_SLOPE_ERROR = 4 * EPS
+_HOOKE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +112,8 @@ class Truss(Problem):
             raise InputError(
                 f"The nodes have {count:,} free coordinates; {MOST_UNKNOWNS:,} is the limit."
             )
+        if not _LENGTH_RANGE[0] < self.lengths.min() <= self.lengths.max() < _LENGTH_RANGE[1]:
+            raise InputError("The bars' lengths must lie between 1e-140 and 1e140; change units.")
 
     @classmethod
     def grid(cls, nx: int, ny: int, nz: int | None = None, **keywords: Any) -> "Truss":
@@ -115,7 +130,7 @@ class Truss(Problem):
 
     @cached_property
     def lengths(self) -> Array:
-        return np.asarray(np.linalg.norm(self._spans, axis=1))
+        return np.asarray(np.sqrt(self._squares))
 
     @cached_property
     def free(self) -> Mask:
@@ -131,7 +146,17 @@ class Truss(Problem):
 
     @cached_property
     def line(self) -> Energy:
-        return Energy(SparseRows(self.strains), self.loads[self.free], 0.5 / self._stiffness)
+        scale = 1 / (2 * Fraction(self.volume) * Fraction(self.modulus))
+        doubts = abs(self.strains)
+        doubts.data = doubts.data * _SLOPE_ERROR
+        if (lost := self._lost_slopes).any():
+            doubts = doubts + abs(self._at_ends(lost))[:, self.free.ravel()]
+        return Energy(SparseRows(self.strains), self.loads[self.free], scale, doubts)
+
+    def remedy(self) -> str:
+        if not self.line.frame.is_refined:
+            return ""
+        return "The structure is nearly a mechanism; brace it, or leave out its extreme bars."
 
     def proof_message(self, status: Status, gap: float) -> str:
         if status != Status.INFEASIBLE:
@@ -144,9 +169,9 @@ class Truss(Problem):
     def conclude(self, primal: Array | None, dual: Array | None) -> Answer:
         certificate = None if dual is None else self._at_nodes(dual)
         if primal is None:
-            return Answer(certificate=certificate)
+            return Answer(certificate=certificate, note=self._note())
         solution = self._solution(self.line.response(primal, dual))
-        return Answer(solution.volumes, solution, certificate)
+        return Answer(solution.volumes, solution, certificate, self._note())
 
     def check(self, answer: Answer) -> Bounds:
         lower = -math.inf
@@ -155,19 +180,31 @@ class Truss(Problem):
         if answer.x is None and answer.solution is None:
             return Bounds(lower)
         claimed, m = answer.solution, len(self.bars)
+        volumes = claimed_vector("x", answer.x, m)
         response = Response(
-            claimed_weights(
-                "shares of the volume", claimed_vector("x", answer.x, m) / self.volume, m
-            ),
+            claimed_weights("shares of the volume", volumes / self.volume, m),
             self._free_part("displacements", claimed.displacements) * self._stiffness,
             claimed_vector("forces", claimed.forces, m) * self.lengths,
         )
-        solution = self._solution(response)
+        solution = self._solution(response, answer.is_rigorous)
         require_same_fields(claimed, solution)
-        misfit = response.coefficients - response.weights * (self.strains @ response.y)
-        is_elastic = np.abs(misfit).sum() <= 1e-4 * np.abs(response.coefficients).sum()
-        require(is_elastic, "The displacements do not give the forces by Hooke's law.")
+        if answer.is_rigorous:
+            is_spent = abs(volumes.sum() / self.volume - 1) <= 64 * EPS
+            require(is_spent, "The volumes do not add up to the volume given.")
+            is_true = solution.compliance <= claimed.compliance * (1 + 64 * EPS)
+            require(is_true, "solution.compliance does not follow from the data.")
+        self._require_elastic(response)
         return Bounds(lower, solution.compliance)
+
+    def _require_elastic(self, response: Response) -> None:
+        """No bound rests on the displacements. Rounding them blurs the strains of stiff bars."""
+        weights, y, v = response.weights, response.y, response.coefficients
+        misfit, total = np.abs(v - weights * (self.strains @ y)).sum(), np.abs(v).sum()
+        if not misfit <= _HOOKE * total:
+            misfit -= 8 * EPS * weights @ (abs(self.strains) @ np.abs(y))
+        work = self.loads[self.free] @ y / (v[weights > 0] ** 2 / weights[weights > 0]).sum()
+        is_elastic = misfit <= _HOOKE * total and abs(work - 1) <= 0.5
+        require(is_elastic, "The displacements do not give the forces by Hooke's law.")
 
     @property
     def _stiffness(self) -> float:
@@ -175,23 +212,54 @@ class Truss(Problem):
 
     @cached_property
     def _spans(self) -> Array:
+        return np.asarray(self.nodes[self.bars[:, 1]] - self.nodes[self.bars[:, 0]])
+
+    @cached_property
+    def _squares(self) -> Array:
+        with np.errstate(over="ignore"):
+            return np.asarray(np.einsum("ij,ij->i", self._spans, self._spans))
+
+    @cached_property
+    def _is_level(self) -> Mask:
         """A bar that slopes only by rounding error must not seem to carry a load across it."""
-        starts, ends = self.nodes[self.bars[:, 0]], self.nodes[self.bars[:, 1]]
-        spans: Array = ends - starts
-        spans[np.abs(spans) < 8 * EPS * np.abs(spans).max(axis=1, keepdims=True)] = 0
-        return spans
+        sizes = np.abs(self._spans)
+        is_level = (sizes > 0) & (sizes < 8 * EPS * self.lengths[:, None])
+        bars, axes = np.nonzero(is_level)
+        rounding = 4 * EPS * np.abs(self.nodes[self.bars[bars, 0], axes])
+        is_level[bars, axes] = sizes[bars, axes] <= np.maximum(
+            rounding, _FAINT * self.lengths[bars]
+        )
+        return np.asarray(is_level)
+
+    @property
+    def _lost_slopes(self) -> Array:
+        """More than what `_all_strains` leaves out."""
+        return np.where(self._is_level, 10 * EPS / self.lengths[:, None], 0.0)
 
     @cached_property
     def _all_strains(self) -> sparse.csr_array:
-        m, dim = self._spans.shape
-        slopes = self._spans / self.lengths[:, None] / self.lengths[:, None]
+        return self._at_ends(np.where(self._is_level, 0.0, self._spans) / self._squares[:, None])
+
+    def _at_ends(self, slopes: Array) -> sparse.csr_array:
+        m, dim = slopes.shape
         columns = self.bars[:, :, None] * dim + np.arange(dim)
         entries = np.hstack([-slopes, slopes]).ravel(), columns.ravel(), np.arange(m + 1) * 2 * dim
         matrix = sparse.csr_array(entries, shape=(m, self.nodes.size))
         matrix.eliminate_zeros()
         return matrix
 
-    def _solution(self, response: Response) -> TrussSolution:
+    def _note(self) -> str:
+        """A mechanism is known only to within rounding, which the result must say."""
+        if not (dropped := self.line.frame.dropped).size:
+            return ""
+        node, axis = np.argwhere(self.free)[dropped[0]]
+        more = f", among {len(dropped):,} such motions" * (len(dropped) > 1)
+        return (
+            f"Node {node} can move along {AXES[axis]}{more}, and no bar stretches by more than "
+            "rounding error. The bounds are for the model without that rounding."
+        )
+
+    def _solution(self, response: Response, is_rigorous: bool = True) -> TrussSolution:
         volumes = response.weights * self.volume
         resisted = (self._all_strains.T @ response.coefficients).reshape(self.nodes.shape)
         return TrussSolution(
@@ -200,7 +268,7 @@ class Truss(Problem):
             forces=response.coefficients / self.lengths,
             displacements=self._at_nodes(response.y / self._stiffness),
             reactions=np.where(self.supports, resisted - self.loads, 0.0),
-            compliance=self.line.upper(response.weights, response.coefficients),
+            compliance=self.line.upper(response.weights, response.coefficients, is_rigorous),
             used=support_of(volumes),
         )
 

@@ -40,7 +40,7 @@ def line_iterate(vectors: Axis, space: Axis) -> Iterate:
 
 
 def _solution(vectors: Axis, space: Axis) -> Layout:
-    across: Layout = dict.fromkeys(("normal", "point", "polar_point"), (space,))
+    across: Layout = dict.fromkeys(("normal", "normal_tail", "point", "polar_point"), (space,))
     return {**across, "coefficients": (vectors,), "weights": (vectors,)}
 
 

@@ -1,0 +1,142 @@
+"""What the data prove about the line problem, rounding errors included.
+
+A residual of sum v_i a_i = d is charged at what it could cost to remove. A normal is evaluated
+as it stands. Both bounds are for the model without the coordinates that the span has dropped.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from relscale.core.arrays import EPS, Array
+from relscale.core.errors import require
+from relscale.geometry.products import Parts, combined_parts, enclosed_dot
+from relscale.geometry.rows import SparseRows, stacked
+from relscale.geometry.span import Span
+from relscale.geometry.tolerance import batches
+from relscale.rigorous import Interval, accurate_product, greatest, is_sharp
+from relscale.rigorous.positive import positive_product, rough_product
+
+# Coefficients that make up less than this share of |v|_1 need no accurate products.
+_LIGHT_SHARE = 1e-3
+_MANY_ROWS = 2000
+_DEFECT_MARGIN = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    span: Span
+    target: Array
+    doubts: sparse.csr_array | None = None
+    """For rows that were computed: how far each entry may be from the true one."""
+
+    @cached_property
+    def blind_normal(self) -> Array | None:
+        """If d leaves the span: an x with <d, x> = 1 and every <a_i, x> = 0, rounded.
+
+        A relation N among the coordinates must fail for d by more than the last places of its own
+        terms, and by more than the rows' own A N could add up to.
+        """
+        span, d = self.span, self.target
+        if not span.dropped.size:
+            return None
+        nulls = span.frame.relations
+        misses = accurate_product(d[None], list(nulls))[0]
+        last_places = EPS * (2 + np.sqrt(np.count_nonzero(nulls[0], axis=0) - 1))
+        allowed = last_places * (np.abs(d) @ np.abs(nulls[0]))
+        if span.frame.rank and np.any(abs(misses).low > allowed):
+            reach = span.localize(d).norm() / span.least_singular
+            allowed = allowed + _DEFECT_MARGIN * (reach * self.defects).high
+        if not (is_off := abs(misses).low > allowed).any():
+            return None
+        with np.errstate(all="ignore"):
+            clearest = int(np.where(is_off, np.abs(misses.mid) / allowed, 0.0).argmax())
+        return np.asarray(nulls[0][:, clearest] / misses.mid[clearest])
+
+    @cached_property
+    def defects(self) -> Array:
+        """At least |A N|, for the null vector N of each dropped coordinate. 0 if it is exact."""
+        span = self.span
+        images = (
+            enclosed_dot(span.rows, [part[:, some] for part in span.frame.relations])
+            for some in batches(len(span.dropped))
+        )
+        return np.concatenate([image.norm(axis=0).high for image in images])
+
+    def residual(self, v: Array) -> Interval:
+        """d - sum v_i a_i, in local coordinates."""
+        span, rows, sizes = self.span, self.span.rows, np.abs(v)
+        if span.frame.is_refined:
+            return -span.combine(v, self.target)
+        heavy, rest = v, Interval(np.zeros(rows.shape[1]))
+        if (count := np.count_nonzero(v)) > _MANY_ROWS and not is_sharp():
+            heavy = np.where(sizes > _LIGHT_SHARE * sizes.sum() / count, v, 0.0)
+            rest = rows.enclose_combine(v - heavy, np.full(rows.shape[1], math.inf))
+        if isinstance(rows, SparseRows):
+            used = np.flatnonzero(heavy)
+            return rough_product(
+                span.frame.to_local.T,
+                accurate_product(rows.data[used].T, -heavy[used], self.target) - rest,
+            )
+        parts, lost = combined_parts(rows, heavy, 2)
+        return rough_product(
+            span.frame.to_local.T, self.target - Interval(parts[0], lost) - sum(parts[1:], rest)
+        )
+
+    def correction(self, v: Array, tolerance: float) -> float:
+        """At least |c|_1, for some c with sum (v_i + c_i) a_i = d.
+
+        The bound needs no `tolerance`. That only keeps v itself close to a solution.
+        """
+        residual, slope = self.residual(v), Interval(self.span.slope("max"))
+        size = residual.norm()
+        is_close = np.hypot.reduce(np.maximum(abs(residual).low, 0.0), initial=0.0) <= tolerance
+        is_solution = self.blind_normal is None and is_close and size.high < math.inf
+        require(is_solution, "The coefficients do not combine the vectors to the direction.")
+        if not size.high and self.doubts is None:
+            return 0.0
+        if self.doubts is not None:
+            size = size + positive_product(self._local_doubts[None], np.abs(v))[0]
+            slope = slope - self._local_doubts.max()
+        require(slope.low > 0, "The vectors are too close to dependent for a proof.")
+        return float((size / slope).high)
+
+    def phi(self, normal: Parts) -> float:
+        """At least max |<a_i, x>| / <d, x>, and 0 only if d leaves the span."""
+        span, d, x = self.span, self.target, normal[0]
+        slope = accurate_product(d[None], list(normal))[0]
+        rounding = 4 * EPS * float(np.abs(d) @ np.abs(x))
+        is_scaled = abs(slope.mid - 1) <= min(1e-9 + rounding, 0.5)
+        require(is_scaled, "The normal does not have <d, x> = 1.")
+        if self.blind_normal is not None:
+            noise = span.frame.noise @ np.abs(x) * math.sqrt(math.prod(span.rows.shape))
+            if np.abs(span.rows.dot(x)).max() <= noise < math.inf:
+                return 0.0
+        elif any(part[span.dropped].any() for part in normal):
+            normal = [x - span.frame.relations[0] @ x[span.dropped]]
+            slope = accurate_product(d[None], normal)[0]
+        require(slope.low > 0, "The normal does not have <d, x> = 1.")
+        phi = float((Interval(self._reach(normal)) / slope).high)
+        require(phi < math.inf, "The normal is out of range.")
+        return phi
+
+    def _reach(self, normal: Parts) -> float:
+        rows = self.span.rows
+        if len(normal) > 1:
+            reach = abs(enclosed_dot(rows, normal)).max()
+        else:
+            tops = [greatest(piece, normal[0], absolute=True)[None] for _, piece in rows.pieces()]
+            reach = stacked(tops).max()
+        for part in () if self.doubts is None else normal:
+            reach = reach + positive_product(self.doubts, np.abs(part)).high.max()
+        return float(reach.high)
+
+    @cached_property
+    def _local_doubts(self) -> Array:
+        """How far each local row may be from the true one."""
+        parts = self.span.frame.parts
+        sizes = (positive_product(np.abs(part), np.ones(part.shape[1])) for part in parts)
+        return np.asarray(positive_product(self.doubts, sum(sizes, Interval(0.0)).high).high)
