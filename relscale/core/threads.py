@@ -1,20 +1,21 @@
 """Running small linear algebra on one thread."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import cache
 from threading import Lock
 
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import LibController, ThreadpoolController
 
 _lock = Lock()
 _users = 0
-_limit = ExitStack()
+_earlier: list[tuple[LibController, int]] = []
 
 
 @cache
-def _controller() -> ThreadpoolController:
-    return ThreadpoolController()
+def _pools() -> list[LibController]:
+    """Setting these directly takes a tenth of the time of threadpoolctl's own `limit`."""
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 
 @contextmanager
@@ -26,7 +27,9 @@ def one_thread() -> Iterator[None]:
     global _users
     with _lock:
         if _users == 0:
-            _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
+            _earlier[:] = [(pool, count) for pool in _pools() if (count := pool.num_threads) != 1]
+            for pool, _ in _earlier:
+                pool.set_num_threads(1)
         _users += 1
     try:
         yield
@@ -34,4 +37,5 @@ def one_thread() -> Iterator[None]:
         with _lock:
             _users -= 1
             if _users == 0:
-                _limit.close()
+                for pool, count in _earlier:
+                    pool.set_num_threads(count)
