@@ -10,8 +10,10 @@ from numpy.typing import ArrayLike
 from relscale.core.arrays import EPS, Array
 from relscale.core.errors import InputError
 from relscale.geometry.triangles import log_content
+from relscale.rigorous import accurate_product
 
 SKETCH_COORDINATES = 16
+_THIN, _REFINEMENTS = 1e5, 8
 
 
 def log_ball_volume(dimension: int) -> float:
@@ -74,7 +76,10 @@ class Ellipsoid:
         widths = np.abs(self.factor).max(axis=1, initial=0.0)
         unit = np.where(widths > 0, widths, 1.0)
         offsets = points - self.center
-        coordinates = offsets / unit @ np.linalg.pinv(self.factor / unit[:, None], rcond=EPS).T
+        inverse = np.linalg.pinv(self.factor / unit[:, None], rcond=EPS / 4).T
+        coordinates = offsets / unit @ inverse
+        if np.abs(inverse).max(initial=0.0) > _THIN:
+            coordinates = self._refined(coordinates, points, inverse / unit[:, None])
         gauge = np.linalg.norm(coordinates, axis=-1)
         if self.rank == self.dimension:
             return np.asarray(gauge)
@@ -109,6 +114,18 @@ class Ellipsoid:
     def sketch(self) -> "EllipsoidSketch":
         shadow = self.project(np.eye(min(SKETCH_COORDINATES, self.dimension), self.dimension))
         return EllipsoidSketch(self.center, np.linalg.norm(self.factor, axis=1), shadow)
+
+    def _refined(self, coordinates: Array, points: Array, inverse: Array) -> Array:
+        """A thin ellipsoid's coordinates lose digits, which accurate residuals bring back."""
+        rows, targets = coordinates.reshape(-1, self.rank), points.reshape(-1, self.dimension)
+        edges = np.vstack([self.factor.T, self.center])
+        for _ in range(_REFINEMENTS):
+            lifted = np.column_stack([rows, np.ones(len(rows))])
+            change = accurate_product(lifted, edges, -targets).mid @ inverse
+            rows = rows - change
+            if not np.abs(change).max(initial=0.0) > 1e-10:
+                break
+        return rows.reshape(coordinates.shape)
 
     @cached_property
     def _principal(self) -> tuple[Array, Array]:

@@ -5,20 +5,28 @@ grown by sqrt(n). Grown until it holds every point, the same ellipsoid gives the
 """
 
 import math
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
-from relscale.core.arrays import Array, Matrix, as_matrix, claimed_weights
-from relscale.core.errors import require
+from relscale.core.arrays import EPS, Array, Matrix, as_matrix, claimed_weights
+from relscale.core.errors import CertificateError, require
 from relscale.core.problem import Answer, Bounds, log_gap
 from relscale.core.step import NOTHING, Step
 from relscale.geometry.ellipsoid import Ellipsoid, log_ball_volume
-from relscale.geometry.triangles import log_content
-from relscale.rounding.body import Body, covariance_ellipsoid
+from relscale.geometry.moment import Moment
+from relscale.geometry.triangles import qr_triangle
+from relscale.rigorous.near import Spectrum, above, log_sum
+from relscale.rigorous.volumes import log_ball, log_tilt
+from relscale.rounding.body import RELEASED_ROOM, Body, covariance_ellipsoid
 from relscale.rounding.design import Design
+from relscale.rounding.hull import on_hull
 from relscale.rounding.iterate import EllipsoidIterate
+from relscale.rounding.view import View
+
+# Past this, rounding the factor may change the ellipsoid beyond recognition.
+_MOST_MARGIN = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +47,7 @@ class EnclosingEllipsoid(Body):
 
     @property
     def noise(self) -> float:
-        return 1e-13 * self.rank
+        return 64 * EPS * self.rank
 
     def gap(self, lower: float, upper: float) -> float:
         return log_gap(lower, upper, self.rank)
@@ -53,25 +61,70 @@ class EnclosingEllipsoid(Body):
     def conclude(self, primal: Ellipsoid | None, dual: Array | None) -> Answer:
         if primal is None:
             return Answer(certificate=dual)
-        # Measure in the user's coordinates, where a far-off centre has been rounded.
-        ellipsoid = self.frame.push(primal)
-        ellipsoid = ellipsoid.scaled(self.reach(ellipsoid) * (1 + 4 * self.frame.roundoff))
-        return Answer(ellipsoid.center, ellipsoid, dual, self.flat_note())
+        ellipsoid = self.pushed(primal)
+        try:
+            answer = self._grown(ellipsoid, _MOST_MARGIN)
+        except CertificateError:
+            answer = self._grown(self._thickened(ellipsoid), math.inf)
+        return replace(answer, certificate=dual, note=self.flat_note())
+
+    def _grown(self, ellipsoid: Ellipsoid, most_margin: float) -> Answer:
+        """Measured in the user's coordinates, where the centre and the factor have been rounded."""
+        gauged = self.gauged(ellipsoid)
+        is_sound = gauged.reach < math.inf and gauged.margin <= most_margin
+        require(is_sound, "The ellipsoid is flatter than the points.")
+
+        def grown(margin: float) -> Answer:
+            larger = on_hull(self.frame, ellipsoid.scaled(gauged.reach * (1 + margin)))
+            return Answer(larger.center, larger)
+
+        return self.with_margin(grown, gauged.margin)
+
+    def _thickened(self, ellipsoid: Ellipsoid) -> Ellipsoid:
+        """For a body that is thinner than the last places of its own ellipsoid."""
+        kept, factor = self.frame.columns, ellipsoid.factor.copy()
+        sizes = np.abs(ellipsoid.center[kept]) + np.abs(factor[kept]).sum(axis=1)
+        factor[kept] = qr_triangle([factor[kept].T, np.diag(8 * EPS * sizes)], len(kept)).T
+        return on_hull(self.frame, Ellipsoid(ellipsoid.center, factor))
 
     def check(self, answer: Answer) -> Bounds:
-        lower, upper = Bounds()
-        if answer.certificate is not None:
-            weights = claimed_weights("weights", answer.certificate, self.rows.shape[0])
-            lower = self.log_volume(self.claimed_moment(weights).log_det, self.rank)
-        if answer.solution is not None:
-            ellipsoid: Ellipsoid = answer.solution
-            is_center = answer.x is not None and np.array_equal(answer.x, ellipsoid.center)
-            require(is_center, "x is not the ellipsoid's centre.")
-            reach = self.reach(ellipsoid)
-            require(reach <= 1 + 1e-12, f"A point lies outside the ellipsoid, at {reach:.12g}.")
-            local_content = log_content(self.frame.pull(ellipsoid).factor)
-            upper = self.log_volume(2 * local_content, 1.0)
-        return Bounds(lower, upper)
+        lower = -math.inf if answer.certificate is None else self._least(answer.certificate)
+        if answer.solution is None and answer.x is None:
+            return Bounds(lower)
+        ellipsoid: Ellipsoid = answer.solution
+        is_center = answer.x is not None and np.array_equal(answer.x, ellipsoid.center)
+        require(is_center, "x is not the ellipsoid's centre.")
+        gauged = self.gauged(ellipsoid, is_rigorous=answer.is_rigorous)
+        reach = gauged.reach
+        # The first release's ellipsoids may need to grow by a rounding error, which is charged.
+        holds = reach <= (1 if answer.is_rigorous else 1 + RELEASED_ROOM)
+        require(holds, f"A point lies outside the ellipsoid, at {reach:.12g}.")
+        return Bounds(
+            lower, self._volume(gauged.view, gauged.shape, above(reach**2) if reach > 1 else 1)[1]
+        )
+
+    def _least(self, certificate: Array) -> float:
+        weights = claimed_weights("weights", certificate, self.rows.shape[0])
+        local = covariance_ellipsoid(self.claimed_moment(weights))
+        view = self.cloud.view_of(self.frame.push(local).center, local.factor)
+        return self._volume(view, view.moments(weights).covariance().spectrum(), self.rank)[0]
+
+    def _volume(self, view: View, shape: Spectrum, squared_radius: float) -> tuple[float, float]:
+        """Bounds on ln of the volume of an ellipsoid of this shape in the view, grown."""
+        if not (n := self.rank):
+            return 0.0, 0.0
+        (size, size_error), (scale, scale_error) = shape.log_det, view.log_det
+        growth = n / 2 * math.log(squared_radius), 0.0
+        return log_sum(
+            [log_ball(n), self._tilt, growth, (size / 2, size_error / 2), (-scale, scale_error)]
+        )
+
+    @cached_property
+    def _tilt(self) -> tuple[float, float]:
+        """A flat body is larger than its shadow on the columns that stay."""
+        if not self.cloud.dropped.size:
+            return 0.0, 0.0
+        return log_tilt([part[self.frame.columns] for part in self.frame.relations])
 
 
 def enclosing_step(problem: EnclosingEllipsoid, design: Design) -> Step:
@@ -87,6 +140,22 @@ def enclosing_step(problem: EnclosingEllipsoid, design: Design) -> Step:
         dual=design.weights,
         info=design.info,
     )
+
+
+def pinned_step(problem: EnclosingEllipsoid, free: Design, center: Array, design: Design) -> Step:
+    """The step of `free`, with the ellipsoid of a design on the offsets from a local `center`."""
+    moment = design.moment
+    return replace(
+        enclosing_step(problem, free),
+        upper=problem.log_volume(moment.log_det, design.worst) if design.is_priced else math.inf,
+        event=design.event,
+        primal=partial(_about, center, moment) if design.is_priced else NOTHING,
+        info=design.info,
+    )
+
+
+def _about(center: Array, moment: Moment) -> Ellipsoid:
+    return Ellipsoid(center, moment.ellipsoid().factor)
 
 
 def _iterate(problem: EnclosingEllipsoid, design: Design) -> EllipsoidIterate:

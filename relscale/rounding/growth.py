@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,10 @@ class Grown:
     center: Array
     root: Array
 
+    def distance(self, point: Array) -> float:
+        image = (point - self.center) @ self.root
+        return math.sqrt(image @ image)
+
     def as_ellipsoid(self) -> Ellipsoid:
         return Ellipsoid(self.center, np.linalg.inv(self.root).T)
 
@@ -27,20 +32,26 @@ def starting_ellipsoid(rows: Rows) -> Grown:
     """Lemma 3, for whitened rows: their covariance ellipsoid, shrunk by sqrt(m - 1)."""
     m = rows.shape[0]
     mean = rows.combine(np.full(m, 1 / m))
-    covariance = rows.gram() / m - np.outer(mean, mean)
+    return start_from(mean, rows.gram() / m - np.outer(mean, mean), m)
+
+
+def start_from(mean: Array, covariance: Array, m: int) -> Grown:
     return Grown(mean, invert_triangle(np.linalg.cholesky(covariance).T) * math.sqrt(m - 1))
 
 
 def scales(alpha: float, radius: float) -> tuple[float, float]:
     """By how much the ellipsoid grows along the point's direction, and across it."""
-    return 1 + alpha * (radius - 1) / 2, math.sqrt(1 - alpha)
+    return 1 + alpha * (radius - 1) / 2, np.sqrt(1 - alpha)
 
 
 def grow(ellipsoid: Grown, point: Array, alpha: float) -> Grown:
-    """Lemma 2, in O(n^2), for a point at distance r >= 1 in the ellipsoid's own norm."""
+    """Lemma 2, in O(n^2), for a point at distance r >= 1 in the ellipsoid's own norm.
+
+    `rigorous/growth.py` counts the roundings of these very operations.
+    """
     offset = point - ellipsoid.center
     image = offset @ ellipsoid.root
-    radius = float(np.linalg.norm(image))
+    radius: Any = np.sqrt(image @ image)
     require(radius >= 1 and (alpha < 1 or len(point) == 1), "A move does not meet Lemma 2.")
     along, across = scales(alpha, radius)
     across = across if len(point) > 1 else along

@@ -6,17 +6,20 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from relscale.core.arrays import Matrix, as_choice, as_matrix, as_number
+from relscale.core.arrays import EPS, Matrix, as_choice, as_matrix, as_number
 from relscale.core.errors import require
 from relscale.core.problem import Answer, Bounds
 from relscale.core.status import Status
 from relscale.core.step import NOTHING, Step
 from relscale.geometry.ellipsoid import Ellipsoid
-from relscale.rounding.body import Body, covariance_ellipsoid
+from relscale.geometry.span import dropped_note
+from relscale.rigorous.near import above
+from relscale.rounding.body import RELEASED_ROOM, Body, Gauged, covariance_ellipsoid
 from relscale.rounding.boxes import Boxes
 from relscale.rounding.design import Design
+from relscale.rounding.hull import on_hull
 from relscale.rounding.iterate import EllipsoidIterate
-from relscale.rounding.proofs import RoundingCertificate, proven_inner
+from relscale.rounding.proofs import RoundingCertificate, proof_of
 
 SYMMETRIES = ("central", "general", "sign")
 
@@ -77,54 +80,75 @@ class Rounding(Body):
     def proof_message(self, status: Status, gap: float) -> str:
         return f"The certificate proves a ratio within the target of {self.target:.4g}."
 
+    def remedy(self) -> str:
+        return "" if self.symmetry == "sign" else super().remedy()
+
     def conclude(self, primal: RoundingCertificate | None, dual: None) -> Answer:
         if primal is None:
             return Answer()
-        inner = proven = self._proven(primal)
-        if self.symmetry != "sign":
-            # The trip to the user's coordinates rounds a far-off centre.
-            inner = self.frame.push(proven)
-            inner = inner.scaled((1 - 4 * self.frame.roundoff) / self._overhang(inner, proven))
-        ratio = self._ratio(inner) * (1 + 1e-12)
-        solution = RoundingSolution(inner, inner.scaled(ratio), ratio)
-        return Answer(inner.center, solution, primal, self.flat_note())
+        if self.symmetry == "sign":
+            inner = self.boxes.proven_inner(primal.weights, primal.diagonal)
+            reach, overhang, enough = self.boxes.reach(inner), 1.0, 64 * (self.rank + 2) * EPS
+        else:
+            # Measure in the user's coordinates, where the centre and the factor have been rounded.
+            proof = proof_of(self, primal)
+            gauged = self.gauged(inner := self.pushed(proof.guess()))
+            reach, overhang, enough = gauged.reach, proof.overhang(gauged) or 1.0, gauged.margin
+            require(reach * overhang < math.inf, "The body is too thin for its coordinates.")
+
+        def pair(margin: float) -> Answer:
+            shrunk = self._scaled(inner, 1 / (overhang * (1 + margin)))
+            ratio = max(1.0, reach * overhang) * (1 + margin) ** 2
+            solution = RoundingSolution(shrunk, self._scaled(shrunk, ratio), ratio)
+            return Answer(shrunk.center, solution, primal, self.flat_note())
+
+        return self.with_margin(pair, enough)
 
     def check(self, answer: Answer) -> Bounds:
         solution: RoundingSolution = answer.solution
-        inner, outer, ratio = solution.inner, solution.outer, solution.ratio
-        centers = np.array([answer.x, outer.center])
-        require(np.all(centers == inner.center), "x and the two centres are not one point.")
-        is_multiple = np.allclose(outer.factor, inner.factor * ratio, rtol=1e-14, atol=0)
-        require(is_multiple, "The outer ellipsoid is not the inner one times the ratio.")
-        overhang = self._overhang(inner, self._proven(answer.certificate))
-        require(overhang <= 1 + 1e-9, "The inner ellipsoid is not proved to lie in the body.")
+        inner, outer, ratio = solution.inner, solution.outer, float(solution.ratio)
+        is_one = all(np.array_equal(np.asarray(answer.x), one.center) for one in (inner, outer))
+        require(is_one, "x and the two centres are not one point.")
+        require(1 <= ratio < math.inf, "The ratio is not a finite number of at least 1.")
+        measure = self._measure_boxes if self.symmetry == "sign" else self._measure
+        overhang, reach, outer_reach = measure(answer)
+        kept = self.boxes.columns if self.symmetry == "sign" else self.frame.columns
+        excess = np.abs(outer.factor - inner.factor * ratio) - 4 * EPS * np.abs(outer.factor)
         require(
-            self._ratio(inner) <= ratio * (1 + 1e-12), "A point is outside the outer ellipsoid."
+            np.all(excess[kept] <= 0), "The outer ellipsoid is not the inner one times the ratio."
         )
-        return Bounds(1.0, ratio)
+        # The first release's ellipsoids may miss by a rounding error, which is charged.
+        room = 1 if answer.is_rigorous else 1 + RELEASED_ROOM
+        require(overhang <= room, "The inner ellipsoid is not proved to lie in the body.")
+        holds = outer_reach <= room and reach <= ratio * room
+        require(holds, "A point is outside the outer ellipsoid.")
+        return Bounds(1.0, max(ratio, reach if overhang <= 1 else above(reach * overhang)))
 
-    def _proven(self, certificate: RoundingCertificate) -> Ellipsoid:
-        """The ellipsoid that the certificate puts inside the body: local, unless it is diagonal."""
-        if self.symmetry == "sign":
-            return self.boxes.proven_inner(certificate.weights, certificate.diagonal)
-        return proven_inner(self, certificate)
+    def _measure(self, answer: Answer) -> tuple[float, float, float]:
+        """By what factors the inner ellipsoid must shrink, and it and the outer one must grow."""
+        inner = self.gauged(answer.solution.inner, is_rigorous=answer.is_rigorous)
+        outer: Ellipsoid = answer.solution.outer
+        self.require_fit(outer, is_rigorous=answer.is_rigorous)
+        outer_reach = inner.reach_of(Gauged(outer, inner.view).shape)
+        return proof_of(self, answer.certificate).overhang(inner), inner.reach, outer_reach
 
-    def _overhang(self, inner: Ellipsoid, proven: Ellipsoid) -> float:
-        """At most 1 if `inner` lies within `proven`."""
-        if self.symmetry == "sign":
-            return float((self.boxes.radii(inner) / self.boxes.radii(proven)).max(initial=0.0))
-        if self.rank == 0:
-            return 1.0
-        local = self.frame.pull(inner)
-        stretch = np.linalg.norm(np.linalg.solve(proven.factor, local.factor), 2)
-        shift = np.linalg.norm(np.linalg.solve(proven.factor, local.center - proven.center))
-        return float(stretch / (1 - shift)) if shift < 1 else math.inf
+    def _measure_boxes(self, answer: Answer) -> tuple[float, float, float]:
+        boxes, certificate, solution = self.boxes, answer.certificate, answer.solution
+        has_moves = certificate.moves is not None or certificate.step_sizes is not None
+        require(not has_moves, "Moves prove nothing about a symmetric body.")
+        diagonal = boxes.proven_diagonal(certificate.weights, certificate.diagonal)
+        reach = boxes.reach(solution.inner)
+        share = (boxes.radii(solution.inner) / boxes.radii(solution.outer)).max(initial=0.0)
+        return boxes.overhang(solution.inner, diagonal), reach, above(reach * share)
 
-    def _ratio(self, inner: Ellipsoid) -> float:
-        if self.symmetry == "sign":
-            return max(1.0, self.boxes.reach(inner))
-        require(self.is_centered or not inner.center.any(), "The centre is not the origin.")
-        return max(1.0, self.reach(inner) * (1 + 4 * self.frame.roundoff))
+    def _scaled(self, ellipsoid: Ellipsoid, ratio: float) -> Ellipsoid:
+        scaled = ellipsoid.scaled(ratio)
+        return scaled if self.symmetry == "sign" else on_hull(self.frame, scaled)
+
+    def _dropped_note(self) -> str:
+        if self.symmetry != "sign":
+            return super()._dropped_note()
+        return dropped_note(self, np.setdiff1d(np.arange(self.boxes.dimension), self.boxes.columns))
 
 
 def rounding_step(problem: Rounding, design: Design) -> Step:

@@ -7,13 +7,16 @@ import numpy as np
 
 from relscale.core.arrays import Array, Indices
 from relscale.core.method import AT_FLOAT_LIMIT, Settings, Steps
+from relscale.core.step import Step
 from relscale.core.threads import one_thread
+from relscale.geometry.local import LocalRows
 from relscale.geometry.moment import Moment, factorize
 from relscale.geometry.rows import DenseRows, Rows, largest
+from relscale.rounding.body import covariance_ellipsoid
 from relscale.rounding.criterion import DETERMINANT, Criterion
 from relscale.rounding.design import LEAST_EXCESS, Design, spanning_rows
 from relscale.rounding.diagonal import diagonal
-from relscale.rounding.enclosing import EnclosingEllipsoid, enclosing_step
+from relscale.rounding.enclosing import EnclosingEllipsoid, enclosing_step, pinned_step
 from relscale.rounding.newton import newton_move
 from relscale.rounding.problem import Rounding, rounding_step
 
@@ -22,9 +25,26 @@ _RUNS_PER_ROW = 4
 
 
 def enclose_auto(problem: EnclosingEllipsoid, settings: Settings) -> Steps:
+    has_pinned = False
     for design in working_set_designs(problem.local_rows(lifted=True), settings.delta):
         yield enclosing_step(problem, design)
+        if design.is_priced and design.excess <= settings.delta / 4 and not has_pinned:
+            has_pinned = True
+            yield from _about_rounded_center(problem, design, settings.delta)
     return AT_FLOAT_LIMIT
+
+
+def _about_rounded_center(
+    problem: EnclosingEllipsoid, design: Design, delta: float
+) -> Iterator[Step]:
+    """Rounding a far-off centre costs its own size, but only its square once the shape adapts."""
+    frame, best = problem.frame, covariance_ellipsoid(design.moment)
+    center = frame.push(best).center
+    local = frame.localize(center - frame.origin)
+    if delta / 4 < np.linalg.norm(np.linalg.solve(best.factor, local - best.center)) < 1:
+        rows = LocalRows(problem.rows, replace(frame, origin=center))
+        for pinned in working_set_designs(rows, delta / 4):
+            yield pinned_step(problem, design, local, pinned)
 
 
 def round_auto(problem: Rounding, settings: Settings) -> Steps:

@@ -7,18 +7,24 @@ vector Z bounds the best design through r^2 = max |Z' f_i|^2, because trace Z'MZ
     A    trace M^-1 >= (trace Z / r)^2
     c    c' M^- c >= (c'Z / r)^2
 
-A Z with r = 0 shows parameters that no candidate can tell from zero.
+A Z with r = 0 shows parameters that no candidate can tell from zero. Where the candidates are so
+ill-conditioned that float64 cannot hold a good Z, the check also makes one from the weights.
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from relscale.applications.design import bounds
+from relscale.applications.design.a_optimal import InverseTrace
+from relscale.applications.design.deficiency import is_deficient, is_unseen
 from relscale.applications.design.run_sheet import RunSheet, whole_runs
 from relscale.applications.solutions import require_same_fields, support_of
 from relscale.core.arrays import (
+    EPS,
     Array,
     Indices,
     Matrix,
@@ -37,10 +43,17 @@ from relscale.geometry.frame import Frame, whiten
 from relscale.geometry.local import LocalRows
 from relscale.geometry.moment import Moment, factorize
 from relscale.geometry.rows import Rows, as_rows
-from relscale.geometry.triangles import log_content
+from relscale.geometry.span import dropped_note
 from relscale.line.energy import Energy
+from relscale.rigorous.near import below
+from relscale.rounding.criterion import DETERMINANT, Criterion
+from relscale.rounding.remedies import coarse_data_remedy
+from relscale.rounding.view import Cloud, View
 
 CRITERIA = ("D", "A", "c")
+# What another machine's order of summation may change in M, and in a proved efficiency.
+_SUMMATION, _ROUNDING = 1e-12, 1e-9
+_UNPROVED = "Rounding errors may be all that makes the candidates look dependent."
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +105,7 @@ class OptimalDesign(Problem):
 
     @property
     def noise(self) -> float:
-        return 1e-13 * self.F.shape[1] if self.maximize else 0.0
+        return 64 * EPS * self.F.shape[1] if self.maximize else 0.0
 
     @cached_property
     def rows(self) -> Rows:
@@ -103,8 +116,7 @@ class OptimalDesign(Problem):
         """Elfving's problem for c. For D and A, it takes a parameter that cannot be estimated."""
         if self.c is not None:
             return Energy(self.rows, self.c)
-        dependent = np.setdiff1d(np.arange(self.F.shape[1]), self.frame.columns)
-        return Energy(self.rows, np.eye(self.F.shape[1])[dependent[0]])
+        return Energy(self.rows, np.eye(self.F.shape[1])[self.frame.dropped[0]])
 
     @cached_property
     def frame(self) -> Frame:
@@ -113,6 +125,29 @@ class OptimalDesign(Problem):
     @cached_property
     def local_rows(self) -> LocalRows:
         return LocalRows(self.rows, self.frame)
+
+    @cached_property
+    def cloud(self) -> Cloud:
+        return Cloud(self.rows, self.frame)
+
+    @cached_property
+    def is_deficient(self) -> bool:
+        return is_deficient(self.cloud, self.c)
+
+    @property
+    def merit(self) -> Criterion:
+        """D or A, as the weight methods see it."""
+        return DETERMINANT if self.maximize else InverseTrace(self.frame.to_local)
+
+    def remedy(self) -> str:
+        if self.frame.is_flat and self.frame.is_refined:
+            label = self.column_label(int(self.frame.dropped[0]))
+            cause = f"Rounding hides whether {label} follows from the others."
+        elif not coarse_data_remedy(self, self.frame):
+            return ""
+        else:
+            cause = "The columns are close to dependent."
+        return f"{cause} Centre the factors before multiplying them, as `coded=True` does."
 
     def gap(self, lower: float, upper: float) -> float:
         if self.maximize:
@@ -124,9 +159,11 @@ class OptimalDesign(Problem):
             return super().proof_message(status, gap)
         if self.c is not None:
             return "c cannot be estimated: it is not a combination of the candidates."
+        label = self.column_label(int(self.frame.dropped[0]))
         return (
             f"No design can estimate all {self.F.shape[1]} parameters: the candidates have rank "
-            f"{self.frame.rank}. Add candidates or remove terms from the model."
+            f"{self.frame.rank}, and to within rounding {label} follows from the rest. "
+            "Add candidates or remove terms from the model."
         )
 
     def value_at(self, moment: Moment) -> float:
@@ -136,9 +173,11 @@ class OptimalDesign(Problem):
         return float(np.square(self.frame.to_local @ moment.root).sum())
 
     def efficiency(self, value: float, bound: float) -> float:
-        """Of a design with this value, against a bound on the optimum."""
-        ratio = math.exp((value - bound) / self.F.shape[1]) if self.maximize else bound / value
-        return min(max(ratio, 0.0), 1.0)
+        """Of a design with this value, against a bound on the optimum. It is rounded down."""
+        if not self.maximize:
+            return min(below(bound / value), 1.0) if value else 0.0
+        loss = max(bound - value, 0.0) / self.F.shape[1]
+        return below(math.exp(-loss), 8 + 2 * loss) if loss < math.inf else 0.0
 
     def run_sheet(self, result: Result, runs: int) -> RunSheet:
         """Round the weights of this problem's `result` to whole runs."""
@@ -147,62 +186,114 @@ class OptimalDesign(Problem):
             raise InputError("The result holds no weights for these candidates.")
         wanted = None if self.maximize else self.frame.to_local
         if self.c is not None:
-            wanted = self.c[None] @ self.frame.to_local
-        rows, counts, value = whole_runs(self.local_rows, result.x, runs, wanted)
-        if self.maximize:
-            value += 2 * self.frame.log_scale
-        bound = result.upper if self.maximize else result.lower
+            wanted = self.frame.localize(self.c[None])
+        rows, counts, _ = whole_runs(self.local_rows, result.x, runs, wanted)
+        weights = np.zeros(len(result.x))
+        weights[rows] = counts / runs
+        try:
+            estimator = None if self.c is None else self._estimator(weights, self.c)
+            value, bound = (
+                self._value(weights, estimator),
+                self._bound(result.certificate, result.x),
+            )
+        except CertificateError as error:
+            raise InputError(f"No efficiency can be proved for these runs. {error}") from error
         return RunSheet(rows, counts, value, self.efficiency(value, bound))
 
     def conclude(self, primal: Array | None, dual: Array | None) -> Answer:
+        note = "" if self.c is None else dropped_note(self, self.frame.dropped)
         if primal is None:
-            return Answer(certificate=dual)
+            return Answer(certificate=dual, note=note)
         weights, estimator = primal, None
         if self.c is not None:
             response = self.line.response(primal, dual)
             weights, estimator = response.weights, response.coefficients
-        solution, _ = self._solution(weights, estimator, self._bound(dual))
-        return Answer(weights, solution, dual)
+        solution, _, _ = self._solution(weights, estimator, dual)
+        return Answer(weights, solution, dual, note)
 
     def check(self, answer: Answer) -> Bounds:
-        bound = self._bound(answer.certificate)
-        value = -math.inf if self.maximize else math.inf
-        if answer.x is not None or answer.solution is not None:
-            weights = claimed_weights("weights", answer.x, self.F.shape[0])
-            solution, value = self._solution(weights, answer.solution.estimator, bound)
-            require_same_fields(answer.solution, solution)
+        if answer.x is None and answer.solution is None:
+            value, bound = -self._best_imaginable, self._bound(answer.certificate, None)
+        else:
+            claimed: DesignSolution = answer.solution
+            estimator = None if self.c is None else claimed.estimator
+            solution, value, bound = self._solution(answer.x, estimator, answer.certificate)
+            sizes = np.sqrt(np.diag(solution.information))
+            size = 1 + abs(value) * self.maximize
+            room = 64 * EPS if answer.is_rigorous else 2 * _ROUNDING * size
+            is_proved = claimed.efficiency <= solution.efficiency * (1 + room)
+            require(is_proved, "solution.efficiency is more than the certificate proves.")
+            rooms = {
+                "weights": 0.0,
+                "information": _SUMMATION * np.outer(sizes, sizes),
+                # On ill-conditioned data, the first release may have proved less.
+                "efficiency": _ROUNDING if answer.is_rigorous else 1.0,
+            }
+            require_same_fields(claimed, solution, rooms)
         return Bounds(value, bound) if self.maximize else Bounds(bound, value)
 
-    def _solution(
-        self, weights: Array, estimator: Array | None, bound: float
-    ) -> tuple[DesignSolution, float]:
-        if self.c is None:
-            require(not self.frame.is_flat, "The candidates cannot estimate every parameter.")
-            try:
-                value, estimator = self.value_at(factorize(self.local_rows, weights)), None
-            except np.linalg.LinAlgError as error:
-                raise CertificateError("The design's information matrix is singular.") from error
-        else:
-            value = self.line.upper(weights, estimator)
-        support = support_of(weights)
-        efficiency = self.efficiency(value, bound)
-        return DesignSolution(
-            weights, support, self.rows.gram(weights), efficiency, estimator
-        ), value
+    @property
+    def _best_imaginable(self) -> float:
+        return math.inf if self.maximize else -math.inf
 
-    def _bound(self, certificate: Array | None) -> float:
+    def _solution(
+        self, x: Array | None, estimator: Array | None, certificate: Array | None
+    ) -> tuple[DesignSolution, float, float]:
+        """Also the value of the weights `x`, and the bound."""
+        weights = claimed_weights("weights", x, self.F.shape[0])
+        value, bound = self._value(weights, estimator), self._bound(certificate, weights)
+        with np.errstate(over="ignore", invalid="ignore"):
+            information = self.rows.gram(weights)
+        efficiency = self.efficiency(value, bound)
+        given = np.asarray(x)
+        return (
+            DesignSolution(given, support_of(given), information, efficiency, estimator),
+            value,
+            bound,
+        )
+
+    def _value(self, weights: Array, estimator: Array | None) -> float:
+        """The weights' own criterion, rounded to the worse side."""
+        if self.c is not None:
+            return self.line.upper(weights, estimator)
+        bound = bounds.log_det_below if self.maximize else bounds.trace_above
+        return bound(self.cloud, self._moment(weights), weights)
+
+    def _moment(self, weights: Array) -> Moment:
+        require(not self.frame.is_flat, "The candidates cannot estimate every parameter.")
+        try:
+            return factorize(self.local_rows, weights)
+        except np.linalg.LinAlgError as error:
+            raise CertificateError("The design's information matrix is singular.") from error
+
+    def _estimator(self, weights: Array, c: Array) -> Array:
+        """The coefficients of least variance under these weights."""
+        used, estimator = np.flatnonzero(weights), np.zeros(len(weights))
+        roots = np.sqrt(weights[used])
+        edges = self.local_rows.take(used).T * roots
+        estimator[used] = roots * np.linalg.lstsq(edges, self.frame.localize(c), rcond=1e-12)[0]
+        return estimator
+
+    def _bound(self, certificate: Array | None, weights: Array | None) -> float:
         """The value that no design can beat."""
         if certificate is None:
-            return math.inf if self.maximize else -math.inf
+            return self._best_imaginable
         if self.c is not None:
-            return self.line.lower(certificate)
-        if self.frame.is_flat:
-            require(self.line.lower(certificate) == math.inf, "A candidate sees the certificate.")
-            return -math.inf if self.maximize else math.inf
+            bound = self.line.lower(certificate)
+            require(bound < math.inf or self.is_deficient, _UNPROVED)
+            return bound
         n = self.F.shape[1]
+        if self.frame.is_flat:
+            is_blind = is_unseen(self.cloud, claimed_vector("certificate", certificate, n))
+            require(is_blind, "A candidate sees the certificate.")
+            require(self.is_deficient, _UNPROVED)
+            return -self._best_imaginable
         matrix = claimed_vector("certificate", np.ravel(certificate), n * n).reshape(n, n)
-        reach = float(self.rows.squared_norms(matrix).max())
-        require(0 < reach < math.inf, "The certificate is zero or out of range.")
+        require(matrix.any(), "The certificate is zero.")
+        views = [View(self.cloud, None, [bounds.triangular(matrix) if self.maximize else matrix])]
+        if weights is not None and self.frame.is_refined:
+            with suppress(CertificateError):
+                views.append(self.cloud.view(None, self.merit.transform(self._moment(weights))))
         if self.maximize:
-            return len(matrix) * math.log(reach / n) - 2 * log_content(matrix)
-        return float(np.trace(matrix)) ** 2 / reach
+            return min(map(bounds.log_det_above, views))
+        return max(map(bounds.trace_below, views))

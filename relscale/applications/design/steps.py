@@ -16,7 +16,6 @@ from relscale.geometry.moment import Moment
 from relscale.line import working_set
 from relscale.line.steps import unless_trivial
 from relscale.rounding.away import away_designs
-from relscale.rounding.criterion import DETERMINANT, Criterion
 from relscale.rounding.design import Design
 from relscale.rounding.khachiyan import khachiyan_designs
 from relscale.rounding.working_set import working_set_designs
@@ -34,12 +33,12 @@ class DesignIterate:
 def auto(problem: OptimalDesign, settings: Settings) -> Steps:
     if problem.criterion == "c":
         return unless_trivial(working_set.auto)(problem.line, settings)
-    criterion = _criterion(problem)
+    criterion = problem.merit
     return _steps(problem, lambda rows: working_set_designs(rows, settings.delta, criterion))
 
 
 def away(problem: OptimalDesign, settings: Settings) -> Steps:
-    if isinstance(criterion := _criterion(problem), InverseTrace):
+    if isinstance(criterion := problem.merit, InverseTrace):
         return _steps(problem, lambda rows: a_optimal_designs(rows.for_many_passes(), criterion))
     return _steps(problem, lambda rows: away_designs(rows.for_many_passes()))
 
@@ -48,14 +47,14 @@ def khachiyan(problem: OptimalDesign, settings: Settings) -> Steps:
     return _steps(problem, lambda rows: khachiyan_designs(rows.for_many_passes()))
 
 
-def _criterion(problem: OptimalDesign) -> Criterion:
-    return DETERMINANT if problem.criterion == "D" else InverseTrace(problem.frame.to_local)
-
-
 def _steps(problem: OptimalDesign, method: Callable[[LocalRows], Iterator[Design]]) -> Steps:
-    if problem.frame.is_flat:
+    if problem.is_deficient:
         worst = -math.inf if problem.maximize else math.inf
-        yield Step(worst, worst, "start", dual=Known(problem.line.blind_normal))
+        unseen = problem.frame.relations[0][:, 0]
+        yield Step(worst, worst, "start", dual=Known(unseen))
+    elif problem.frame.is_flat:
+        yield Step(-math.inf, math.inf, "start")
+        return "Floating point can prove neither that a design exists nor that none does."
     else:
         yield from (_step(problem, design) for design in method(problem.local_rows))
     return AT_FLOAT_LIMIT
@@ -80,7 +79,7 @@ def _step(problem: OptimalDesign, design: Design) -> Step:
 
 
 def _certificate(problem: OptimalDesign, moment: Moment) -> Array:
-    return problem.frame.to_local @ _criterion(problem).transform(moment)
+    return problem.frame.functional(problem.merit.transform(moment))
 
 
 def _iterate(problem: OptimalDesign, design: Design) -> DesignIterate:

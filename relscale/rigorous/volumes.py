@@ -1,0 +1,64 @@
+"""The constants in a volume, as terms for `log_sum`, and a rank in whole numbers."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from relscale.core.arrays import Array
+from relscale.core.errors import CertificateError
+from relscale.rigorous.error_free import UNIT
+from relscale.rigorous.interval import Interval
+from relscale.rigorous.matrices import log_det
+
+_NARROW = 1e-11
+
+
+@cache
+def log_ball(dimension: int) -> tuple[float, float]:
+    """ln of the unit ball's volume. Two more dimensions multiply it by 2 pi / n."""
+    pi = Interval(math.pi, 4 * UNIT)
+    factors = pi * 2.0 / np.arange(dimension, 1.0, -2)
+    total = factors.log().sum() + Interval(1.0 + dimension % 2).log()
+    return float(total.mid), float(total.rad)
+
+
+def log_tilt(slopes: Sequence[Array]) -> tuple[float, float]:
+    """ln of the factor by which x -> (x, x D) grows volumes, where D is the sum of these parts."""
+    parts = [part.T for part in slopes] if len(slopes[0]) < slopes[0].shape[1] else slopes
+    n = parts[0].shape[1]
+    if not any(part.any() for part in parts):
+        return 0.0, 0.0
+    whole = sum(map(Interval, parts[1:]), Interval(parts[0]))
+    with suppress(CertificateError):
+        if (twice := log_det(whole.T @ whole + np.eye(n))).rad <= _NARROW * n:
+            return float(twice.mid) / 2, float(twice.rad)
+    # Beside steep slopes, the identity is lost in rounding.
+    edges = np.vstack([np.eye(n, dtype=object), sum(map(_fractions, parts))])
+    _, square = rank_and_volume(edges)
+    twos = square.numerator.bit_length() - square.denominator.bit_length()
+    return (math.log(square / Fraction(2) ** twos) + twos * math.log(2)) / 2, 32 * UNIT
+
+
+def rank_and_volume(matrix: Any) -> tuple[int, Fraction]:
+    """The rank of floats or fractions M, and det M'M, by Bareiss's slow and exact elimination."""
+    exact = _fractions(matrix)
+    units = [math.lcm(*(entry.denominator for entry in column)) for column in exact.T]
+    whole = np.frompyfunc(int, 1, 1)(exact * np.array(units, dtype=object))
+    table, pivot, rank = whole.T @ whole, 1, 0
+    while len(table):
+        corner, rest = table[0, 0], table[1:, 1:]
+        # In a Gram matrix, a pivot of 0 has only zeros beside it.
+        if corner:
+            rest = (rest * corner - np.outer(table[1:, 0], table[0, 1:])) // pivot
+            pivot, rank = corner, rank + 1
+        table = rest
+    return rank, Fraction(pivot * (rank == len(units)), math.prod(units) ** 2)
+
+
+def _fractions(array: Any) -> Any:
+    return np.frompyfunc(Fraction, 1, 1)(array)
