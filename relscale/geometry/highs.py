@@ -120,7 +120,7 @@ def _polished(region: Polyhedron, cost: Array, zoom: Zoom) -> Outcome:
 
 
 def descent_ray(
-    region: Polyhedron, cost: Array, scaling: Scaling, stop: Event | None
+    region: Polyhedron, cost: Array, scaling: Scaling, stop: Event | None = None
 ) -> Array | None:
     """As `steepest_ray`, in any units and with proof."""
     cone, units = region.recession_cone, scaling.columns

@@ -1,5 +1,6 @@
 """Calls to HiGHS on data that is scaled already. What they return is a hint, and proves nothing."""
 
+from contextvars import ContextVar
 from dataclasses import dataclass
 from threading import Event, Thread
 from typing import Any
@@ -10,6 +11,9 @@ from scipy import sparse
 from relscale.core.arrays import Array
 from relscale.geometry.linear_system import LinearSystem
 from relscale.geometry.rows import largest
+
+STOP: ContextVar[Event | None] = ContextVar("stop", default=None)
+"""Stops the calls on this thread that are given no event of their own."""
 
 _OPTIONS = {
     "output_flag": False,
@@ -54,6 +58,7 @@ def optimum(region: LinearSystem, cost: Array, stop: Event | None = None) -> Gue
 def _run(region: LinearSystem, cost: Array, stop: Event | None) -> Guess:
     import highspy
 
+    stop = stop or STOP.get()
     if stop and stop.is_set():
         return Guess()
     matrix = sparse.csr_array(region.A)

@@ -13,6 +13,7 @@ from relscale.applications.chance.demand import (
     ObservedDemand,
     UniformDemand,
 )
+from relscale.geometry import waiting
 from tests.cases.local_search import least_by_scipy, normal_demand
 
 
@@ -127,3 +128,13 @@ def test_a_false_probability_is_rejected():
 def test_bad_input_is_named(build, complaint):
     with pytest.raises(rs.InputError, match=complaint):
         build()
+
+
+@pytest.mark.parametrize("method", ["auto", "descent"])
+def test_a_long_relaxation_can_be_cancelled(method, monkeypatch):
+    monkeypatch.setattr(waiting, "_WAIT_SECONDS", 0)
+    monkeypatch.setattr(waiting, "_INSTANT_ENTRIES", 0)
+    usage, demand = np.random.default_rng(0).random((60, 60)), rs.NormalDemand([9] * 60, [1] * 60)
+    problem = rs.ChanceConstrained(np.ones(60), usage, demand, 0.9)
+    result = rs.solve(problem, method, callback=lambda step: step.event == "wait")
+    assert result.status == "cancelled"

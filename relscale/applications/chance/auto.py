@@ -8,12 +8,13 @@ from relscale.applications.chance.scenarios import choose_scenarios
 from relscale.applications.chance.tangents import cutting_planes
 from relscale.core.method import Settings, Steps
 from relscale.core.step import Step
+from relscale.geometry.waiting import in_background
 
 
 def auto(problem: ChanceConstrained, settings: Settings) -> Steps:
     yield Step(-math.inf, math.inf, "start")
     model = problem.model
     if isinstance(model, SampledModel):
-        return (yield from choose_scenarios(problem, model))
+        return (yield from in_background(choose_scenarios(problem, model), problem.entries))
     assert isinstance(model, ExactModel)
-    return (yield from cutting_planes(problem, model))
+    return (yield from in_background(cutting_planes(problem, model), problem.entries))

@@ -95,6 +95,11 @@ class ChanceConstrained(Problem):
         effects = (self.model.spreads**-2) @ (self.A * self.A)
         return np.asarray(2 ** -np.round(np.log2(np.where(effects > 0, effects, 1.0)) / 2))
 
+    @property
+    def entries(self) -> int:
+        """About how many a relaxation has, which repeats each row for its tangents."""
+        return 8 * int(self.A.size)
+
     def relaxed(self, tangents: RiskTangents) -> Polyhedron:
         return relaxation(self.A, self.model, self.level, tangents)
 

@@ -18,6 +18,7 @@ from relscale.core.arrays import Array, as_vector
 from relscale.core.errors import InputError
 from relscale.core.method import Settings, Steps
 from relscale.core.step import Step
+from relscale.geometry.waiting import waiting_for
 from relscale.localsearch.landscape import Chart, Landscape
 from relscale.localsearch.table import Explore
 from relscale.localsearch.terrain import Tally
@@ -29,7 +30,9 @@ _PROBES = 0, -0.3, 0.3, -1.5, 1.5, -8, 8
 def through_chance(problem: ChanceConstrained, explore: Explore, *, start: object = None) -> Steps:
     given = None if start is None else _checked_start(problem, start)
     yield Step(-math.inf, math.inf, "start", stage="prepare")
-    relaxed, safe = relax(problem, RiskTangents()), safe_point(problem)
+    relaxed, safe = yield from waiting_for(
+        lambda _: (relax(problem, RiskTangents()), safe_point(problem)), problem.entries, "prepare"
+    )
     safe = given if safe is None else safe
     if safe is None or relaxed.x is None or relaxed.ray is not None:
         # There is nowhere to start, or nowhere to stop.

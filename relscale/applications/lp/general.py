@@ -6,7 +6,6 @@ from collections.abc import Generator, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from threading import Event
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from relscale.core.method import Settings, Steps
 from relscale.core.step import NOTHING, Known, Step
 from relscale.geometry.highs import Outcome, descent_ray, outcomes
 from relscale.geometry.scaling import Scaling, equilibrate
-from relscale.geometry.waiting import waiting_for
+from relscale.geometry.waiting import in_background, waiting_for
 from relscale.rigorous.parts import parts_dot
 
 
@@ -29,31 +28,25 @@ def highs(problem: LinearProgram, settings: Settings) -> Steps:
 
 
 def solving(problem: LinearProgram) -> Generator[Step, None, None]:
-    stop = Event()
-    steps = _steps(problem, stop)
-    try:
-        while step := (yield from waiting_for(lambda _: next(steps, None), problem.region.A.size)):
-            yield step
-    finally:
-        stop.set()
+    yield from in_background(_steps(problem), problem.region.A.size)
     if is_small(problem.region):
         work = partial(exact_outcome, problem.region, problem.cost)
         outcome = yield from waiting_for(work, sys.maxsize)
         yield replace(_outcome_step(problem, outcome), route="exact")
 
 
-def _steps(problem: LinearProgram, stop: Event) -> Iterator[Step]:
+def _steps(problem: LinearProgram) -> Generator[Step, None, None]:
     region = problem.region
-    yield from _refining(problem, region.scaling, stop)
+    yield from _refining(problem, region.scaling)
     # Entries that are only rounding error can mislead the scaling of the columns.
     rows_only = equilibrate(region.A, region.b, problem.bounds, columns=False)
-    yield from _refining(problem, rows_only, stop)
+    yield from _refining(problem, rows_only)
 
 
-def _refining(problem: LinearProgram, scaling: Scaling, stop: Event) -> Iterator[Step]:
+def _refining(problem: LinearProgram, scaling: Scaling) -> Iterator[Step]:
     """The data are read as rounded only once refinement has ended without an exact optimum."""
     latest, proof = None, None
-    for outcome in outcomes(problem.region, problem.cost, scaling, stop):
+    for outcome in outcomes(problem.region, problem.cost, scaling):
         if outcome.is_empty or outcome.ray is not None:
             proof = outcome
         else:
@@ -62,7 +55,7 @@ def _refining(problem: LinearProgram, scaling: Scaling, stop: Event) -> Iterator
         if latest is not None:
             yield _rounded_optimum(problem, latest)
         elif proof is None or proof.is_empty:
-            yield from _rounded_unbounded(problem, scaling, stop)
+            yield from _rounded_unbounded(problem, scaling)
     if proof is not None:
         yield _outcome_step(problem, proof)
 
@@ -77,9 +70,13 @@ def _outcome_step(problem: LinearProgram, outcome: Outcome) -> Step:
             rest = outcome.x_correction
             parts = region.beside(x, is_rough=True).parts if rest is None else np.vstack([x, rest])
             found = float(parts_dot(problem.cost, parts)) if outcome.ray is None else -math.inf
-            ray_rest = None if outcome.ray is None else outcome.correction
             primal = Known(
-                Vertex(parts[0], None, outcome.ray, "", parts[1:], ray_correction=ray_rest)
+                Vertex(
+                    parts[0],
+                    ray=outcome.ray,
+                    correction=parts[1:],
+                    ray_correction=outcome.correction,
+                )
             )
     if y is not None:
         rest = outcome.correction
@@ -107,12 +104,12 @@ def _rounded_optimum(problem: LinearProgram, latest: Outcome) -> Step:
     return replace(step, lower=lower, upper=upper)
 
 
-def _rounded_unbounded(problem: LinearProgram, scaling: Scaling, stop: Event) -> Iterator[Step]:
+def _rounded_unbounded(problem: LinearProgram, scaling: Scaling) -> Iterator[Step]:
     region, n = problem.region, len(problem.c)
     if not allowance(region, scaling.columns).any():
         return
-    if (x := next(outcomes(region, np.zeros(n), scaling, stop), Outcome()).x) is not None:
+    if (x := next(outcomes(region, np.zeros(n), scaling), Outcome()).x) is not None:
         x = nearly_feasible(region, x)
-        if (ray := descent_ray(region, problem.cost, scaling, stop)) is not None:
+        if (ray := descent_ray(region, problem.cost, scaling)) is not None:
             primal = Known(Vertex(x, ray=ray, is_rounded=True))
             yield Step(*problem.in_own_sense(-math.inf, -math.inf), "solve", primal=primal)

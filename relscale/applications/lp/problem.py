@@ -53,9 +53,10 @@ class LinearCertificate:
     ray: Array | None = None
     """A direction in which x stays feasible and improves without end."""
     correction: Array | None = None
-    """Rows below the last place of the multipliers, or of the ray, that make them exact."""
+    """Rows below the last place of the multipliers that make them exact."""
     is_rounded: bool = False
     """Whether the bound holds only with the costs moved in their last places."""
+    ray_correction: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +132,10 @@ class LinearProgram(Problem):
         return Bounds(self.offset + least_cost, self.offset + found_cost)
 
     def remedy(self) -> str:
-        return "If rows are nearly parallel, replace one by its difference from the other."
+        return (
+            "Replace any row that nearly repeats another by their difference, "
+            "and write None for a bound that stands for infinity."
+        )
 
     def conclude(self, primal: Found | None, dual: LinearCertificate | None) -> Answer:
         if primal is None:
@@ -149,7 +153,7 @@ class LinearProgram(Problem):
         certificate = dual
         if point.ray is not None:
             certificate = LinearCertificate(
-                ray=point.ray, correction=unless_zero(point.ray_correction)
+                ray=point.ray, ray_correction=unless_zero(point.ray_correction)
             )
         notes = [primal.note, rounded.SIDES_NOTE * point.is_rounded]
         notes.append(rounded.COSTS_NOTE * bool(certificate and certificate.is_rounded))
@@ -164,7 +168,7 @@ class LinearProgram(Problem):
             self._require_solution(x, answer)
         if proof.ray is not None:
             self.region.require_descent_ray(
-                self.cost, proof.ray, proof.correction, is_rough=not answer.is_rigorous
+                self.cost, proof.ray, proof.ray_correction, is_rough=not answer.is_rigorous
             )
             found = -math.inf
         elif proof.multipliers is not None:

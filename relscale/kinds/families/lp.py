@@ -110,6 +110,7 @@ LP = Description[LinearProgram](
         "multipliers": (CONSTRAINTS,),
         "ray": (VARIABLES,),
         "correction": (CORRECTIONS, CONSTRAINTS),
+        "ray_correction": (CORRECTIONS, VARIABLES),
     },
     iterates={
         **SEARCH_ITERATES,
