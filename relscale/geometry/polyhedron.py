@@ -172,4 +172,5 @@ def claimed_parts(vector: Array, correction: object) -> Array:
 
 
 def rough_reach(vector: Array, units: Array) -> Array:
-    return _ROUGH * np.abs(vector) + _ROUGH_ZERO * np.abs(vector / units).max(initial=0) * units
+    largest = float(np.abs(vector / units).max(initial=0))
+    return _ROUGH * np.abs(vector) + _ROUGH_ZERO * largest * units

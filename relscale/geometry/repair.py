@@ -90,7 +90,7 @@ def repair(system: LinearSystem, parts: Array, reach: Array, fineness: float = 1
     near = system.rows(which).varied(low=low, high=high)
     start = clipped(parts, low, high)
     seems_tight = np.abs(residuals[which]) <= _TIGHT * (near.magnitudes @ np.abs(x))
-    movers = [_LeastSquares(near, reach, near.is_equality | seems_tight)]
+    movers: list[Move] = [_LeastSquares(near, reach, near.is_equality | seems_tight)]
     if np.any(seems_tight & ~near.is_equality):
         movers.append(_LeastSquares(near, reach, near.is_equality))
     for mover in *movers, _pivoting(near):

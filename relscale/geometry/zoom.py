@@ -30,7 +30,7 @@ class Zoom:
         self, region: Polyhedron, cost: Array, scaling: Scaling, stop: Event | None
     ) -> None:
         self.x = np.clip(0.0, region.low, region.high)[None]
-        self.y = np.zeros((1, len(region.b)))
+        self.y: Array = np.zeros((1, len(region.b)))
         self.rounds = 0
         self.seems_empty = False
         self._region, self._cost, self._stop = region, cost, stop

@@ -219,7 +219,7 @@ class LinearProgram(Problem):
     def _require_solution(self, x: Array, answer: Answer) -> None:
         region, solution = self.region, answer.solution
         slack, violation = self._slack_and_violation(x)
-        room = np.zeros(len(region.b))
+        room: Array = np.zeros(len(region.b))
         if not answer.is_rigorous:
             room = 1e-12 * (region.magnitudes @ np.abs(x) + np.abs(region.b))
         is_true = np.shape(solution.slack) == slack.shape

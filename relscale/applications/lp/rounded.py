@@ -32,7 +32,7 @@ def allowance(system: Polyhedron, x: Array) -> Array:
     """By how much each row may fail. The data set the limit, and a small x only lowers it."""
     bounds = np.stack([system.low, system.high])
     bounds = np.where(np.isinf(bounds), 0.0, bounds)
-    entries = system.A.data if sparse.issparse(system.A) else system.A
+    entries = system.A if isinstance(system.A, np.ndarray) else system.A.data
     rows, units = system.scaling.rows, system.scaling.columns
     values = np.unique(np.abs(np.concatenate([[0], system.b * rows, *(bounds / units)])))
     is_exact = all(_is_short(part).all() for part in (system.b, bounds, entries))
@@ -40,7 +40,8 @@ def allowance(system: Polyhedron, x: Array) -> Array:
         return np.zeros(len(system.b))
     limit = np.maximum(_LAST_PLACES * np.abs(system.b), _OF_LEAST * values[1] / rows)
     limit = np.minimum(limit, _OF_DIFFERENCE * np.diff(values).min() / rows)
-    return np.minimum(limit, _LAST_PLACES * (system.magnitudes @ np.abs(x) + np.abs(system.b)))
+    terms = system.magnitudes @ np.abs(x) + np.abs(system.b)
+    return np.asarray(np.minimum(limit, _LAST_PLACES * terms))
 
 
 def forgiven_failures(system: Polyhedron, x: Array) -> Array:
