@@ -40,5 +40,5 @@ def progress() -> Iterator[Callable[[Step], None] | None]:
 
 
 def print_answer(run: SavedRun, *, with_certificate: bool = False) -> None:
-    rest = "--out or --json gives them all"
+    rest = "--out FILE.csv gives them all"
     print(as_text(run.report, rest, with_certificate=with_certificate))

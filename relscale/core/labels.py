@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,8 @@ class Labels:
     """-1 for each constraint that the problem holds as the negative of the user's."""
     settings: Mapping[str, Any] = field(default_factory=dict)
     """The user's own columns, where the problem's were derived from them."""
+    identifiers: Mapping[str, Any] = field(default_factory=dict)
+    """A file's own numbering of its rows, such as a column `id`, by its heading."""
 
     def column(self, index: int) -> str:
         return self.columns[index] if index < len(self.columns) else f"x{index + 1}"
@@ -43,7 +46,29 @@ class Labels:
 
 
 def label_of(key: Hashable) -> str:
-    return f"row {key}" if isinstance(key, int) else str(key)
+    return f"row {key}" if isinstance(key, int) else name_of(key)
+
+
+def name_of(key: Hashable) -> str:
+    """An entry of a data frame's index, which may have several levels or hold dates."""
+    if isinstance(key, tuple):
+        return ", ".join(map(name_of, key))
+    return str(key).removesuffix(" 00:00:00") if isinstance(key, datetime) else str(key)
+
+
+def is_reordered(first: Labels, second: Labels) -> bool:
+    """Whether a table and another argument have the same names, but in no shared order."""
+    if not (first.columns or second.columns):
+        return False
+    pairs = [(a, b) for a in _names(first) for b in _names(second) if len(a) == len(b)]
+    differing = [(a, b) for a, b in pairs if not np.array_equal(a, b)]
+    shared = [set(a) for a, b in pairs if np.array_equal(a, b)] if differing else []
+    return any(set(a) == set(b) and set(a) not in shared for a, b in differing)
+
+
+def _names(labels: Labels) -> list[np.ndarray]:
+    rows = labels.row_names if labels.row_numbers is None else labels.row_numbers
+    return [np.asarray(names) for names in (labels.columns, rows) if len(names)]
 
 
 def labels_in(data: Any, *, is_table: bool) -> Labels | None:

@@ -1,12 +1,13 @@
 """What the driver and `verify` need from a problem."""
 
 import math
+import warnings
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, is_dataclass
 from typing import Any, NamedTuple
 
 from relscale.core.arrays import Array
-from relscale.core.labels import Labels, labels_in
+from relscale.core.labels import Labels, is_reordered, labels_in
 from relscale.core.status import Status
 
 
@@ -114,8 +115,21 @@ class Problem(ABC):
             is_table = getattr(value, "ndim", 2) == 2 and not isinstance(value, tuple)
             kept = given if is_dataclass(given) else labels_in(given, is_table=is_table)
             if kept is not None and given is not value:
+                if isinstance(kept, Labels):
+                    self._warn_if_reordered(name, kept)
                 vars(self).setdefault("_given", {})[name] = kept
             object.__setattr__(self, name, value)
+
+    def _warn_if_reordered(self, name: str, labels: Labels) -> None:
+        """pandas would match them by name, so its users expect the same here."""
+        for other, known in vars(self).get("_given", {}).items():
+            if isinstance(known, Labels) and is_reordered(labels, known):
+                warnings.warn(
+                    f"{name} has the names of {other} in another order. Entries are matched by "
+                    "position, not by name, so reindex one of them.",
+                    stacklevel=5,
+                )
+                return
 
 
 def log_gap(lower: float, upper: float, dimension: int) -> float:

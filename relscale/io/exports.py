@@ -43,12 +43,18 @@ def _to_csv(run: SavedRun) -> str:
     rows += [
         (name, "", "", value) for name, value in {**scalars(result.solution), **headline}.items()
     ]
+    for table in run.report.tables if run.problem is not None else ():
+        # Some titles are also the names of raw parts, which programs look for.
+        quantity, header = f"table: {table.title}", table.header
+        for row, label in enumerate(table.labels()):
+            cells = zip(header, table.columns, strict=True)
+            rows += [(quantity, label, name, column.values[row]) for name, column in cells]
     for part in answer_parts(run):
         for index in part.shown():
             entries = zip(
                 part.header or ("",), np.atleast_1d(part.values[index]).tolist(), strict=True
             )
-            rows += [(part.name, part.item(index), column, value) for column, value in entries]
+            rows += [(part.name, part.subject(index), column, value) for column, value in entries]
     text = io.StringIO()
     csv.writer(text).writerows([inert(cell) for cell in row] for row in rows)
     return text.getvalue()

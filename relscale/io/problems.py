@@ -62,12 +62,12 @@ def build_problem(
     if isinstance(contents.data, Document):
         _refuse_unused(options, ("encoding",), "a saved problem")
         return _from_document(contents.data, kind, from_scene)
-    description = describe(kind or _implied_kind(contents.data))
+    description = describe(kind or _implied_kind(contents.data, options))
     name, reading = description.name, description.reading
     if reading is None or reading.arguments is None:
         where = f"a {name} file or a scene (JSON)" if reading else "Python, since it has functions"
         raise InputError(f"A {name} problem comes from {where}, not from a {contents.format} file.")
-    _refuse_unused(options, ("columns", *READING, *(each.name for each in reading.options)), name)
+    _refuse_unused(options, _options_of(name), name)
     reader = Reader(contents, options)
     problem = description.kind.problem(**reading.arguments(reader))
     reader.note_unused()
@@ -90,14 +90,24 @@ def _evidence(data: Table | LinearModel) -> dict[str, Evidence]:
     return {name: reading.evidence(clues) for name, reading in readings.items()}
 
 
-def _implied_kind(data: Table | LinearModel) -> str:
-    evidence = _evidence(data)
-    decided = [name for name, found in evidence.items() if found == Evidence.DECISIVE]
-    if data.suggests or len(decided) == 1:
-        return (*data.suggests, *decided)[0]
+def _options_of(kind: str) -> tuple[str, ...]:
+    reading = describe(kind).reading
+    return ("columns", *READING, *(each.name for each in (reading.options if reading else ())))
+
+
+def _implied_kind(data: Table | LinearModel, options: Options) -> str:
+    """Where the file leaves a choice, the options narrow it."""
+    possible = possible_kinds(data)
+    fitting = [kind for kind in possible if options.given().keys() <= set(_options_of(kind))]
+    if data.suggests:
+        return next((kind for kind in data.suggests if kind in fitting), data.suggests[0])
+    decided = [name for name, found in _evidence(data).items() if found == Evidence.DECISIVE]
+    for kinds in decided, fitting:
+        if len(kinds) == 1:
+            return kinds[0]
     raise InputError(
         "Say which problem this table is, with kind= in Python or before the file on the command "
-        f"line. It can be {', '.join(possible_kinds(data))}."
+        f"line. It can be {', '.join(fitting or possible)}."
     )
 
 

@@ -228,7 +228,19 @@ class Selection:
             columns=tuple(table.names[column] for column in self.columns),
             row_numbers=None if numbers is None else numbers[self.rows],
             row_names=tuple(names[self.rows]) if len(names) else (),
+            identifiers=self._identifiers(),
         )
+
+    def _identifiers(self) -> dict[str, Indices]:
+        """The first column of whole numbers that was left out as the rows' names."""
+        table, used = self.table, {*self.columns, *self._aside}
+        for column, reason in table.spare.items():
+            if reason == "row-name" and column not in used:
+                values = table.column(column)[self.rows]
+                if np.all((np.abs(values) < 2**53) & (values == np.round(values))):
+                    name = table.names[column]
+                    return {"id" if name == f"x{column + 1}" else name: values.astype(np.int64)}
+        return {}
 
 
 def _take_columns(values: Matrix, columns: list[int]) -> Matrix:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from relscale.core.labels import Labels, label_of
+from relscale.core.labels import Labels, label_of, name_of
 from relscale.core.problem import Problem
 
 
@@ -25,6 +25,8 @@ class Axis:
     """An entry's name, or the whole number of its row in the user's file or data frame."""
     holds: "Axis | None" = None
     """If the entries are themselves places along another axis: that axis."""
+    is_rows: bool = False
+    """Whether it runs down the user's table."""
 
     def label(self, naming: Naming, index: int) -> str:
         return label_of(self.key(naming, int(index)))
@@ -37,7 +39,7 @@ record itself. An ellipsoid has one axis, that of its centre. Numbers need no en
 
 def rows(name: str) -> Axis:
     """An axis that runs down the user's table."""
-    return Axis(name, lambda naming, index: naming.labels.row_key(index))
+    return Axis(name, lambda naming, index: naming.labels.row_key(index), is_rows=True)
 
 
 def columns(name: str) -> Axis:
@@ -71,4 +73,4 @@ def first_frame(problem: Problem, *fields: str) -> Labels:
 
 def along(vector: Labels) -> tuple[str, ...]:
     """The index of a series that runs across the columns, such as a cost, as their names."""
-    return tuple(map(str, vector.row_names))
+    return tuple(map(name_of, vector.row_names))

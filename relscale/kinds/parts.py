@@ -29,6 +29,11 @@ class Part:
         """Names a row."""
         return partial(self.axes[0].label, self.naming)
 
+    def subject(self, row: int) -> str:
+        """As `item`, but an entry that is a place along another axis is named after that place."""
+        held = self.axes[0].holds if self.values.dtype.kind in "iu" else None
+        return held.label(self.naming, self.values[row]) if held else self.item(row)
+
     @property
     def header(self) -> tuple[str, ...]:
         """The names of a matrix's columns."""
@@ -45,7 +50,7 @@ class Part:
         entries = self.values.reshape(size, -1)[rows].T
         columns = list(map(Column, self.header or ("value",), entries))
         if (held := self.axes[0].holds) and self.values.dtype.kind in "iu":
-            columns = [Column(held.name, [held.label(self.naming, i) for i in entries[0]])]
+            columns = [Column(held.name, list(map(self.subject, rows)))]
         note = f"{len(rows):,} of {size:,} are not 0" if len(rows) < size else ""
         return AnswerTable(self.name, self.axes[0], self.naming, rows, columns, note)
 

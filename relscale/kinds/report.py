@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from relscale.core.digits import settled
+from relscale.core.digits import outwards, settled
 from relscale.core.result import Result
 from relscale.core.status import Status
 from relscale.core.step import Step
@@ -80,7 +80,9 @@ class Report:
         """What the user came for. Without the problem's data, that is the solution's parts."""
         arguments, tables = (self.naming.problem, self.result, self.naming), None
         if self.naming.problem is not None:
-            tables = self.attempt(lambda kind: list(kind.tables(*arguments)), tables)
+            tables = self.attempt(
+                lambda kind: [t.identified() for t in kind.tables(*arguments)], tables
+            )
         tables = self.solution_tables if tables is None else tables
         return [replace(table, precision=self.precision) for table in tables]
 
@@ -124,7 +126,7 @@ class Report:
 
     def step_facts(self, step: Step) -> dict[str, str]:
         facts: dict[str, Any] = {"event": step.event, "stage": step.stage, "route": step.route}
-        facts |= {"lower": step.lower, "upper": step.upper}
+        facts |= zip(("lower", "upper"), outwards(step.lower, step.upper), strict=True)
         facts |= {name.replace("_", " "): value for name, value in step.info.items()}
         if self.description and facts.get("index", -1) >= 0:
             items = self.description.views.items

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -68,6 +68,12 @@ class AnswerTable:
         pairs = zip(self.header, self.columns, strict=True)
         return {name: DATA_DIGITS if c.is_data else self.precision for name, c in pairs}
 
+    def identified(self) -> "AnswerTable":
+        """With the file's own numbering of these rows in front."""
+        known = self.naming.labels.identifiers if self.axis.is_rows else {}
+        first = [Column(name, np.asarray(v)[self.rows], is_data=True) for name, v in known.items()]
+        return replace(self, columns=[*first, *self.columns])
+
     def labels(self, most: int | None = None) -> list[str]:
         return [self.axis.label(self.naming, row) for row in self.rows[:most]]
 
@@ -84,7 +90,10 @@ class AnswerTable:
 
         keys = [self.axis.key(self.naming, row) for row in self.rows[:most].tolist()]
         values = {place: column.values[:most] for place, column in enumerate(self.columns)}
-        index = pd.Index(keys, name=self.axis.name, tupleize_cols=False)
+        index = pd.Index(keys)
+        if index.nlevels == 1:
+            # Row 7 of a file is seldom its seventh observation.
+            index.name = "row" if index.dtype.kind in "iu" else self.axis.name
         return pd.DataFrame(values, index).set_axis(self.header, axis="columns")
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from relscale.catalog import Presenter, describe, kind_of, report_of
 from relscale.core.errors import InputError
-from relscale.core.labels import Labels
+from relscale.core.labels import Labels, name_of
 from relscale.core.problem import Problem
 from relscale.core.result import Result
 from relscale.core.status import Status
@@ -165,7 +165,7 @@ def _document(
     if run.source:
         document["source"] = dict(run.source)
     if with_data:
-        plain = replace(labels, columns=(), row_names=tuple(map(str, labels.row_names)))
+        plain = replace(labels, columns=(), row_names=tuple(map(name_of, labels.row_names)))
         document["labels"] = encode(plain, archive)
         try:
             document["problem"] = encode(run.problem, archive)

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from relscale.catalog import KINDS
 from relscale.core.errors import InputError
 from relscale.core.labels import Labels
 from relscale.core.sketch import Largest
@@ -25,7 +26,8 @@ from relscale.io.limits import check_shape
 from relscale.io.wording import quoted
 
 TAG = "$type"
-_PACKAGES = ("geometry", "rounding", "line", "sublinear", "localsearch", "balls", "applications")
+# Two that serve the others, and each that holds a kind of problem.
+_PACKAGES = {"geometry", "sublinear", *(kind.problem.__module__.split(".")[1] for kind in KINDS)}
 _DTYPES = {"f": "float64", "i": "int64", "u": "uint64", "b": "bool"}
 # Shorter arrays stay in the JSON text, even where there is an archive to put them in.
 _SHORT = 64

@@ -20,7 +20,7 @@ from relscale.kinds.families.constraints import ENDLESS, program_labels, ray_tab
 from relscale.kinds.families.searches import SEARCH_ITERATES
 from relscale.kinds.reading import COST, Clues, Evidence, Option, Reading, vector
 from relscale.kinds.samples import Sample, template
-from relscale.kinds.tables import AnswerTable, Column, heaviest, some_of, whole
+from relscale.kinds.tables import AnswerTable, Column, heaviest, optional, some_of, whole
 from relscale.kinds.views import Glance, Scenery, Views
 
 
@@ -69,6 +69,7 @@ def _tables(problem: ChanceConstrained, result: Result, naming: Naming) -> Table
     proof = result.certificate or ChanceCertificate()
     if proof.ray is not None:
         yield ray_table(proof.ray, VARIABLES, naming)
+        return
     if result.x is not None:
         yield variable_table(result.x, problem.c, naming)
     if proof.multipliers is not None:
@@ -80,7 +81,8 @@ def _tables(problem: ChanceConstrained, result: Result, naming: Naming) -> Table
             yield AnswerTable("conflicting constraints", _DEMANDS, naming, rows, multiples, note)
         else:
             note += "; a price is the rise in the lower bound for each unit of demand"
-            columns = [Column("price", prices[rows])]
+            supply = result.solution and result.solution.supply
+            columns = [*optional("supply", supply, rows), Column("price", prices[rows])]
             yield AnswerTable("binding constraints", _DEMANDS, naming, rows, columns, note)
     if result.solution is not None:
         yield whole("supply", _DEMANDS, naming, Column("supply", result.solution.supply))

@@ -11,7 +11,10 @@ from relscale.kinds.axes import CONSTRAINTS, VARIABLES, Axis, Naming, along, fir
 from relscale.kinds.tables import AnswerTable, Column, binding, heaviest, optional, some_of
 
 CONTRADICTION = "These multiples of the constraints add up to one that no point can meet."
-ENDLESS = "From x, this direction breaks no constraint and improves the objective without end."
+ENDLESS = (
+    "From any feasible point, this direction breaks no constraint and improves the objective "
+    "without end."
+)
 
 
 def program_labels(problem: Problem) -> Labels:

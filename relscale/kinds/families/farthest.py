@@ -93,6 +93,12 @@ def _polytope_reason(result: Result) -> str:
     return Reasons(bound, CONTRADICTION, "The polytope goes on for ever in this direction.")(result)
 
 
+def _inclusion_reason(result: Result) -> str:
+    if result.solution is not None and result.solution.included is False:
+        return "This point lies in all the balls, and outside the one that should hold it."
+    return _ball_reason(result)
+
+
 def _inclusion_facts(result: Result) -> Facts:
     included = result.solution.included
     return {"included": "not decided" if included is None else included}
@@ -182,7 +188,7 @@ INCLUSION = Description[FarthestPoint](
     iterates=_ITERATES,
     tables=_ball_tables,
     facts=_inclusion_facts,
-    reason=_ball_reason,
+    reason=_inclusion_reason,
     views=_BALL_VIEWS,
 )
 

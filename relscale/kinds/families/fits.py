@@ -12,7 +12,7 @@ from relscale.core.arrays import Array, Indices
 from relscale.core.labels import Labels
 from relscale.core.method import Kind
 from relscale.core.result import Result
-from relscale.geometry.rows import Rows, as_rows, largest
+from relscale.geometry.rows import Rows, as_rows, column_maxima, largest
 from relscale.kinds import samples
 from relscale.kinds.axes import Axis, Naming, columns, first_frame, rows
 from relscale.kinds.description import Description, Reasons, Tables
@@ -75,12 +75,25 @@ def _interpolated_rows(result: Result) -> Indices:
     return np.union1d(nearest, np.flatnonzero(sizes <= 1e-9 * np.median(sizes)))
 
 
+def _telling_sizes(problem: Fit, residuals: Array) -> Array:
+    """For each term, a coefficient that moves the fit as far as a typical residual.
+
+    The bounds say nothing of a much smaller share of it than their gap.
+    """
+    predictors = np.concatenate(
+        [np.ones(int(problem.intercept)), column_maxima(as_rows(problem.X))]
+    )
+    typical = np.abs(residuals).mean()
+    return np.asarray(typical / np.where(predictors > 0, predictors, np.inf))
+
+
 def _tables(
     deciding: Callable[[Result], Indices], problem: Fit, result: Result, naming: Naming
 ) -> Tables:
     if result.x is None:
         return
-    yield whole("coefficients", TERMS, naming, Column("coefficient", result.x))
+    scales = np.maximum(np.abs(result.x), _telling_sizes(problem, result.solution.residuals))
+    yield whole("coefficients", TERMS, naming, Column("coefficient", result.x, scales))
     residuals, response = result.solution.residuals, naming.labels.response or "y"
     sizes = np.abs(residuals)
     worst = by_weight(np.sort(largest(sizes, _WORST)), sizes)

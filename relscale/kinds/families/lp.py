@@ -56,7 +56,7 @@ def _tables(problem: LinearProgram, result: Result, naming: Naming) -> Tables:
         yield conflict_table(proof.multipliers, naming)
     if proof.ray is not None:
         yield ray_table(proof.ray, VARIABLES, naming)
-    if result.x is not None:
+    elif result.x is not None:
         yield variable_table(result.x, problem.c, naming)
         prices = None if proof.multipliers is None else -problem.sign * proof.multipliers
         senses = np.where(region.is_equality, 0.0, -1.0)

@@ -1,6 +1,7 @@
 """The stiffest truss: `truss`."""
 
 import json
+from collections.abc import Hashable
 
 import numpy as np
 
@@ -8,18 +9,22 @@ from relscale.applications.truss import methods
 from relscale.applications.truss.inputs import AXES
 from relscale.applications.truss.methods import TrussIterate
 from relscale.applications.truss.problem import Truss
-from relscale.core.labels import Labels
 from relscale.core.result import Result
 from relscale.core.status import Status
-from relscale.kinds.axes import Axis, Naming, numbered, places_in
+from relscale.kinds.axes import Axis, Naming, first_frame, numbered, places_in
 from relscale.kinds.description import Description, Iterate, Reasons, Tables
 from relscale.kinds.reading import Reading
 from relscale.kinds.samples import Sample, template
 from relscale.kinds.tables import AnswerTable, Column, carrying, heaviest, some_of
 from relscale.kinds.views import Glance, Scenery, Views
 
+
+def _node(naming: Naming, index: int) -> Hashable:
+    return naming.labels.row_key(index) if len(naming.labels.row_names) else f"node {index}"
+
+
 # Truss files count both from 0.
-BARS, NODES = numbered("bar", first=0), numbered("node", first=0)
+BARS, NODES = numbered("bar", first=0), Axis("node", _node)
 DIRECTIONS = Axis("direction", lambda _, index: AXES[index])
 
 _TEMPLATE = (
@@ -32,9 +37,10 @@ def _bars(truss: Truss, result: Result, naming: Naming) -> AnswerTable:
     solution = result.solution
     used = heaviest(solution.volumes, result.gap)
     starts, ends = truss.bars[used].T
+    names = naming.labels.row_names
     columns = [
-        Column("from node", starts),
-        Column("to node", ends),
+        Column("from node", [names[node] for node in starts] if len(names) else starts),
+        Column("to node", [names[node] for node in ends] if len(names) else ends),
         Column("force", solution.forces[used]),
         Column("area", solution.areas[used]),
         Column("length", truss.lengths[used]),
@@ -85,7 +91,7 @@ TRUSS = Description[Truss](
             "cantilever.json",
         ),
     ),
-    labels=lambda truss: Labels(),
+    labels=lambda truss: first_frame(truss, "nodes"),
     x=BARS,
     solution={
         "volumes": (BARS,),
