@@ -86,7 +86,7 @@ def _ball_reason(result: Result) -> str:
 def _polytope_reason(result: Result) -> str:
     bound = (
         "Every vertex was listed, and none is farther than {bound}."
-        if getattr(result.certificate, "vertices", False)
+        if isinstance(result.certificate, BallCertificate) and result.certificate.vertices
         else "The polytope lies within a known margin of an intersection of balls, and within a "
         "box, so no point of it is farther than {bound}."
     )
