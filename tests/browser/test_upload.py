@@ -29,7 +29,7 @@ def upload(app, name, content):
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, name)
         file.write_bytes(content.encode() if isinstance(content, str) else content)
-        app.page.locator("input[type=file]").set_input_files(file)
+        app.page.locator("input[type=file]").first.set_input_files(file)
         expect(app.page.locator(".rs-file")).to_have_text(name)
     answered(app)
 

@@ -28,7 +28,7 @@ class Sheet:
 
     def matching(self, search: str) -> pd.DataFrame:
         """The rows whose name, or other text, holds what was typed."""
-        words = self.frame.select_dtypes(exclude="floating").astype(str)
+        words = self.frame.select_dtypes(exclude="float64").astype(str)
         found = [words[name].str.contains(search, case=False, regex=False) for name in words]
         return self.frame[pd.concat(found, axis="columns").any(axis="columns")]
 

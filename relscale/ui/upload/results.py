@@ -16,8 +16,9 @@ from relscale.ui.stage import stage
 from relscale.ui.upload.answer_tables import search_box, sheets, show_sheets
 from relscale.ui.upload.tables import facts, note_list, plain_text
 from relscale.ui.upload.workspace import Outcome, Workspace
+from relscale.views.debug.captions import caption
 from relscale.views.debug.charts import chart_sets
-from relscale.views.debug.shadow import COLUMNS, Shadow, caption, draw_shadow, planes
+from relscale.views.debug.shadow import COLUMNS, Shadow, draw_shadow, planes
 from relscale.views.debug.subject import Subject
 from relscale.views.picture import picture
 from relscale.views.stage.encode import Json

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from relscale.core.labels import Labels
+from relscale.core.wording import counted
 from relscale.geometry.rows import as_rows
-from relscale.io.contents import Labels, LinearModel, Table
+from relscale.io.contents import LinearModel, Table
 from relscale.io.formats import Contents
-from relscale.io.wording import counted
 from relscale.views.stage.marks import figure
 
 _ROWS, _COLUMNS = 100, 60

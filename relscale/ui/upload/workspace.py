@@ -115,14 +115,14 @@ class Workspace:
 
     def remembered(self, slot: str, key: Any, compute: Callable[[], Value]) -> Value:
         """The last value for each slot is kept, and so is a refusal."""
-        kept = self._memory.get(slot)
+        kept: tuple[Hashable, Any] | None = self._memory.get(slot)
         if kept is None or kept[0] != key:
             try:
                 kept = key, compute()
             except InputError as error:
                 kept = key, error
             self._memory[slot] = kept
-        value: Value = kept[1]
+        value: Value | InputError = kept[1]
         if isinstance(value, InputError):
             raise InputError(str(value))
         return value
