@@ -68,7 +68,7 @@ def _sheet(whole: AnswerTable) -> Sheet:
     values = table.frame(most)
     names = values.index if pd.api.types.is_integer_dtype(values.index) else table.labels(most)
     cells: dict[str, Any] = {"0": list(names)}
-    columns = {"0": _heading(table.axis.name, cells["0"], pinned=True)}
+    columns = {"0": _heading(str(values.index.name or table.axis.name), cells["0"], pinned=True)}
     digits = table.digits
     for place, (name, column) in enumerate(zip(table.header, table.columns, strict=True)):
         entries, shown = values.iloc[:, place].to_numpy(), digits[name]
