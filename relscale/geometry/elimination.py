@@ -29,7 +29,7 @@ def exact_point(system: LinearSystem, parts: Array, is_tight: Mask) -> list[Frac
     ]
 
     def slack(i: int) -> Fraction:
-        return Fraction(system.b[i]) - sum(entry * x[j] for j, entry in rows[i].items())
+        return Fraction(system.b[i]) - sum((a * x[j] for j, a in rows[i].items()), Fraction())
 
     equations = [
         ({j: entry for j, entry in row.items() if low[j] != x[j] != high[j]}, slack(i))

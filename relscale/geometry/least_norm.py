@@ -1,6 +1,7 @@
 """Short solutions of equations whose rows may depend on each other."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
@@ -16,7 +17,9 @@ def least_norm(matrix: Matrix, weights: Array) -> Callable[[Array], Array]:
     """The map from r to nearly the x with matrix @ x = r whose x / weights is shortest."""
     k, n = matrix.shape
     is_dense = isinstance(matrix, np.ndarray) or k * n <= _DENSE_CELLS or matrix.size > k * n / 8
-    rows = (matrix.toarray() if is_dense and sparse.issparse(matrix) else matrix) * weights
+    rows = (
+        matrix if isinstance(matrix, np.ndarray) or not is_dense else matrix.toarray()
+    ) * weights
     sizes = abs(rows).sum(axis=1)
     sizes[sizes < 1e-300] = np.inf
     rows = rows * (1 / sizes)[:, None]
@@ -29,8 +32,8 @@ def _by_qr(rows: Array) -> Callable[[Array], Array]:
     if k > n:
         left, upper = np.linalg.qr(np.vstack([rows, _RIDGE * np.eye(n)]))
         return lambda sides: linalg.solve_triangular(upper, sides @ left[:k], check_finite=False)
-    upper = np.linalg.qr(np.vstack([rows.T, _RIDGE * np.eye(k)]), mode="r")
-    return lambda sides: linalg.cho_solve((upper, False), sides, check_finite=False) @ rows
+    triangle: Any = np.linalg.qr(np.vstack([rows.T, _RIDGE * np.eye(k)]), mode="r")
+    return lambda sides: linalg.cho_solve((triangle, False), sides, check_finite=False) @ rows
 
 
 def _by_augmented_system(rows: sparse.csr_array) -> Callable[[Array], Array]:

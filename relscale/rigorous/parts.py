@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -48,7 +49,8 @@ def product_parts(matrix: Matrix, parts: Array, offset: Array) -> tuple[Array, A
     require(np.abs(terms).max(initial=0) < 1e290, "A product overflows.")
     owners = np.concatenate([np.arange(m), np.tile(row, 2 * len(parts))])
     bits = min(52 - int(np.bincount(owners).max(initial=0)).bit_length(), 50)
-    sums, radius = [np.zeros(m)], np.bincount(row, lost.sum(axis=0), m)
+    sums: list[Any] = [np.zeros(m)]
+    radius = np.bincount(row, lost.sum(axis=0), m)
     while (is_left := terms != 0).any():
         terms, owners, top = terms[is_left], owners[is_left], np.zeros(m)
         np.maximum.at(top, owners, np.abs(terms))
