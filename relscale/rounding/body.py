@@ -119,9 +119,7 @@ class Body(Problem):
         n, (center, factor) = self.rows.shape[1], (claimed.center, claimed.factor)
         fits = center.shape == (n,) and factor.shape == (n, self.rank)
         require(fits, "The ellipsoid's dimensions are not those of the points.")
-        require(
-            center.dtype.kind in "fiu" and factor.dtype.kind in "fiu", "The ellipsoid is not real."
-        )
+        require(center.dtype == factor.dtype == float, "The ellipsoid does not hold float64.")
         require(
             np.isfinite(center).all() and np.isfinite(factor).all(), "The ellipsoid is not finite."
         )

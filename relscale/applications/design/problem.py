@@ -67,6 +67,12 @@ class DesignSolution:
     """Proved: an optimal design needs at least this share of the runs to do as well."""
     estimator: Array | None
     """For c: the best estimate of c'theta is the sum of v_i times the mean response at f_i."""
+    certificate_tail: Array | None = None
+    """For c, on ill-conditioned candidates: what rounding took from the certificate."""
+
+
+class _Elfving(Energy):
+    keeps_tails = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +121,7 @@ class OptimalDesign(Problem):
     def line(self) -> Energy:
         """Elfving's problem for c. For D and A, it takes a parameter that cannot be estimated."""
         if self.c is not None:
-            return Energy(self.rows, self.c)
+            return _Elfving(self.rows, self.c)
         return Energy(self.rows, np.eye(self.F.shape[1])[self.frame.dropped[0]])
 
     @cached_property
@@ -190,34 +196,38 @@ class OptimalDesign(Problem):
         rows, counts, _ = whole_runs(self.local_rows, result.x, runs, wanted)
         weights = np.zeros(len(result.x))
         weights[rows] = counts / runs
+        tail = result.solution and result.solution.certificate_tail
         try:
             estimator = None if self.c is None else self._estimator(weights, self.c)
-            value, bound = (
-                self._value(weights, estimator),
-                self._bound(result.certificate, result.x),
-            )
+            value = self._value(weights, estimator, is_rigorous=False)
+            bound = self._bound(result.certificate, result.x, tail)
         except CertificateError as error:
             raise InputError(f"No efficiency can be proved for these runs. {error}") from error
         return RunSheet(rows, counts, value, self.efficiency(value, bound))
 
     def conclude(self, primal: Array | None, dual: Array | None) -> Answer:
         note = "" if self.c is None else dropped_note(self, self.frame.dropped)
+        certificate, tail = dual, None
+        if self.c is not None and dual is not None and dual.ndim == 2:
+            certificate, tail = dual
         if primal is None:
-            return Answer(certificate=dual, note=note)
+            return Answer(certificate=certificate, note=note)
         weights, estimator = primal, None
         if self.c is not None:
             response = self.line.response(primal, dual)
             weights, estimator = response.weights, response.coefficients
-        solution, _, _ = self._solution(weights, estimator, dual)
-        return Answer(weights, solution, dual, note)
+        solution, _, _ = self._solution(Answer(weights, certificate=certificate), estimator, tail)
+        return Answer(weights, solution, certificate, note)
 
     def check(self, answer: Answer) -> Bounds:
         if answer.x is None and answer.solution is None:
-            value, bound = -self._best_imaginable, self._bound(answer.certificate, None)
+            value, bound = -self._best_imaginable, self._bound(answer.certificate)
         else:
             claimed: DesignSolution = answer.solution
-            estimator = None if self.c is None else claimed.estimator
-            solution, value, bound = self._solution(answer.x, estimator, answer.certificate)
+            for_c = (
+                (None, None) if self.c is None else (claimed.estimator, claimed.certificate_tail)
+            )
+            solution, value, bound = self._solution(answer, *for_c)
             sizes = np.sqrt(np.diag(solution.information))
             size = 1 + abs(value) * self.maximize
             room = 64 * EPS if answer.is_rigorous else 2 * _ROUNDING * size
@@ -237,25 +247,25 @@ class OptimalDesign(Problem):
         return math.inf if self.maximize else -math.inf
 
     def _solution(
-        self, x: Array | None, estimator: Array | None, certificate: Array | None
+        self, answer: Answer, estimator: Array | None, tail: Array | None
     ) -> tuple[DesignSolution, float, float]:
-        """Also the value of the weights `x`, and the bound."""
-        weights = claimed_weights("weights", x, self.F.shape[0])
-        value, bound = self._value(weights, estimator), self._bound(certificate, weights)
+        """Also the value of the answer's weights, and the bound."""
+        weights = claimed_weights("weights", answer.x, self.F.shape[0])
+        value = self._value(weights, estimator, answer.is_rigorous)
+        bound = self._bound(answer.certificate, weights, tail)
         with np.errstate(over="ignore", invalid="ignore"):
             information = self.rows.gram(weights)
         efficiency = self.efficiency(value, bound)
-        given = np.asarray(x)
-        return (
-            DesignSolution(given, support_of(given), information, efficiency, estimator),
-            value,
-            bound,
+        given = np.asarray(answer.x)
+        solution = DesignSolution(
+            given, support_of(given), information, efficiency, estimator, tail
         )
+        return solution, value, bound
 
-    def _value(self, weights: Array, estimator: Array | None) -> float:
+    def _value(self, weights: Array, estimator: Array | None, is_rigorous: bool) -> float:
         """The weights' own criterion, rounded to the worse side."""
         if self.c is not None:
-            return self.line.upper(weights, estimator)
+            return self.line.upper(weights, estimator, is_rigorous)
         bound = bounds.log_det_below if self.maximize else bounds.trace_above
         return bound(self.cloud, self._moment(weights), weights)
 
@@ -274,12 +284,14 @@ class OptimalDesign(Problem):
         estimator[used] = roots * np.linalg.lstsq(edges, self.frame.localize(c), rcond=1e-12)[0]
         return estimator
 
-    def _bound(self, certificate: Array | None, weights: Array | None) -> float:
+    def _bound(
+        self, certificate: Array | None, weights: Array | None = None, tail: Array | None = None
+    ) -> float:
         """The value that no design can beat."""
         if certificate is None:
             return self._best_imaginable
         if self.c is not None:
-            bound = self.line.lower(certificate)
+            bound = self.line.lower(certificate if tail is None else np.array([certificate, tail]))
             require(bound < math.inf or self.is_deficient, _UNPROVED)
             return bound
         n = self.F.shape[1]

@@ -98,6 +98,7 @@ DESIGN = Description[OptimalDesign](
         "support": (places_in(CANDIDATES),),
         "information": (PARAMETERS, PARAMETERS),
         "estimator": (CANDIDATES,),
+        "certificate_tail": (PARAMETERS,),
     },
     certificate={"": (PARAMETERS, numbered("column"))},
     iterates={

@@ -184,4 +184,4 @@ def design(rng, twist, size):
     return Instance(problem, best, audit)
 
 
-FAMILIES = [Family("enclose", enclosing), Family("round", rounding)]
+FAMILIES = [Family("enclose", enclosing), Family("round", rounding), Family("design", design)]
