@@ -32,6 +32,10 @@ class Criterion:
         products *= products
         return products
 
+    def move_work(self, rows: Rows) -> int:
+        """The multiplications in one `move`."""
+        return rows.shape[0] * rows.shape[1]
+
     def priced(self, rows: Rows, moment: Moment, event: str) -> Design:
         return Design(moment, rows.shape[0], float(self.scores(rows, moment).max()), event)
 

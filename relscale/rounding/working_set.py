@@ -22,6 +22,8 @@ from relscale.rounding.problem import Rounding, rounding_step
 
 _PATIENCE = 50
 _RUNS_PER_ROW = 4
+# Multiplications between two steps, which are the chances to stop: a few tenths of a second.
+_STEP_WORK = 5 * 10**8
 
 
 def enclose_auto(problem: EnclosingEllipsoid, settings: Settings) -> Steps:
@@ -109,19 +111,32 @@ def _entering(scores: Array, count: int) -> Indices:
 def _improve(block: Rows, moment: Moment, target: float, criterion: Criterion) -> Iterator[Design]:
     """Away steps find the support; a Newton step after each run of them settles its weights."""
     design = criterion.priced(block, moment, "start")
+    most_moves = max(1, _STEP_WORK // max(criterion.move_work(block), 1))
     for _ in range(_PATIENCE):
         if design.excess <= target:
             return
+        moves = max(block.shape[1], int(np.count_nonzero(moment.weights)) // 2)
+        for done in range(0, moves, most_moves):
+            if done:
+                yield replace(design, event="away")
+            design = _moved(block, design, min(most_moves, moves - done), target, criterion)
+            if design.excess <= target:
+                break
         with one_thread():
-            for _ in range(max(block.shape[1], int(np.count_nonzero(moment.weights)) // 2)):
-                design = criterion.move(block, design.moment)
-                if design.excess <= target:
-                    break
             is_open = design.excess > target
             settled = newton_move(block, design.moment, criterion) if is_open else None
         design = criterion.priced(block, settled or design.moment, "newton" if settled else "away")
         moment = design.moment
         yield design
+
+
+@one_thread()
+def _moved(block: Rows, design: Design, moves: int, target: float, criterion: Criterion) -> Design:
+    for _ in range(moves):
+        design = criterion.move(block, design.moment)
+        if design.excess <= target:
+            break
+    return design
 
 
 def _in_context(design: Design, members: Indices, m: int) -> Design:

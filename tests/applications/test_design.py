@@ -9,6 +9,7 @@ from scipy import sparse
 
 import relscale as rs
 from relscale.applications.design.candidates import Candidates
+from relscale.rounding import working_set
 
 QUADRATIC = Candidates.polynomial(2, levels=21)
 
@@ -199,3 +200,18 @@ def test_a_linear_model_is_run_at_the_corners():
 def test_bad_input_names_its_cause(build, cause):
     with pytest.raises(rs.InputError, match=cause):
         build()
+
+
+def test_candidates_keep_a_data_frames_index():
+    labels = Candidates(pd.DataFrame({"dose": [1, 2]}, index=["low", "high"])).labels
+    assert (list(labels.row_names), labels.columns) == (["low", "high"], ("1", "dose"))
+
+
+@pytest.mark.parametrize("criterion", "DA")
+def test_long_runs_of_moves_are_cut_into_steps_that_can_be_stopped(criterion, monkeypatch):
+    whole = rs.solve(scattered(criterion, 60, 8), delta=1e-8)
+    monkeypatch.setattr(working_set, "_STEP_WORK", 1)
+    cut = rs.solve(scattered(criterion, 60, 8), delta=1e-8)
+    assert cut.success
+    assert cut.nit > 4 * whole.nit
+    assert cut.value == pytest.approx(whole.value, rel=1e-7)

@@ -40,6 +40,10 @@ class InverseTrace(Criterion):
         images, gradients = vectors @ moment.root, vectors @ self.transform(moment)
         return 2 * (images @ images.T) * (gradients @ gradients.T)
 
+    def move_work(self, rows: Rows) -> int:
+        # Products of matrices run several times as fast as those with a vector.
+        return rows.shape[0] * rows.shape[1] * (1 + rows.shape[1] // 4)
+
     def move(self, rows: Rows, moment: Moment) -> Design:
         n, weights, scores = rows.shape[1], moment.weights, self.scores(rows, moment)
         outermost = int(scores.argmax())

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
 from typing import Any
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from relscale.core.arrays import Array, as_choice, as_count, as_dense, as_vector
 from relscale.core.errors import InputError
+from relscale.core.labels import Labels, labels_in
 from relscale.geometry.grids import grid_points
 
 MODELS = ("linear", "interaction", "quadratic", "polynomial")
@@ -41,6 +42,7 @@ class Candidates:
         factors = tuple(map(str, tuple(self.factors) or getattr(self.settings, "columns", unnamed)))
         if len(factors) != k:
             raise InputError(f"There are {len(factors)} names for the {k} factors.")
+        vars(self)["_given"] = labels_in(self.settings, is_table=True)
         object.__setattr__(self, "settings", settings)
         object.__setattr__(self, "factors", factors)
         if as_choice("model", self.model, MODELS) == "polynomial":
@@ -87,6 +89,12 @@ class Candidates:
     def terms(self) -> tuple[str, ...]:
         """The names of the columns of `F`."""
         return tuple(self._name(product) for product in self._products)
+
+    @property
+    def labels(self) -> Labels:
+        """The terms, the settings, and the rows' names if they came in a data frame."""
+        settings = dict(zip(self.factors, self.settings.T, strict=True))
+        return replace(vars(self).get("_given") or Labels(), columns=self.terms, settings=settings)
 
     @cached_property
     def F(self) -> Array:

@@ -45,6 +45,7 @@ from relscale.geometry.moment import Moment, factorize
 from relscale.geometry.rows import Rows, as_rows
 from relscale.geometry.span import dropped_note
 from relscale.line.energy import Energy
+from relscale.rigorous import is_sharp
 from relscale.rigorous.near import below
 from relscale.rounding.criterion import DETERMINANT, Criterion
 from relscale.rounding.remedies import coarse_data_remedy
@@ -251,8 +252,15 @@ class OptimalDesign(Problem):
     ) -> tuple[DesignSolution, float, float]:
         """Also the value of the answer's weights, and the bound."""
         weights = claimed_weights("weights", answer.x, self.F.shape[0])
-        value = self._value(weights, estimator, answer.is_rigorous)
-        bound = self._bound(answer.certificate, weights, tail)
+        # The check that follows `conclude` asks the same, so the reply is kept for one use.
+        witnesses = weights, estimator, answer.certificate, tail
+        asked = answer.is_rigorous, is_sharp(), *map(_fingerprint, witnesses)
+        known, value, bound = vars(self).pop("_latest", (None, 0.0, 0.0))
+        if asked != known:
+            value = self._value(weights, estimator, answer.is_rigorous)
+            bound = self._bound(answer.certificate, weights, tail)
+        if answer.solution is None:
+            vars(self)["_latest"] = asked, value, bound
         with np.errstate(over="ignore", invalid="ignore"):
             information = self.rows.gram(weights)
         efficiency = self.efficiency(value, bound)
@@ -309,3 +317,12 @@ class OptimalDesign(Problem):
         if self.maximize:
             return min(map(bounds.log_det_above, views))
         return max(map(bounds.trace_below, views))
+
+
+def _fingerprint(witness: Array | None) -> tuple[object, ...]:
+    """All that an array holds. It is short where most entries are 0."""
+    if witness is None:
+        return ()
+    array = np.asarray(witness)
+    places = np.flatnonzero(array != 0)
+    return array.shape, array.dtype, places.tobytes(), array.ravel()[places].tobytes()
