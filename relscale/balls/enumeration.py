@@ -41,7 +41,8 @@ class Corner:
 def farthest_corner(balls: Intersection, point: Array, stop: Event | None = None) -> Corner | None:
     """None only if it is stopped."""
     best = _farthest_of(balls, point, _cells(balls), stop)
-    corner, members = best, []
+    corner = best
+    members: list[int] = []
     # Where Qhull's rounding spoils the cells, take in the balls that cut the corner off.
     while corner and corner.point is not None and len(members) < _MOST_IN_ONE_CELL:
         outside = balls.distances(corner.point) - balls.radii - balls.noise

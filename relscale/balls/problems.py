@@ -225,3 +225,6 @@ class BallInclusion(FarthestPoint):
 
     def proof_message(self, status: Status, gap: float) -> str:
         return ""
+
+    def remedy(self) -> str:
+        return super().remedy() or "Any radius outside the bounds would be decided."

@@ -6,6 +6,7 @@ when the point lies outside the hull of the centres. Inside it, the problem is N
 
 from collections.abc import Iterator
 from dataclasses import replace
+from threading import Event
 
 import numpy as np
 
@@ -26,6 +27,7 @@ _LONGEST_CLIMB = 40
 _EXACT = 1e-9
 # Enumeration spends as long on a coordinate as HiGHS does on so many entries.
 _ENUMERATION_COST = 20
+_NUDGES = 0.0, *(8.0**-k for k in range(18, 0, -1))
 
 
 def auto(problem: FarthestPoint, settings: Settings, *, starts: int = 6) -> Steps:
@@ -84,14 +86,19 @@ def _relax(progress: Progress, heart: Heart) -> Iterator[Step]:
 
 def _enumerate(progress: Progress, heart: Heart) -> Iterator[Step]:
     problem, balls = progress.problem, progress.problem.balls
-    corner = yield from waiting_for(
-        problem.enumerated, _ENUMERATION_COST * balls.centers.size, "enumerate"
-    )
+
+    def work(stop: Event | None) -> None:
+        problem.enumerated(stop)
+
+    waits = waiting_for(work, _ENUMERATION_COST * balls.centers.size)
+    yield from map_steps(waits, lambda _: progress.step("wait", "enumerate", heart.point))
+    corner = problem.enumerated()
     assert corner is not None
     progress.offer_enumeration(corner)
     if corner.point is not None:
-        progress.offer_point(corner.point)
-        progress.offer_point(balls.boundary_point(heart.point, corner.point))
+        # The exact corner has been rounded, so it may need a nudge inwards.
+        nudged = (corner.point + share * (heart.point - corner.point) for share in _NUDGES)
+        progress.offer_point(next(filter(balls.contains, nudged), heart.point))
     yield progress.step(
         "enumerate", "enumerate", heart.point if corner.point is None else corner.point
     )

@@ -75,7 +75,7 @@ class Constraints:
         """1 for a row of zeros."""
         units = power_of_two(np.abs(self.rows).max(axis=1))
         scaled = Interval(self.rows) * (1 / units[:, None])
-        return length_range(scaled) * units + 1.0 * ~self.rows.any(axis=1)
+        return length_range(scaled) * Interval(units) + Interval(~self.rows.any(axis=1))
 
     def at(self, x: Array) -> Tangency:
         return self.at_each(np.arange(self.size), np.broadcast_to(x, (self.size, len(x))))

@@ -93,8 +93,8 @@ def _cancelling(problem: ConvexFeasibility, cuts: Sequence[_Cut]) -> Tangents | 
         return None
     if not (used := np.flatnonzero(weights)).size:
         return None
-    rows = np.repeat(used, [len(cuts[j].members) for j in used])
-    indices = np.concatenate([cuts[j].members for j in used])
+    members = [cuts[j].members for j in used.tolist()]
+    rows, indices = np.repeat(used, list(map(len, members))), np.concatenate(members)
     # A half-space has the same tangent everywhere, so it needs only one row.
     keys = np.where(problem.system.is_half[indices], -1 - indices, np.arange(len(indices)))
     _, first, merged = np.unique(keys, return_index=True, return_inverse=True)

@@ -61,8 +61,6 @@ def _through_balls(
 
 def _for_polytope(near: Approximation, step: Step) -> Step:
     """Such a step does not end the run, which goes on to a vertex."""
-    if step.event == "wait":
-        return step
     step = replace(step, upper=near.upper_bound(step.upper), may_stop=False)
     if (witness := step.primal()) is not None:
         witness = near.pulled_inside(witness)

@@ -17,7 +17,7 @@ _MOST_TESTS = 10**6
 
 def can_list(rows: Array) -> bool:
     m, n = rows.shape
-    return n <= MOST_DIMENSIONS and m * math.comb(m, n) <= _MOST_TESTS
+    return bool(n <= MOST_DIMENSIONS and m * math.comb(m, n) <= _MOST_TESTS)
 
 
 def farthest_vertex(rows: Array, sides: Array, point: Array) -> tuple[FinePoint, float]:

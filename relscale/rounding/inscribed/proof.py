@@ -7,7 +7,7 @@ import numpy as np
 
 from relscale.core.arrays import Array
 from relscale.geometry.triangles import invert_triangle, qr_triangle
-from relscale.rigorous import Interval, singular_range
+from relscale.rigorous import Interval, product, singular_range
 from relscale.rigorous.distances import length_range
 
 
@@ -41,7 +41,9 @@ def proof_by(normals: Interval, slacks: Interval, weights: Array) -> Proof:
         return Proof(radius=_stretched(radius, root))
     radius = min(radius, _radius(images, slacks, reach, balanced, kept))
     # What the slopes leave over acts on a centre, which lies within that radius.
-    total = ((slacks * balanced).sum() + (balanced @ images).norm() * radius).high
+    total = (
+        (slacks * balanced).sum() + _resultant(Interval(balanced), images, reach) * radius
+    ).high
     if not 0 < total < math.inf:
         return Proof()
     log_det = (Interval(total) / kept / n).log() * n + Interval(np.abs(np.diag(root))).log().sum()
@@ -51,10 +53,17 @@ def proof_by(normals: Interval, slacks: Interval, weights: Array) -> Proof:
 def _radius(images: Interval, slacks: Interval, reach: Array, pull: Array, floor: float) -> float:
     """With y = pull / reach, sum y_i (s_i - a_i.z)(a_i.z + h_i |z|) >= 0 bounds |z|."""
     exact = Interval(pull, np.spacing(pull))  # It may be a rounded product.
-    room = (floor - (exact @ images).norm()).low
-    far = (exact * slacks).sum() + ((exact / reach * slacks) @ images).norm()
+    room = (floor - _resultant(exact, images, reach)).low
+    far = (exact * slacks).sum() + _resultant(exact / reach * slacks, images, reach)
     radius = (far / room).high
     return max(float(radius), 0.0) if room > 0 and radius < math.inf else math.inf
+
+
+def _resultant(shares: Interval, images: Interval, reach: Array) -> Interval:
+    """At least |shares @ images|. The sum nearly cancels, but only its terms' digits matter."""
+    sizes = np.abs(shares.mid)
+    middle = product(images.mid.T, shares.mid, within=1e-12 * (sizes @ reach)).norm()
+    return middle + (Interval(shares.rad) * reach).sum() + (sizes @ Interval(images.rad)).norm()
 
 
 def _stretched(radius: float, root: Array) -> float:
