@@ -16,7 +16,7 @@ from relscale.core.arrays import EPS, Array
 from relscale.core.method import AT_FLOAT_LIMIT, Settings, Steps
 from relscale.core.step import Known, Step
 from relscale.geometry.ellipsoid import Ellipsoid
-from relscale.geometry.highs import estimate
+from relscale.geometry.highs import estimate, minimize
 from relscale.geometry.polyhedron import Polyhedron
 from relscale.geometry.straightening import spreads_and_axes, straightening
 from relscale.geometry.waiting import waiting_for
@@ -59,7 +59,7 @@ def _least_violation(
     """Its dual has one equation for each coordinate. The rows are in the frame's coordinates."""
     m, n = normals.shape
     dual = Polyhedron(normals.T, np.zeros(n), np.ones(n, bool), np.zeros(m), np.ones(m))
-    found = estimate(dual, offsets, stop=stop)
+    found = minimize(dual, offsets, stop=stop)
     if found.x is None or found.multipliers is None:
         return None
     x = frame.center - frame.factor @ found.multipliers

@@ -63,7 +63,8 @@ def _resultant(shares: Interval, images: Interval, reach: Array) -> Interval:
     """At least |shares @ images|. The sum nearly cancels, but only its terms' digits matter."""
     sizes = np.abs(shares.mid)
     middle = product(images.mid.T, shares.mid, within=1e-12 * (sizes @ reach)).norm()
-    return middle + (Interval(shares.rad) * reach).sum() + (sizes @ Interval(images.rad)).norm()
+    spread = (Interval(sizes) @ images.rad).norm() + (Interval(shares.rad) * reach).sum()
+    return Interval.of(middle + spread)
 
 
 def _stretched(radius: float, root: Array) -> float:

@@ -95,6 +95,7 @@ def _caption(step: Step) -> str:
             "touch": "The balls only touch.",
             "newton": "A Newton step reweights the balls; their mean, the cover, holds them all.",
             "slide": "The relaxation is solved, but its point lies inside.",
+            "wait": "The corners and arcs are being listed.",
             "enumerate": "Every corner and arc is listed, and the farthest wins.",
             "vertex": "A linear program carries the witness on to a corner of the polytope.",
         }[step.event]
