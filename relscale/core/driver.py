@@ -90,11 +90,12 @@ class Run:
             status, message = proved, problem.proof_message(proved, gap)
         elif math.isfinite(gap):
             message += f" The gap is {gap:.2g}."
+        measure = problem.gap_note(lower, upper) if 0 < gap < math.inf else ""
         answer = checked.answer
         remedy = problem.remedy() if status == Status.UNCERTIFIED else ""
         return Result(
             status=status,
-            message=" ".join(filter(None, [message, answer.note, remedy])),
+            message=" ".join(filter(None, [message, measure, answer.note, remedy])),
             method=f"{self._method}:{self._route}" if self._route else self._method,
             nit=self._k,
             elapsed=self._elapsed(),

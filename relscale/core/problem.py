@@ -85,6 +85,10 @@ class Problem(ABC):
             return "The objective is unbounded."
         return f"The certificate proves a gap of {gap:.2g}."
 
+    def gap_note(self, lower: float, upper: float) -> str:
+        """What the gap between these bounds is a share of, if a user would expect otherwise."""
+        return ""
+
     def remedy(self) -> str:
         """What the user can change in the data when a run ends `uncertified`, if anything."""
         return ""

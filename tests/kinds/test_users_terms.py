@@ -113,6 +113,16 @@ def test_a_failed_inclusion_is_explained_by_its_witness():
     assert "outside" in report_of(rs.solve(FROM_FRAMES["inclusion"](table(3, 3)))).reason
 
 
+def test_a_game_says_what_its_gap_is_a_share_of_unless_that_is_the_value():
+    payoff = np.array([[0, -1, 3], [1, 0, -1], [-2, 1, 0]])
+    near, plain, far = (rs.solve(rs.MatrixGame(payoff + c), max_iter=1) for c in (0, 3, 100))
+    assert "an ordinary payoff, 1.5," in near.message
+    assert near.gap == pytest.approx((near.upper - near.lower) / 1.5)
+    assert "share" not in plain.message
+    assert "spread, 5." in far.message
+    assert far.gap == pytest.approx((far.upper - far.lower) / 5)
+
+
 def test_an_option_that_only_one_kind_takes_implies_it():
     assert kind_of(from_file(table(3, 3), None, criterion="A")).name == "design"
     corners = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\n"

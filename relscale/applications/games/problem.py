@@ -73,6 +73,18 @@ class MatrixGame(Problem):
     def released_gap(self, lower: float, upper: float) -> float:
         return self.yardstick.released_gap(lower, upper)
 
+    def gap_note(self, lower: float, upper: float) -> str:
+        yardstick, value = self.yardstick, max(lower, -upper)
+        # Bounds that agree to the last places need no excuse.
+        if upper - lower <= 1e-12 * yardstick.size(lower, upper):
+            return ""
+        if value < yardstick.stake:
+            size = f"{yardstick.stake:.3g}"
+            return f"That is a share of an ordinary payoff, {size}, since the value is smaller."
+        if value > yardstick.spread > 0:
+            return f"That is a share of the payoffs' spread, {yardstick.spread:.3g}."
+        return ""
+
     def remedy(self) -> str:
         yardstick = self.yardstick
         if 0 < _SWAMPING * yardstick.size(*yardstick.pure) < yardstick.spread:

@@ -158,8 +158,8 @@ ROUND = Description[Rounding](
     # The ratio of this pair is what was asked for. The best ratio is not sought.
     value=lambda result: interval(-math.inf, result.upper),
     reason=Reasons(
-        "The tables give the outer ellipsoid, which was checked against every point; shrunk by "
-        "the ratio it is made of averages of points of the body, so it lies inside."
+        "The outer ellipsoid was checked against every point; shrunk by the ratio it is made of "
+        "averages of points of the body, so it lies inside."
     ),
     views=Views(
         scenery=lambda problem: _scenery(problem, is_symmetric=problem.symmetry == "central"),

@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 
 from relscale.balls import methods
-from relscale.balls.polytope.approximation import Obstruction
 from relscale.balls.polytope.methods import POLYTOPE
+from relscale.balls.polytope.outline import Obstruction
 from relscale.balls.polytope.problem import PolytopeFarthestPoint
 from relscale.balls.problems import BallCertificate, FarthestPoint
 from relscale.balls.progress import FarthestIterate
