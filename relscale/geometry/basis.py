@@ -10,12 +10,13 @@ import numpy as np
 
 from relscale.core.arrays import EPS, Array
 from relscale.geometry.products import Parts, expand
-from relscale.geometry.rows import Rows
+from relscale.geometry.rows import Rows, block_maxima
 from relscale.geometry.triangles import invert_triangle, qr_triangle
 from relscale.rigorous import Interval, accurate_product
 
 _ROUND_ENOUGH = 100.0
 _MOST_ROUNDS = 8
+_LARGE_TERM = 128.0
 
 
 def local_block(points: Array, origin: Array | None, parts: Parts) -> Interval:
@@ -24,6 +25,20 @@ def local_block(points: Array, origin: Array | None, parts: Parts) -> Interval:
         return accurate_product(points, list(parts))
     both = np.hstack([points, np.broadcast_to(origin, points.shape)])
     return accurate_product(both, [np.vstack([part, -part]) for part in parts])
+
+
+def white_block(points: Array, origin: Array | None, parts: Parts) -> Array:
+    """`local_block`, where its entries are of about unit size: only large terms can cancel."""
+    offsets = points if origin is None else points - origin
+    is_large = block_maxima(offsets)[:, None] * np.abs(parts[0]) > _LARGE_TERM
+    rows, columns = np.flatnonzero(is_large.any(axis=1)), np.flatnonzero(is_large.any(axis=0))
+    small, among = parts[0].copy(), np.ix_(rows, columns)
+    small[among] = 0
+    local = offsets @ small
+    if rows.size:
+        center = None if origin is None else origin[rows]
+        local[:, columns] += local_block(points[:, rows], center, [p[among] for p in parts]).mid
+    return local
 
 
 def growth(triangle: Array, inverse: Array) -> float:
@@ -48,7 +63,7 @@ def orthonormal(rows: Rows, origin: Array | None, start: Parts, loss: float) -> 
     """
     parts, (m, _), rank = tuple(start), rows.shape, start[0].shape[1]
     for _ in range(_MOST_ROUNDS):
-        blocks = (local_block(block, origin, parts).mid for _, block in rows.blocks())
+        blocks = (white_block(block, origin, parts) for _, block in rows.blocks())
         triangle = regular(qr_triangle(blocks, rank)) / math.sqrt(m)
         inverse = invert_triangle(triangle)
         loss *= (last := growth(triangle, inverse))
@@ -63,5 +78,5 @@ def projections(rows: Rows, origin: Array | None, parts: Parts, images: Rows) ->
     """The local coordinates of each column of `images`, for a map that `orthonormal` gave."""
     total = np.zeros((parts[0].shape[1], images.shape[1]))
     for span, block in rows.blocks():
-        total += local_block(block, origin, parts).mid.T @ (images.take(span) / rows.shape[0])
+        total += white_block(block, origin, parts).T @ (images.take(span) / rows.shape[0])
     return total

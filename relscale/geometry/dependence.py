@@ -67,7 +67,7 @@ def dependence(rows: Rows, roles: Roles, triangle: Array | None = None) -> Depen
             np.union1d(kept, newcomer),
             doubtful[(misfits > 1) & (doubtful != newcomer)],
         )
-    if roles.response is not None:
+    if roles.response is not None and not views[0].is_clear_of(kept, roles.response):
         _relate(views, kept, np.array([roles.response]), found, is_response=True)
     dropped = np.array(sorted(found), dtype=np.intp)
     relations = np.zeros((max(map(len, found.values()), default=1), n, len(dropped)))
@@ -145,6 +145,16 @@ class _View:
         rank = np.count_nonzero(np.abs(np.diag(pivoted)) > _LEAST_PIVOT)
         return np.sort(order[:rank]).astype(np.intp)
 
+    def is_clear_of(self, kept: Indices, column: int) -> bool:
+        """Whether floating point alone shows that the column does not follow from those kept."""
+        both = np.append(kept, column)
+        if self.gram is not None:
+            return cholesky_pair(self.gram[np.ix_(both, both)]) is not None
+        if not self.sizes[column]:
+            return False
+        triangle = self.triangle_of(both)
+        return growth(triangle, invert_triangle(triangle)) < 1 / _LEAST_PIVOT
+
     def triangle_of(self, columns: Indices) -> Array:
         if self.gram is not None and (pair := cholesky_pair(self.gram[np.ix_(columns, columns)])):
             return pair[0]
@@ -170,16 +180,15 @@ class _Regression:
         rows, basis, (m, n) = self._rows, self._basis, self._rows.shape
         nulls: Parts = (np.equal.outer(np.arange(n), columns).astype(float),)
         for step in range(3 if basis[0].size else 0):
-            left = enclosed_dot(rows, list(nulls)).mid if step else rows.dot(nulls[0])
-            if not left.any():
-                break
+            is_rough = step < (2 if self._is_plain else 1)
+            left = rows.dot(nulls[0]) if is_rough else enclosed_dot(rows, nulls).mid
             if self._is_plain:
                 unit = np.abs(left).max(axis=0) + (left == 0).all(axis=0)
                 shares = sum(
                     piece.T @ (left[span] / unit / m) for span, piece in rows.float_pieces()
                 )
                 move = basis[0].T @ shares * unit
-                nulls = added(nulls, -basis[0] @ move)
+                nulls = added(nulls, -basis[0] @ move, 1 if is_rough else 2)
             else:
                 move = projections(rows, None, basis, DenseRows(left))
                 factor = np.vstack([np.eye(len(columns))] * len(nulls) + [-move] * len(basis))

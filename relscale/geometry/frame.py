@@ -21,7 +21,7 @@ from relscale.geometry.triangles import (
     qr_triangle,
 )
 
-_SMALL_WORK, _MOST_GROWTH = 1e8, 1e5
+_SMALL_WORK, _MOST_GROWTH = 1e6, 1e5
 # For dense rows, and for sparse ones.
 _MOST_GROWTH_IF_LARGE = 1e7, 1e10
 

@@ -35,12 +35,25 @@ class FloatLattice:
 
     def nearest(self, point: Exact, enough: float) -> Array:
         """Floats near the point. The search ends once they are within `enough` of it."""
-        best, distance = self._one_at_a_time(point)
-        sizes = np.abs(best)
-        if distance <= enough or len(point) > _MOST_REDUCED:
-            return best
+        plain = point.astype(float)
+        if np.all(exact([plain]) == point):
+            return plain
+        found, moves = np.zeros(len(point)), np.zeros(len(point))
+        for j in reversed(range(len(point))):
+            wanted = point[j] + self._triangle[j, j + 1 :] @ exact([moves[j + 1 :]])
+            found[j] = float(wanted)
+            moves[j] = float(Fraction(found[j]) - wanted) / self._parts[0][j, j]
+        # The first coordinates have the least left to refit, so their moves are the longest.
+        k = _MOST_REDUCED
+        if (distance := math.hypot(*moves[:k])) > enough:
+            head = point[:k] + self._triangle[:k, k:] @ exact([moves[k:]])
+            found[:k] = self._reduced(head, found[:k], distance, enough)
+        return found
+
+    def _reduced(self, point: Exact, best: Array, distance: float, enough: float) -> Array:
+        sizes, diagonal = np.abs(best), np.abs(np.diag(self._parts[0])[: len(point)])
         # Steps much shorter than `enough` add nothing, and those of a coordinate near 0 are.
-        finest = np.abs(np.diag(self._parts[0])) * max(enough, distance * 1e-16) * 1e-6
+        finest = diagonal * max(enough, distance * 1e-16) * 1e-6
         for _ in range(2):
             steps = np.maximum(np.spacing(sizes), finest)
             powers = tuple((np.frexp(steps)[1] - 1).tolist())
@@ -55,25 +68,13 @@ class FloatLattice:
             sizes = 2 * np.maximum(sizes, np.abs(found))
         return best
 
-    def _one_at_a_time(self, point: Exact) -> tuple[Array, float]:
-        """Only each move needs rounding here: it is a few last places of the point."""
-        triangle = self._parts[0]
-        found, moves = np.zeros(len(point)), np.zeros(len(point))
-        for j in reversed(range(len(point))):
-            wanted = point[j] + self._triangle[j, j + 1 :] @ exact([moves[j + 1 :]])
-            found[j] = float(wanted)
-            moves[j] = float(Fraction(found[j]) - wanted) / triangle[j, j]
-        plain = point.astype(float)
-        is_held = np.all(exact([plain]) == point)
-        return (plain, 0.0) if is_held else (found, math.hypot(*moves))
-
     @cached_property
     def _triangle(self) -> Exact:
         return exact(self._parts)
 
     @cached_property
     def _inverse(self) -> Exact:
-        triangle = self._triangle
+        triangle = self._triangle[:_MOST_REDUCED, :_MOST_REDUCED]
         inverse = exact([np.eye(len(triangle))])
         for j in reversed(range(len(triangle))):
             inverse[j] = (inverse[j] - triangle[j, j + 1 :] @ inverse[j + 1 :]) / triangle[j, j]

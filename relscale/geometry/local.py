@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from relscale.core.arrays import Array, Indices
-from relscale.geometry.basis import local_block
+from relscale.geometry.basis import white_block
 from relscale.geometry.frame import Frame
 from relscale.geometry.rows import DenseRows, Rows, SparseRows, ThinnedRows
 
@@ -130,7 +130,7 @@ class LocalRows(Rows):
         return DenseRows(copy)
 
     def _accurate(self, which: Indices | slice) -> Array:
-        local = local_block(self.source.take(which), self._origin, self._frame.parts).mid
+        local = white_block(self.source.take(which), self._origin, self._frame.parts)
         return np.hstack([local, np.ones((len(local), self.shape[1] - self._frame.rank))])
 
     def _offsets(self, points: Array) -> Array:

@@ -33,7 +33,7 @@ def added(parts: Parts, change: Array, count: int = 2) -> tuple[Array, ...]:
 def enclosed_dot(rows: Rows, x: Array | Parts, *, accurate: bool = False) -> Interval:
     """A x. An x in parts is always multiplied accurately."""
     if accurate or not isinstance(x, np.ndarray):
-        return stacked([accurate_product(block, x) for _, block in rows.pieces()])
+        return stacked([_on_support(block, x) for _, block in rows.pieces()])
     return rows.enclose_dot(x)
 
 
@@ -76,6 +76,14 @@ def chained(outer: Parts, left: Matrix, right: Parts) -> Interval:
     parts, rest = _expand(left, right, len(outer))
     terms = stacked([Interval(parts[0], rest), *map(Interval, parts[1:])])
     return mapped(terms.T, [np.tile(part, (len(parts), 1)) for part in outer]).T
+
+
+def _on_support(matrix: Matrix, x: Array | Parts) -> Interval:
+    parts = [x] if isinstance(x, np.ndarray) else list(x)
+    used = np.flatnonzero(np.column_stack(parts).any(axis=1))
+    if isinstance(matrix, np.memmap) or 2 * len(used) > matrix.shape[1]:
+        return accurate_product(matrix, parts)
+    return accurate_product(matrix[:, used], [part[used] for part in parts])
 
 
 def _expand(left: Matrix, right: Parts, count: int) -> tuple[tuple[Array, ...], Array]:

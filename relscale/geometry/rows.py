@@ -229,10 +229,10 @@ def column_maxima(rows: Rows) -> Array:
     """The largest absolute value in each column."""
     if isinstance(rows, SparseRows):
         return np.asarray(abs(rows.data).max(axis=0).toarray()).ravel()
-    return np.asarray(np.max([_block_maxima(block) for _, block in rows.blocks()], axis=0))
+    return np.asarray(np.max([block_maxima(block) for _, block in rows.blocks()], axis=0))
 
 
-def _block_maxima(block: Array) -> Array:
+def block_maxima(block: Array) -> Array:
     """NumPy reduces long rows far faster than short ones, so rows are first laid side by side."""
     sizes, whole = np.abs(block, order="C"), len(block) // 32 * 32
     head = sizes[:whole].reshape(-1, 32 * block.shape[1]).max(axis=0, initial=0.0)

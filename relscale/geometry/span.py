@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from relscale.core.arrays import Array, Indices
+from relscale.core.arrays import EPS, Array, Indices
 from relscale.core.errors import require
 from relscale.core.problem import Problem
 from relscale.geometry.basis import local_block
@@ -73,9 +73,13 @@ class Span:
         if not (frame.is_refined or is_sharp()):
             total = self.rows.enclose_combine(v, self._sizes * np.abs(v).sum())
             return self.localize(total - minus)
-        parts, rest = combined_parts(self.rows, v, len(frame.parts) + 1)
-        terms = stacked([-minus, Interval(parts[0], rest), *map(Interval, parts[1:])])
-        return mapped(terms, [np.tile(part, (len(parts) + 1, 1)) for part in frame.parts])
+        for count in 1, len(frame.parts) + 1:
+            parts, rest = combined_parts(self.rows, v, count)
+            terms = stacked([-minus, Interval(parts[0], rest), *map(Interval, parts[1:])])
+            total = mapped(terms, [np.tile(part, (len(parts) + 1, 1)) for part in frame.parts])
+            if np.all(total.rad <= 4 * EPS * np.abs(total.mid).max(initial=0.0)):
+                break
+        return total
 
     @property
     def least_singular(self) -> float:
@@ -122,7 +126,8 @@ class Span:
     def _thick_stretch(self) -> tuple[Stretch, int]:
         """The rounding errors of a sum over all rows grow with their number. So must its slope."""
         stride = self.frame.stride if self.frame.stride > 1 else _WIDEST_STRIDE
-        return self._stretch(stride) if stride < self._stride else self._thin_stretch
+        is_enough = self.frame.is_refined or stride >= self._stride
+        return self._thin_stretch if is_enough else self._stretch(stride)
 
     @property
     def _stride(self) -> int:
