@@ -214,4 +214,4 @@ def _evening(rows: Rows) -> Array | None:
             )
     if reach.max() <= _UNEVEN:
         return None
-    return np.ldexp(1.0, -np.frexp(np.clip(reach, 1.0, 1e150))[1])
+    return np.asarray(np.ldexp(1.0, -np.frexp(np.clip(reach, 1.0, 1e150))[1]))

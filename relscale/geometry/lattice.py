@@ -108,7 +108,7 @@ class _Basis:
         for _ in range(_MOST_SWEEPS):
             if k >= len(vectors):
                 break
-            triangle = np.linalg.qr(vectors[:, : k + 1].astype(float), mode="r")
+            triangle = np.asarray(np.linalg.qr(vectors[:, : k + 1].astype(float), mode="r"))
             if np.any(
                 np.abs(triangle[:k, k])
                 > 0.51 * np.abs(np.diag(triangle)[:k]) + 1e-12 * abs(triangle[k, k])

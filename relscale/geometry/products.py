@@ -21,7 +21,8 @@ def expand(left: Matrix, right: Parts, count: int) -> tuple[Array, ...]:
 
 def added(parts: Parts, change: Array, count: int = 2) -> tuple[Array, ...]:
     """sum(parts) + change in at most `count` parts."""
-    terms, total = [change, *reversed(parts)], []
+    terms = [change, *reversed(parts)]
+    total: list[Array] = []
     while terms and len(total) < count:
         for _ in range(len(terms) - 1):
             for k in range(1, len(terms)):
@@ -35,14 +36,6 @@ def enclosed_dot(rows: Rows, x: Array | Parts, *, accurate: bool = False) -> Int
     if accurate or not isinstance(x, np.ndarray):
         return stacked([_on_support(block, x) for _, block in rows.pieces()])
     return rows.enclose_dot(x)
-
-
-def enclosed_combine(rows: Rows, v: Array, *, accurate: bool = False) -> Interval:
-    """The sum of v_i a_i."""
-    if not accurate:
-        return rows.enclose_combine(v)
-    parts, rest = combined_parts(rows, v, 1)
-    return Interval(parts[0], rest)
 
 
 def combined_parts(rows: Rows, v: Array, count: int) -> tuple[tuple[Array, ...], Array]:

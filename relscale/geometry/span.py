@@ -59,10 +59,6 @@ class Span:
         """vectors @ T."""
         return mapped(vectors, self.frame.parts, accurate=self.frame.is_refined)
 
-    def dot(self, y: Array) -> Interval:
-        """L y."""
-        return stacked([self.local(span) @ y for span in self.rows.spans()])
-
     def combine(self, v: Array, minus: Array | Interval | None = None) -> Interval:
         """(the sum of v_i (a_i - origin), less `minus`) @ T."""
         frame, n = self.frame, self.rows.shape[1]

@@ -46,7 +46,9 @@ def misfit(rows: Rows, nulls: Parts, columns: Indices, *, is_response: bool = Fa
     left = abs(enclosed_dot(rows, list(nulls))).high
     allowed, _ = allowance(rows, nulls[0], columns, is_response=is_response)
     with np.errstate(all="ignore"):
-        return np.nan_to_num(np.where(left == 0, 0.0, left / allowed).max(axis=0), nan=np.inf)
+        return np.asarray(
+            np.nan_to_num(np.where(left == 0, 0.0, left / allowed).max(axis=0), nan=np.inf)
+        )
 
 
 def batches(count: int) -> list[slice]:

@@ -28,7 +28,7 @@ class Chart:
     @property
     def normal(self) -> Array:
         """The hyperplane is <normal, u> = 1."""
-        return self.parts[0][-1]
+        return np.asarray(self.parts[0][-1])
 
     def place(self, local: Array) -> Array:
         """The x for a multiple of this point, in the floats that change A x least."""

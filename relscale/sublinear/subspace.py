@@ -155,7 +155,7 @@ class Subspace:
         if np.array_equal(self.sides, np.rint(self.sides)):
             # Whole numbers have no rounding error of their own, unless the left sides have.
             allowed *= [not self.is_exact(row) for row in self.redundant]
-        return self.redundant[abs(self._clashes).low > allowed]
+        return np.asarray(self.redundant[abs(self._clashes).low > allowed])
 
     @cached_property
     def contradiction(self) -> Array | None:
@@ -163,7 +163,8 @@ class Subspace:
         for row in filter(self.is_exact, self.clashing):
             place = np.searchsorted(self.redundant, row)
             clash = self._clashes.mid[place]
-            return self.frame.relations[0][:, place] * (np.sign(clash) / power_of_two(abs(clash)))
+            scale = float(np.sign(clash) / power_of_two(abs(clash)))
+            return np.asarray(self.frame.relations[0][:, place] * scale)
         return None
 
     def require_contradiction(self, multipliers: Array) -> None:
@@ -206,7 +207,7 @@ class Subspace:
 
     @cached_property
     def _units(self) -> Array:
-        return power_of_two(np.abs(self.matrix).max(axis=0))
+        return np.asarray(power_of_two(np.abs(self.matrix).max(axis=0)))
 
     @cached_property
     def _span_rows(self) -> DenseRows:

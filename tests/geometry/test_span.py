@@ -71,7 +71,6 @@ def test_the_rank_is_right_and_the_local_rows_are_white(name, centered, storage)
     assert local.gram() / 24 == pytest.approx(np.eye(frame.rank), abs=1e-7)
     assert holds(span.local(slice(None)), truth)
     assert holds(span.combine(v), exact(v) @ truth)
-    assert holds(span.dot(v[: frame.rank]), truth @ exact(v[: frame.rank]))
     assert 4 < span.least_singular <= np.linalg.svd(truth.astype(float))[1].min()
 
 
