@@ -40,6 +40,8 @@ class Glance:
     ellipsoids: Mapping[str, Ellipsoid | EllipsoidSketch | None] = field(default_factory=dict)
     weights: Array | None = None
     """One for each of the `Views.items`."""
+    reply: Array | None = None
+    """The other player's strategy, in a game."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -1,6 +1,6 @@
 """A run of any kind, as its description says to look at it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -44,8 +44,9 @@ class Glimpse:
 
 
 class Subject:
-    def __init__(self, run: SavedRun) -> None:
-        self.run, self.report = run, run.report
+    def __init__(self, run: SavedRun, keep: Iterable[int] = ()) -> None:
+        """The steps in `keep` get a frame each, however the others are thinned."""
+        self.run, self.report, self.keep = run, run.report, frozenset(keep)
         self.views = self.report.description.views if self.report.description else _UNKNOWN
 
     @cached_property
@@ -98,7 +99,8 @@ class Subject:
         """The first steps, evenly spaced later ones, and the last."""
         trace = self.run.result.trace or ()
         even = np.linspace(0, len(trace) - 1, min(len(trace), MOST_FRAMES - 30)).round().astype(int)
-        return [self._glimpse(trace[i]) for i in np.union1d(even, np.arange(min(len(trace), 30)))]
+        kept = [i for i, step in enumerate(trace) if i < 30 or step.k in self.keep]
+        return [self._glimpse(trace[i]) for i in sorted({*even, *kept})]
 
     @cached_property
     def support(self) -> Indices:
