@@ -82,7 +82,7 @@ def describe(kind: Annotated[str, typer.Argument(metavar="KIND")]) -> None:
     template, options = description.reading.template, description.reading.options
     print(f"{template.about}\n\n{textwrap.indent(template.content().decode(), '    ')}")
     print(f"    relscale solve {kind} FILE", *map(_flag, template.options.items()))
-    if flags := [f"--{option.name}" for option in options if not option.is_alias]:
+    if flags := [f"--{o.name}" for o in options if o.form == "direction" or not o.is_alias]:
         print(f"\nOptions: {', '.join(flags)}")
 
 

@@ -47,6 +47,10 @@ def solve(
         Text, Option(metavar="1,0,2|FILE|NAME", help="The direction, right-hand side, c or point.")
     ] = None,
     cost: Annotated[Text, Option(metavar="1,0,2|FILE|NAME", help="A linear objective.")] = None,
+    maximize: Annotated[
+        bool | None, Option("--maximize", help="The objective, whatever the file says.")
+    ] = None,
+    minimize: Annotated[bool | None, Option("--minimize", help="Likewise.")] = None,
     criterion: Annotated[Text, Option(metavar="D|A|c", help="Of a design.")] = None,
     radius: Annotated[float | None, Option(help="Of every ball.")] = None,
     target: Annotated[

@@ -61,6 +61,8 @@ class LinearModel:
     names: tuple[str, ...] = ()
     row_names: tuple[str, ...] = ()
     suggests: tuple[str, ...] = ("lp",)
+    sense_source: str = "since the file gives no direction"
+    """Why `sense` is what it is, to end a sentence."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,6 +38,17 @@ class Options:
     separator: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    maximize: bool | None = None
+    minimize: bool | None = None
+
+    @property
+    def direction(self) -> str | None:
+        """The user's "max" or "min", which overrides the file's."""
+        said = {"max" if self.maximize else "min"} if self.maximize is not None else set()
+        said |= {"min" if self.minimize else "max"} if self.minimize is not None else set()
+        if len(said) > 1:
+            raise InputError("Give either --maximize or --minimize, not both.")
+        return next(iter(said), None)
 
     @classmethod
     def of(cls, keywords: dict[str, Any]) -> "Options":

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 from relscale.catalog import DESCRIPTIONS, describe, kind_named, kind_of
@@ -68,11 +68,27 @@ def build_problem(
         where = f"a {name} file or a scene (JSON)" if reading else "Python, since it has functions"
         raise InputError(f"A {name} problem comes from {where}, not from a {contents.format} file.")
     _refuse_unused(options, _options_of(name), name)
+    if "maximize" in _options_of(name):
+        contents = _directed(contents, options)
     reader = Reader(contents, options)
     problem = description.kind.problem(**reading.arguments(reader))
     reader.note_unused()
     problem.keep_labels(reader.labels)
     return Loaded(problem, reader.labels, tuple(reader.notes))
+
+
+def _directed(contents: Contents, options: Options) -> Contents:
+    """A model file with the user's direction, and a note that says which one holds."""
+    model = contents.data
+    if not isinstance(model, LinearModel):
+        return contents
+    sense, why = options.direction or model.sense, model.sense_source
+    if options.direction:
+        note = f"The goal is to {sense}imise, as --{sense}imize asks."
+    else:
+        other = "min" if sense == "max" else "max"
+        note = f"The goal is to {sense}imise, {why}. Change that with --{other}imize."
+    return replace(contents, data=replace(model, sense=sense), notes=(*contents.notes, note))
 
 
 def possible_kinds(data: Table | LinearModel) -> list[str]:

@@ -17,7 +17,7 @@ class Option:
 
     name: str
     label: str
-    form: Literal["choice", "flag", "number", "exact", "vector", "response"]
+    form: Literal["choice", "flag", "number", "exact", "vector", "response", "direction"]
     """An "exact" number keeps all its digits if it is whole."""
     choices: tuple[str, ...] = ()
     default: Any = None
@@ -36,6 +36,10 @@ def vector(label: str, name: str = "vector", **more: Any) -> Option:
 
 RIGHT_HAND_SIDE = vector("Right-hand side", on_models=False)
 COST = vector("Cost", "cost")
+DIRECTION = (
+    Option("maximize", "Direction", "direction"),
+    Option("minimize", "Direction", "direction", is_alias=True),
+)
 
 
 @dataclass(frozen=True)

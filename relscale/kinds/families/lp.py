@@ -29,7 +29,7 @@ from relscale.kinds.families.constraints import (
 )
 from relscale.kinds.families.lines import line_iterate
 from relscale.kinds.families.searches import SEARCH_ITERATES
-from relscale.kinds.reading import COST, RIGHT_HAND_SIDE, Clues, Evidence, Reading
+from relscale.kinds.reading import COST, DIRECTION, RIGHT_HAND_SIDE, Clues, Evidence, Reading
 from relscale.kinds.samples import Sample, template
 from relscale.kinds.views import Glance, Scenery, Views
 from relscale.line.steps import LineIterate
@@ -95,7 +95,7 @@ LP = Description[LinearProgram](
             "program.csv",
             {"cost": samples.repeated(-1, 20)},
         ),
-        options=(RIGHT_HAND_SIDE, COST),
+        options=(RIGHT_HAND_SIDE, COST, *DIRECTION),
         takes_models=True,
         evidence=_evidence,
     ),

@@ -19,6 +19,7 @@ from relscale.ui.upload.workspace import Workspace
 
 TITLES = {description.name: description.title for description in DESCRIPTIONS}
 _MOST_LISTED_COLUMNS = 2000
+_DIRECTIONS = ("Maximise", "Minimise")
 _ACCURACIES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8)
 
 
@@ -116,6 +117,9 @@ class Form:
                 return st.selectbox(label, option.choices, first, **kept)
             case "flag":
                 return st.checkbox(label, bool(preset), **kept)
+            case "direction":
+                way = st.selectbox(label, _DIRECTIONS, None, placeholder="As in the file", **kept)
+                return None if way is None else way == _DIRECTIONS[0]
             case "response":
                 names = _responses(table) if table else []
                 usual = (i for i, n in enumerate(names) if n == preset or folded(n) in RESPONSES)
