@@ -91,6 +91,11 @@ def as_flag(name: str, value: object) -> bool:
     return bool(value)
 
 
+def is_short(numbers: Array) -> NDArray[np.bool_]:
+    """Which show no sign of rounding: whole numbers, and those that leave 13 bits unused."""
+    return np.asarray((numbers % 1 == 0) | (np.frexp(numbers)[0] * 2.0**40 % 1 == 0))
+
+
 def claimed_vector(name: str, data: object, size: int) -> Array:
     """A vector taken from an answer under check: a fault rejects the answer, not the input."""
     require(data is not None, f"The answer has no {name}.")

@@ -1,7 +1,8 @@
 """Rows of A x <= b that never have slack, and the plane to which they confine x.
 
 Positive multipliers add such rows up to 0 <= 0. Computed data rarely do that exactly, so it need
-hold only to a few units in the last place of those rows' own entries.
+hold only to a few units in the last place of those rows' own entries. Whole numbers, such
+as time stamps, are taken at their word.
 """
 
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from relscale.core.arrays import EPS, Array
+from relscale.core.arrays import EPS, Array, is_short
 from relscale.core.errors import require
 from relscale.rigorous import Interval, accurate_product
 
@@ -55,6 +56,8 @@ class Plane:
         slacks = -accurate_product(self.rows, x, -self.sides).mid * self.scales
         # Where the rows cancel exactly, their width is the same at every x.
         sizes = 2 * np.abs(self.sides) + (0 if is_exact else np.abs(self.rows) @ np.abs(x))
+        if is_exact and is_short(self.sides).all() and is_short(self.rows).all():
+            sizes = np.zeros(len(sizes))
         images, own = self._factors[0], EPS * sizes * self.scales
         spreads = self._factors[1]
         rounding = _DEPENDENT * spreads[0] / spreads[-1] * np.linalg.norm(slacks)

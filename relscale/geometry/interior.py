@@ -22,6 +22,10 @@ from relscale.rigorous import accurate_product, product
 _ROUNDING = 64 * EPS
 _ZOOM = 1e6
 _MOST_ZOOMS = 5
+# From farther outside than this, the rounding of the slacks exceeds HiGHS's tolerances.
+_FAR = 2.0**16
+
+Centring = Callable[[Array], tuple[Array, Array]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,6 +186,7 @@ class Halfspaces:
             return point, None
         centre = self._centring(hull)
         weights, zoom, slacks = np.zeros(len(self.offsets)), 1.0, self.slacks(point)
+        point, slacks = self._approached(point, slacks, facets, centre)
         for _ in range(_MOST_ZOOMS):
             sides = slacks[facets] * zoom
             move, multipliers = centre(sides if zoom == 1 else np.minimum(sides, _ZOOM))
@@ -194,10 +199,23 @@ class Halfspaces:
             is_settled = depth <= 2 * doubt and np.all((slacks >= -places - doubt)[facets])
             if is_settled or depth < -(weights @ self.noise(point)):
                 break
-            zoom *= _ZOOM
+            # A failure that is plain already must stay within HiGHS's range.
+            zoom = min(zoom * _ZOOM, max(zoom, _FAR / -depth) if depth < 0 else np.inf)
         return point, weights
 
-    def _centring(self, hull: Hull) -> Callable[[Array], tuple[Array, Array]]:
+    def _approached(
+        self, point: Array, slacks: Array, facets: Indices, centre: Centring
+    ) -> tuple[Array, Array]:
+        """A point nearer to a far-off polytope, found on a coarser scale, and its slacks."""
+        while (distance := -slacks[facets].min()) > _FAR:
+            unit = distance / _FAR
+            nearer = point + unit * centre(np.minimum(slacks[facets] / unit, _ZOOM * _FAR))[0]
+            if not -(after := self.slacks(nearer))[facets].min() < distance / 2:
+                break
+            point, slacks = nearer, after
+        return point, slacks
+
+    def _centring(self, hull: Hull) -> Centring:
         """From the facets' slacks: a move within the hull that raises the least of them towards 1,
         and the facets' multipliers."""
         basis, normals = hull.basis, self.normals[np.flatnonzero(hull.is_facet)]

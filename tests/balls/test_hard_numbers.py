@@ -149,3 +149,50 @@ def test_the_tip_of_a_wedge_does_not_pass_for_a_flat_polytope():
     certificate = replace(result.certificate, equalities=np.array([1.0, 1, 0]))
     forged = replace(result, x=segment.center, solution=segment, certificate=certificate)
     assert "equalities" in rs.verify(problem, forged).reasons[0]
+
+
+def schedule(start, unit, spare):
+    """Three jobs in a row, between a release and a deadline."""
+    rows = np.vstack([np.eye(3, 4) - np.eye(3, 4, 1), -np.eye(1, 4), np.eye(1, 4, 3)])
+    lengths = np.array([11, 29, 17]) * unit
+    return rows, np.r_[-lengths, -start, start + lengths.sum() + spare * unit]
+
+
+STAMPS = [(1.7e9, 1e-3), (1.7e12, 0.1), (1.7e15, 1), (1.7e18, 256)]
+
+
+@pytest.mark.parametrize(("start", "unit"), STAMPS)
+def test_a_schedule_that_is_one_unit_late_is_an_empty_polytope(start, unit):
+    rows, sides = schedule(start, unit, -1)
+    assert verified(rs.InscribedEllipsoid(rows, sides)).status == "infeasible"
+    assert verified(rs.PolytopeFarthestPoint(rows, sides, np.zeros(4))).status == "infeasible"
+
+
+@pytest.mark.parametrize(("start", "unit"), STAMPS[2:])
+def test_whole_time_stamps_are_flat_only_if_exactly_so(start, unit):
+    assert verified(rs.InscribedEllipsoid(*schedule(start, unit, 0))).solution.rank == 0
+    thin = verified(rs.InscribedEllipsoid(*schedule(start, unit, 1)))
+    assert thin.solution is None or thin.solution.rank == 4
+
+
+@pytest.mark.parametrize("far", [1e12, 1.7e15])
+def test_a_far_off_tilted_square_has_its_circle(far):
+    rows = [[1, 1], [-1, -1], [1, -1], [-1, 1]]
+    result = verified(rs.InscribedEllipsoid(rows, [2 * far + 100, 100 - 2 * far, 100, 100]))
+    assert result.success
+    assert result.value == pytest.approx(math.log(5000 * math.pi), abs=1e-3)
+
+
+@pytest.mark.parametrize("wide", [1e20, 9.96921e36])
+def test_wide_bounds_hide_no_conflict_among_half_spaces(wide):
+    rows = zip([*SQUARE, [1, 1], [-1, -1]], [wide, wide, 0, 0, 1, -2], strict=True)
+    result = verified(rs.ConvexFeasibility([rs.HalfSpace(*row) for row in rows]))
+    assert result.status == "infeasible"
+    assert holds_root(result, Fraction(1, 2))
+
+
+@pytest.mark.parametrize(("total", "is_faint"), [(0.3, True), (0.29, False)])
+def test_a_conflict_in_the_last_places_is_called_so(total, is_faint):
+    sets = [rs.HalfSpace([-1, 0], -0.1), rs.HalfSpace([0, -1], -0.2), rs.HalfSpace([1, 1], total)]
+    result = verified(rs.ConvexFeasibility(sets))
+    assert ("last places of the data" in result.message) == is_faint

@@ -7,9 +7,9 @@ sides, or costs, moved in their last places, and the result says so.
 import numpy as np
 from scipy import sparse
 
-from relscale.core.arrays import EPS, Array
+from relscale.core.arrays import EPS, Array, is_short
 from relscale.core.errors import require
-from relscale.geometry.linear_system import Mask, part_of
+from relscale.geometry.linear_system import part_of
 from relscale.geometry.polyhedron import Polyhedron
 from relscale.rigorous.parts import parts_product
 
@@ -35,7 +35,7 @@ def allowance(system: Polyhedron, x: Array) -> Array:
     entries = system.A if isinstance(system.A, np.ndarray) else system.A.data
     rows, units = system.scaling.rows, system.scaling.columns
     values = np.unique(np.abs(np.concatenate([[0], system.b * rows, *(bounds / units)])))
-    is_exact = all(_is_short(part).all() for part in (system.b, bounds, entries))
+    is_exact = all(is_short(part).all() for part in (system.b, bounds, entries))
     if len(values) == 1 or is_exact or _tells_last_places_apart(entries):
         return np.zeros(len(system.b))
     limit = np.maximum(_LAST_PLACES * np.abs(system.b), _OF_LEAST * values[1] / rows)
@@ -82,10 +82,5 @@ def within_reach(region: Polyhedron, cost: Array, x: Array, multipliers: Array) 
 def _tells_last_places_apart(entries: Array) -> bool:
     """As 1 and 1 + 1e-15 in one matrix do."""
     sizes = np.unique(np.abs(entries))
-    is_short = _is_short(sizes)
-    return bool(np.any((np.diff(sizes) < _NEIGHBOURS * sizes[1:]) & (is_short[1:] | is_short[:-1])))
-
-
-def _is_short(numbers: Array) -> Mask:
-    """Whole numbers are taken at their word, and so are those that leave 13 bits unused."""
-    return np.asarray((numbers % 1 == 0) | (np.frexp(numbers)[0] * 2.0**40 % 1 == 0))
+    short = is_short(sizes)
+    return bool(np.any((np.diff(sizes) < _NEIGHBOURS * sizes[1:]) & (short[1:] | short[:-1])))

@@ -8,7 +8,7 @@ import numpy as np
 
 from relscale.balls.feasibility.constraints import Constraint, Constraints
 from relscale.balls.feasibility.tangents import Tangents, estimated_bound, proved_bound
-from relscale.balls.feasibility.violations import proved_violations, settled
+from relscale.balls.feasibility.violations import last_places, proved_violations, settled
 from relscale.core.arrays import Array, as_vector, claimed_vector
 from relscale.core.errors import CertificateError, InputError, require
 from relscale.core.problem import Answer, Bounds, Problem
@@ -65,7 +65,10 @@ class ConvexFeasibility(Problem):
     def conclude(self, primal: Array | None, dual: Tangents | None) -> Answer:
         if primal is None:
             return Answer(certificate=dual)
-        return Answer(primal, FeasibilitySolution(primal, self.violations(primal)), dual)
+        violations = self.violations(primal)
+        is_faint = violations.any() and np.all(violations <= last_places(self.system, primal))
+        note = "The point fails only in the last places of the data." * bool(is_faint)
+        return Answer(primal, FeasibilitySolution(primal, violations), dual, note)
 
     def check(self, answer: Answer) -> Bounds:
         lower = 0.0 if answer.certificate is None else self.lower_bound(answer.certificate)

@@ -71,6 +71,14 @@ def settled(system: Constraints, x: Array) -> tuple[Array, float]:
     return x, float(proved_violations(system, x).sum())
 
 
+def last_places(system: Constraints, x: Array) -> Array:
+    """The violations that a few units in the last place of each constraint's terms could cause."""
+    sizes = np.zeros(system.size)
+    sizes[system.balls_at] = system.balls.radii
+    sizes[system.halves_at] = np.abs(system.normals) @ np.abs(x)
+    return 16 * EPS * sizes
+
+
 def _candidates(system: Constraints, x: Array) -> Iterator[Array]:
     yield x
     if system.halves_at.size:
