@@ -43,7 +43,8 @@ class Energy(Linked):
     d: Array
     scale: float | Fraction = 1.0
     doubts: sparse.csr_array | None = None
-    """As in `Proof`."""
+    blurs: sparse.csr_array | None = None
+    """Both as in `Proof`."""
 
     @property
     def rows(self) -> Rows:
@@ -55,7 +56,7 @@ class Energy(Linked):
 
     @cached_property
     def proof(self) -> Proof:
-        return Proof(Span(self.rows, self.frame), self.d, self.doubts)
+        return Proof(Span(self.rows, self.frame), self.d, self.doubts, self.blurs)
 
     def bounds(self, psi: float, phi: float) -> Bounds:
         least, scale = reciprocal(phi), float(self.scale)

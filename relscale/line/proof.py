@@ -32,6 +32,8 @@ class Proof:
     target: Array
     doubts: sparse.csr_array | None = None
     """For rows that were computed: how far each entry may be from the true one."""
+    blurs: sparse.csr_array | None = None
+    """How far each entry may move with the last places of the data that it was computed from."""
 
     @cached_property
     def blind_normal(self) -> Array | None:
@@ -50,6 +52,9 @@ class Proof:
         if span.frame.rank and np.any(abs(misses).low > allowed):
             reach = span.localize(d).norm() / span.least_singular
             allowed = allowed + _DEFECT_MARGIN * (reach * self.defects).high
+            if self.blurs is not None:
+                v = span.dot(span.localize(d).mid / span.rows.shape[0]).mid
+                allowed = allowed + np.abs(v) @ self.blurs @ np.abs(nulls[0])
         if not (is_off := abs(misses).low > allowed).any():
             return None
         with np.errstate(all="ignore"):

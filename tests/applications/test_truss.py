@@ -190,3 +190,18 @@ def test_a_damaged_file_names_its_fault(change, cause):
     assert rs.solve(read_truss(document)).value == pytest.approx(4.5)
     with pytest.raises(rs.InputError, match=cause):
         read_truss({**document, **change})
+
+
+@pytest.mark.parametrize("origin", [(0, 0), (5.1, 7.2), (100.3, 7.2)])
+def test_a_slanting_chain_in_decimals_carries_a_load_along_it_and_no_other(origin):
+    nodes = np.arange(4)[:, None] * [0.1, 0.3] + origin
+    along = rs.Truss(nodes, [0], {3: [1, 3]})
+    result = rs.solve(along)
+    assert result.value == pytest.approx(4.5)
+    assert rs.verify(along, result)
+    assert rs.solve(rs.Truss(nodes, [0], {3: [1, 3 + 1e-9]})).status == "infeasible"
+
+
+def test_far_off_nodes_excuse_no_load_across_a_bar():
+    nodes = np.array([[0, 0], [0.1, 0.3]]) + 1e12
+    assert rs.solve(rs.Truss(nodes, [0], {1: [1, 3]})).status == "infeasible"

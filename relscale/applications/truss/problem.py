@@ -33,6 +33,7 @@ from relscale.core.arrays import (
     as_number,
     claimed_vector,
     claimed_weights,
+    is_short,
 )
 from relscale.core.errors import InputError, require
 from relscale.core.problem import Answer, Bounds, Problem
@@ -47,6 +48,7 @@ MOST_UNKNOWNS = 9000
 _LENGTH_RANGE, _FAINT = (1e-140, 1e140), 1e-140
 # An entry of a_i comes from the nodes through seven roundings, of half this unit each.
 _SLOPE_ERROR = 4 * EPS
+_MOST_BLUR = 2.0**-40
 _HOOKE = 1e-4
 
 
@@ -151,7 +153,8 @@ class Truss(Problem):
         doubts.data = doubts.data * _SLOPE_ERROR
         if (lost := self._lost_slopes).any():
             doubts = doubts + abs(self._at_ends(lost))[:, self.free.ravel()]
-        return Energy(SparseRows(self.strains), self.loads[self.free], scale, doubts)
+        blurs = abs(self._at_ends(self._slope_blurs))[:, self.free.ravel()]
+        return Energy(SparseRows(self.strains), self.loads[self.free], scale, doubts, blurs)
 
     def remedy(self) -> str:
         if not self.line.frame.is_refined:
@@ -235,6 +238,13 @@ class Truss(Problem):
     def _lost_slopes(self) -> Array:
         """More than what `_all_strains` leaves out."""
         return np.where(self._is_level, 10 * EPS / self.lengths[:, None], 0.0)
+
+    @property
+    def _slope_blurs(self) -> Array:
+        """What the nodes' last places mean for the a_i, so that a load may lie along a bar."""
+        places = (EPS * np.abs(self.nodes) * ~is_short(self.nodes))[self.bars].sum(axis=1)
+        lengths = self.lengths[:, None]
+        return np.asarray(np.minimum(places / lengths, _MOST_BLUR) * (self._spans != 0) / lengths)
 
     @cached_property
     def _all_strains(self) -> sparse.csr_array:
