@@ -196,3 +196,19 @@ def test_a_slab_is_solved_although_its_gradients_are_rounded():
     result = rs.solve(rs.LevelSet(a, lambda x: (a @ x) ** 2, lambda x: 2 * (a @ x) * a, 1, a))
     assert result.success
     assert result.value == pytest.approx(-1, rel=1e-4)
+
+
+def test_a_released_ray_under_a_computed_row_still_verifies():
+    rows = np.array([[-0.61, 1.85, 0.93, -1.05], [3.02, -1.83, 0.86, 1.27]])
+    rows, cost = np.vstack([rows, rows.sum(axis=0)]), [-2.35, -0.55, 0.59, 5.51]
+    problem = rs.LinearProgram(cost, None, None, rows, np.zeros(3), FREE)
+    result = rs.solve(problem)
+    ray = np.array([3.712080882188471, -1.3057463037108281, -4, -8])
+    for claimed, is_rigorous, is_true in (
+        (ray, False, True),
+        (ray, True, False),
+        (ray + 1e-3, False, False),
+    ):
+        proof = replace(result.certificate, ray=claimed, ray_correction=None)
+        saved = replace(result, certificate=proof, is_rigorous=is_rigorous)
+        assert bool(rs.verify(problem, saved)) == is_true

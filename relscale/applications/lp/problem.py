@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from relscale.applications.lp import rounded
+from relscale.applications.lp.exact import exact_outcome, is_small
 from relscale.applications.lp.inputs import as_bounds, as_constraints
 from relscale.core.arrays import (
     EPS,
@@ -167,9 +168,7 @@ class LinearProgram(Problem):
             found, failures = self._cost_of(x, answer)
             self._require_solution(x, answer)
         if proof.ray is not None:
-            self.region.require_descent_ray(
-                self.cost, proof.ray, proof.ray_correction, is_rough=not answer.is_rigorous
-            )
+            self._require_ray(proof, answer.is_rigorous)
             found = -math.inf
         elif proof.multipliers is not None:
             least = self._least_cost(proof, x, answer.is_rigorous)
@@ -178,6 +177,24 @@ class LinearProgram(Problem):
                 least = (least - 2 * (Interval(np.abs(proof.multipliers)) @ failures)).low
         require(least == math.inf or not proof.proves_infeasible, "Nothing proves it infeasible.")
         return Bounds(-found, -least) if self.maximize else Bounds(least, found)
+
+    def _require_ray(self, proof: LinearCertificate, is_rigorous: bool) -> None:
+        """Under rows that are dependent only up to rounding, a rough ray is far from exact ones."""
+        region, ray = self.region, claimed_vector("ray", proof.ray, len(self.c))
+        try:
+            region.require_descent_ray(
+                self.cost, ray, proof.ray_correction, is_rough=not is_rigorous
+            )
+        except CertificateError:
+            cone, room = region.recession_cone, 1e-12 * (region.magnitudes @ np.abs(ray))
+            is_near = np.all(cone.excess(ray) <= room) and self.cost @ ray < 0
+            is_near = is_near and np.all((cone.low <= ray) & (ray <= cone.high))
+            if is_rigorous or not is_near or not is_small(region):
+                raise
+            exact = exact_outcome(cone, self.cost, None)
+            if exact.ray is None:
+                raise
+            region.require_descent_ray(self.cost, exact.ray, exact.correction)
 
     def _repaired(self, x: Array, *, may_round: bool) -> Vertex:
         try:
