@@ -32,8 +32,8 @@ def products_of(rows: Rows, x: Array, norm: str) -> Interval:
         )
         widest = rad.max()
     if norm == "max":
-        sizes = np.abs(mid)
-        _redo(rows, [x], mid, rad, np.flatnonzero((sizes >= sizes.max() - 2 * widest) & (rad > 0)))
+        top = _contenders(mid, widest)
+        _redo(rows, [x], mid, rad, top[rad[top] != 0])
     return Interval(mid, rad)
 
 
@@ -43,16 +43,14 @@ def norm_of(values: Interval | Array, norm: str) -> float:
         return float(max(values.max(), -values.min()))
     if isinstance(values, np.ndarray):
         return float(long_sum(np.abs(values[values != 0])).high)
-    sizes = abs(values)
     if norm == "sum":
-        return float((long_sum(sizes.mid) + long_sum(sizes.rad)).high)
-    floor = (sizes.mid.max() - 2 * sizes.rad.max()) * (1 - 4 * EPS)
-    return float(sizes[~(sizes.mid < floor)].high.max())
+        return float((long_sum(np.abs(values.mid)) + long_sum(values.rad)).high)
+    return float(abs(values[_contenders(values.mid, values.rad.max())]).high.max())
 
 
 def require_products(claimed: Array | None, products: Interval, slack: float = 0.0) -> None:
-    errors = np.abs(claimed_vector("solution", claimed, len(products.mid)) - products.mid)
-    if errors.any():
+    if claimed is None or not np.array_equal(claimed, products.mid):
+        errors = np.abs(claimed_vector("solution", claimed, len(products.mid)) - products.mid)
         allowed = 4 * _ACCURACY * np.maximum(np.abs(products.mid), _usual(products.mid)) + slack
         require(bool(np.all(errors <= allowed)), "The solution does not follow from x.")
 
@@ -69,6 +67,12 @@ def charged(level: Interval, mass: float, tilt: Interval | float) -> float:
     """The bound on phi* from level <= (mass + tilt) phi*. A norm is never negative."""
     bound = float((level / (Interval.of(tilt) + mass)).low) if mass else 0.0
     return bound if 0 < bound < math.inf else 0.0
+
+
+def _contenders(mid: Array, widest: float) -> Indices:
+    """Where the largest absolute value may be. Everywhere, after an overflow."""
+    floor = (np.maximum(mid.max(), -mid.min()) - 2 * widest) * (1 - 4 * EPS)
+    return np.flatnonzero(~((mid < floor) & (mid > -floor)))
 
 
 def _usual(products: Array) -> float:

@@ -37,7 +37,11 @@ class _Observations(Rows):
         offset = self._response + x[0] * self._first
         inner = product(self._predictors.data, x[self._first : -1], offset, within)
         # The offset took one rounding, and this radius takes another.
-        return Interval(inner.mid, (inner.rad + EPS * np.abs(offset)) * (1 + 2 * EPS))
+        radius = np.abs(offset, out=offset)
+        radius *= EPS
+        radius += inner.rad
+        radius *= 1 + 2 * EPS
+        return Interval(inner.mid, radius)
 
     def enclose_combine(self, v: Array, within: Array | None = None) -> Interval:
         if np.count_nonzero(v) < _SPARSE_SHARE * len(v):
