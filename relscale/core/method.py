@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from relscale.core.errors import InputError
+from relscale.core.listing import Listing
 from relscale.core.problem import Problem
 from relscale.core.step import Step
 
@@ -36,6 +37,13 @@ class Method:
     summary: str
     obstacle: Callable[[Any], str | None] = lambda problem: None
     """Says why the method does not apply to a problem ("it needs ..."), or returns None."""
+    title: str = ""
+    """A few words for people. The name is for programs and links."""
+    listing: Listing = ()
+
+    @property
+    def label(self) -> str:
+        return f"{self.title} · {self.name}" if self.title else self.name
 
     @property
     def options(self) -> dict[str, Any]:

@@ -37,7 +37,7 @@ def reduced(methods: Iterable[Method], through: Callable[..., Steps]) -> tuple[M
         def run(problem: Any, settings: Settings, **options: Any) -> Steps:
             return through(problem, settings, partial(method.run, **options))
 
-        return Method(method.name, run, method.summary)
+        return Method(method.name, run, method.summary, title=method.title, listing=method.listing)
 
     return tuple(outer(method) for method in methods)
 
@@ -51,6 +51,10 @@ def routed(method: Method) -> Callable[..., Steps]:
         return map_steps(steps, lambda step: replace(step, route=method.name))
 
     return run
+
+
+def as_auto(method: Method) -> Method:
+    return replace(method, name="auto", run=routed(method))
 
 
 def _convert(lazy: Lazy, convert: Callable[[Any], Any]) -> Any:

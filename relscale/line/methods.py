@@ -2,6 +2,7 @@
 
 from relscale.core.method import Kind, Method
 from relscale.core.reduction import reduced
+from relscale.line import listings
 from relscale.line.inc import inc
 from relscale.line.incdec import incdec
 from relscale.line.multweight import multweight
@@ -12,10 +13,34 @@ from relscale.line.working_set import auto
 from relscale.sublinear.methods import RELATIVE_METHODS, SUBROUND
 
 WEIGHT_METHODS = (
-    Method("auto", unless_trivial(auto), "Newton steps on a working set of rows."),
-    Method("multweight", unless_trivial(multweight), "Multiply all weights at once; can stall."),
-    Method("inc", unless_trivial(inc), "Raise one weight a step."),
-    Method("incdec", unless_trivial(incdec), "Raise, lower or drop one weight a step."),
+    Method(
+        "auto",
+        unless_trivial(auto),
+        "Newton steps on a working set of rows.",
+        title="Working set",
+        listing=listings.WORKING_SET,
+    ),
+    Method(
+        "multweight",
+        unless_trivial(multweight),
+        "Multiply all weights at once; can stall.",
+        title="Multiply all weights",
+        listing=listings.MULTWEIGHT,
+    ),
+    Method(
+        "inc",
+        unless_trivial(inc),
+        "Raise one weight a step.",
+        title="Raise one weight",
+        listing=listings.INC,
+    ),
+    Method(
+        "incdec",
+        unless_trivial(incdec),
+        "Raise, lower or drop one weight a step.",
+        title="Raise or lower a weight",
+        listing=listings.INCDEC,
+    ),
 )
 
 LINE = Kind(

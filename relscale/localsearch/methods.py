@@ -1,7 +1,7 @@
 """The tables of methods for sets that callables describe."""
 
-from relscale.core.method import Kind, Method
-from relscale.core.reduction import routed
+from relscale.core.method import Kind
+from relscale.core.reduction import as_auto
 from relscale.localsearch.level_landscape import through_level_set
 from relscale.localsearch.level_set import LevelSet
 from relscale.localsearch.oracle_set import OracleSet, through_oracle
@@ -14,7 +14,7 @@ LEVEL_SET = Kind(
     "level-set",
     LevelSet,
     "A linear cost over a level set of a convex function.",
-    (Method("auto", routed(_LEVEL.descent), _LEVEL.descent.summary), *_LEVEL),
+    (as_auto(_LEVEL.descent), *_LEVEL),
 )
 
 ORACLE = Kind(
@@ -22,7 +22,7 @@ ORACLE = Kind(
     OracleSet,
     "A linear cost over a convex set that answers only membership queries.",
     (
-        Method("auto", routed(_ORACLE.hit_and_run), _ORACLE.hit_and_run.summary),
+        as_auto(_ORACLE.hit_and_run),
         _ORACLE.random_greedy,
         _ORACLE.hit_and_run,
     ),

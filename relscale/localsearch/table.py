@@ -5,7 +5,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
+from relscale.core.listing import Listing
 from relscale.core.method import Method, Settings, Steps
+from relscale.localsearch import listings
 from relscale.localsearch.brackets import is_paper
 from relscale.localsearch.descent import descent
 from relscale.localsearch.hit_and_run import hit_and_run
@@ -29,14 +31,40 @@ def searches(through: Callable[..., Steps]) -> Searches:
     Each method takes those options as well as its search's own.
     """
     return Searches(
-        _method("descent", descent, through, "Step inwards, then along the border."),
-        _method("random-greedy", random_greedy, through, "Try nearby points; run to the border."),
-        _method("hit-and-run", hit_and_run, through, "Jump along the better part of random lines."),
+        _method(
+            "descent",
+            descent,
+            through,
+            "Step inwards, then along the border.",
+            "Slide along the border",
+            listings.DESCENT,
+        ),
+        _method(
+            "random-greedy",
+            random_greedy,
+            through,
+            "Try nearby points; run to the border.",
+            "Random greedy walk",
+            listings.RANDOM_GREEDY,
+        ),
+        _method(
+            "hit-and-run",
+            hit_and_run,
+            through,
+            "Jump along the better part of random lines.",
+            "Random lines",
+            listings.HIT_AND_RUN,
+        ),
     )
 
 
 def _method(
-    name: str, mover: Callable[..., Moves], through: Callable[..., Steps], summary: str
+    name: str,
+    mover: Callable[..., Moves],
+    through: Callable[..., Steps],
+    summary: str,
+    title: str,
+    listing: Listing,
 ) -> Method:
     own, shared = _keywords(mover), _keywords(through)
 
@@ -48,7 +76,7 @@ def _method(
         return through(problem, explore, **options)
 
     run.__signature__ = inspect.Signature([*own.values(), *shared.values()])  # type: ignore[attr-defined]
-    return Method(name, run, summary)
+    return Method(name, run, summary, title=title, listing=listing)
 
 
 def _keywords(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:

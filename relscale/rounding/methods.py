@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from relscale.core.method import Kind, Method
+from relscale.rounding import listings
 from relscale.rounding.away import away
 from relscale.rounding.diagonal import diagonal
 from relscale.rounding.enclosing import EnclosingEllipsoid
@@ -23,10 +24,31 @@ ROUND = Kind(
     Rounding,
     "An ellipsoid inside a body, and a small multiple of it around the body.",
     (
-        Method("auto", round_auto, _WORKING_SET),
-        Method("khachiyan", khachiyan, "Stretch towards the farthest point.", _needs("central")),
-        Method("nesterov", nesterov, "Shift and stretch towards it.", _needs("general")),
-        Method("diagonal", diagonal, "Stretch along the axes only.", _needs("sign")),
+        Method("auto", round_auto, _WORKING_SET, title="Working set", listing=listings.ROUND_AUTO),
+        Method(
+            "khachiyan",
+            khachiyan,
+            "Stretch towards the farthest point.",
+            _needs("central"),
+            title="Khachiyan's stretch",
+            listing=listings.KHACHIYAN,
+        ),
+        Method(
+            "nesterov",
+            nesterov,
+            "Shift and stretch towards it.",
+            _needs("general"),
+            title="Shift and stretch",
+            listing=listings.NESTEROV,
+        ),
+        Method(
+            "diagonal",
+            diagonal,
+            "Stretch along the axes only.",
+            _needs("sign"),
+            title="Stretch along the axes",
+            listing=listings.DIAGONAL,
+        ),
     ),
 )
 
@@ -35,7 +57,15 @@ ENCLOSE = Kind(
     EnclosingEllipsoid,
     "The least-volume ellipsoid around the points.",
     (
-        Method("auto", enclose_auto, _WORKING_SET),
-        Method("away", away, "Move weight to the outermost point, or off the innermost."),
+        Method(
+            "auto", enclose_auto, _WORKING_SET, title="Working set", listing=listings.WORKING_SET
+        ),
+        Method(
+            "away",
+            away,
+            "Move weight to the outermost point, or off the innermost.",
+            title="Frank-Wolfe, away steps",
+            listing=listings.AWAY,
+        ),
     ),
 )

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from relscale.applications import listings
 from relscale.applications.chance.auto import auto
 from relscale.applications.chance.models import ExactModel
 from relscale.applications.chance.problem import ChanceConstrained
@@ -22,7 +23,13 @@ CHANCE = Kind(
     ChanceConstrained,
     "The least cost that meets a random demand with a given probability.",
     (
-        Method("auto", auto, "Cutting planes on the risk, or a choice of scenarios to meet."),
+        Method(
+            "auto",
+            auto,
+            "Cutting planes on the risk, or a choice of scenarios to meet.",
+            title="Cuts or scenarios",
+            listing=listings.CHANCE_AUTO,
+        ),
         replace(_SEARCHES.descent, obstacle=_needs_gradient),
         _SEARCHES.random_greedy,
         _SEARCHES.hit_and_run,

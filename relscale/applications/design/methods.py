@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from relscale.applications import listings
 from relscale.applications.design.problem import OptimalDesign
 from relscale.applications.design.steps import auto, away, khachiyan
 from relscale.core.method import Kind, Method
@@ -22,9 +23,29 @@ DESIGN = Kind(
     OptimalDesign,
     "How to share the runs of an experiment among the candidates.",
     (
-        Method("auto", auto, "Newton steps on a working set of candidates."),
-        Method("away", away, "Raise, lower or drop one weight a step.", _needs("D", "A")),
-        Method("khachiyan", khachiyan, "Raise the weight of the greatest variance.", _needs("D")),
+        Method(
+            "auto",
+            auto,
+            "Newton steps on a working set of candidates.",
+            title="Working set",
+            listing=listings.DESIGN_AUTO,
+        ),
+        Method(
+            "away",
+            away,
+            "Raise, lower or drop one weight a step.",
+            _needs("D", "A"),
+            title="Frank-Wolfe, away steps",
+            listing=listings.DESIGN_AWAY,
+        ),
+        Method(
+            "khachiyan",
+            khachiyan,
+            "Raise the weight of the greatest variance.",
+            _needs("D"),
+            title="Raise the peak's weight",
+            listing=listings.DESIGN_KHACHIYAN,
+        ),
         *(replace(method, obstacle=_needs("c")) for method in _FOR_C),
     ),
 )

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from relscale.applications import listings
 from relscale.applications.games.auto import auto
 from relscale.applications.games.problem import MatrixGame
 from relscale.core.method import AT_FLOAT_LIMIT, Kind, Method, Settings, Steps
@@ -16,7 +17,13 @@ from relscale.sublinear.methods import RELATIVE_METHODS
 from relscale.sublinear.simplex import Payoffs, strategy_step
 
 PAYOFF_METHODS = (
-    Method("auto", auto, "Primal-dual gradient steps, then Newton steps on a working set."),
+    Method(
+        "auto",
+        auto,
+        "Primal-dual gradient steps, then Newton steps on a working set.",
+        title="Gradients, then Newton",
+        listing=listings.GAME_AUTO,
+    ),
     *RELATIVE_METHODS,
 )
 # The papers' budgets grow with the accuracy, or its square, so they are not tightened further.

@@ -7,6 +7,7 @@ from relscale.core.reduction import reduced
 from relscale.line.methods import WEIGHT_METHODS
 from relscale.line.sections import section_as_line, through_section
 from relscale.line.working_set import auto
+from relscale.sublinear import listings
 from relscale.sublinear.methods import RELATIVE_METHODS, SUBROUND
 from relscale.sublinear.problem import Sublinear, SublinearMin
 from relscale.sublinear.section import Section
@@ -29,7 +30,16 @@ def _needs_hyperplane(problem: SublinearMin) -> str | None:
 
 
 ANY_NORM_METHODS = reduced(
-    (Method("auto", _section_auto, "Newton steps on a working set of rows."), *RELATIVE_METHODS),
+    (
+        Method(
+            "auto",
+            _section_auto,
+            "Newton steps on a working set of rows.",
+            title="Working set",
+            listing=listings.AUTO,
+        ),
+        *RELATIVE_METHODS,
+    ),
     through_section,
 )
 MAXIMUM_METHODS = reduced(

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from relscale.balls import listings
 from relscale.balls.feasibility.linear import linear
 from relscale.balls.feasibility.newton import newton
 from relscale.balls.feasibility.penalty import penalty
@@ -21,7 +22,19 @@ FEASIBILITY = Kind(
     ConvexFeasibility,
     "A point in all of some convex sets, or proof that there is none.",
     (
-        Method("auto", auto, "Newton steps on the smoothed total violation."),
-        Method("penalty", penalty, "Minimise the total violation by cuts or subgradient steps."),
+        Method(
+            "auto",
+            auto,
+            "Newton steps on the smoothed total violation.",
+            title="Smoothed violation",
+            listing=listings.FEASIBILITY_AUTO,
+        ),
+        Method(
+            "penalty",
+            penalty,
+            "Minimise the total violation by cuts or subgradient steps.",
+            title="Cut down the violation",
+            listing=listings.PENALTY,
+        ),
     ),
 )

@@ -8,6 +8,7 @@ from functools import partial
 from relscale.balls.far_off import moved
 from relscale.balls.fine_point import FinePoint
 from relscale.balls.intersection import distance
+from relscale.balls.listings import TO_A_VERTEX
 from relscale.balls.methods import BALL_METHODS
 from relscale.balls.polytope.approximation import Approximation
 from relscale.balls.polytope.outline import Obstruction
@@ -101,7 +102,9 @@ class _SetUpInRun(Kind):
 
 def _for_polytopes(method: Method) -> Method:
     (outer,) = reduced([method], partial(_through_balls, method.name))
-    return replace(outer, obstacle=partial(_obstacle, method))
+    return replace(
+        outer, obstacle=partial(_obstacle, method), listing=(*method.listing, TO_A_VERTEX)
+    )
 
 
 POLYTOPE = _SetUpInRun(

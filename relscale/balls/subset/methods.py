@@ -1,5 +1,6 @@
 """The table of methods for subset sum."""
 
+from relscale.balls import listings
 from relscale.balls.subset.deciding import auto
 from relscale.balls.subset.problem import SubsetSum
 from relscale.balls.subset.reduction import reduction, too_large
@@ -10,7 +11,20 @@ SUBSET_SUM = Kind(
     SubsetSum,
     "Whether some of the weights add up to a target.",
     (
-        Method("auto", auto, "An exact search in integers."),
-        Method("reduction", reduction, "Round the points of a reduction to balls.", too_large),
+        Method(
+            "auto",
+            auto,
+            "An exact search in integers.",
+            title="Exact search",
+            listing=listings.SUBSET_AUTO,
+        ),
+        Method(
+            "reduction",
+            reduction,
+            "Round the points of a reduction to balls.",
+            too_large,
+            title="Reduction to balls",
+            listing=listings.SUBSET_REDUCTION,
+        ),
     ),
 )
