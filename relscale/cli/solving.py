@@ -51,7 +51,7 @@ def solve(
         bool | None, Option("--maximize", help="The objective, whatever the file says.")
     ] = None,
     minimize: Annotated[bool | None, Option("--minimize", help="Likewise.")] = None,
-    criterion: Annotated[Text, Option(metavar="D|A|c", help="Of a design.")] = None,
+    criterion: Annotated[Text, Option(metavar="D|A|I|c", help="Of a design.")] = None,
     radius: Annotated[float | None, Option(help="Of every ball.")] = None,
     target: Annotated[
         Text, Option(metavar="NUMBER", help="A subset's sum, an including radius, or c·x.")

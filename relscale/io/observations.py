@@ -79,7 +79,7 @@ def fit(selection: Selection) -> Arguments:
 def design(selection: Selection) -> Arguments:
     options = selection.options
     criterion = options.criterion or ("D" if options.vector is None else "c")
-    criterion = {"d": "D", "a": "A", "C": "c"}.get(criterion, criterion)
+    criterion = {"d": "D", "a": "A", "i": "I", "C": "c"}.get(criterion, criterion)
     c = None
     if criterion == "c":
         c = needed(selection, ("c",), "the combination c to estimate", arrays_only=True)

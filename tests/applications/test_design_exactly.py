@@ -37,7 +37,7 @@ def test_every_method_is_right_whenever_it_stops(twist):
                 instance.audit(result)
 
 
-@pytest.mark.parametrize("criterion", "DAc")
+@pytest.mark.parametrize("criterion", "DAIc")
 @pytest.mark.parametrize(("degree", "first"), [(5, 2000), (5, 1900), (4, 10_000), (2, 1.7e7)])
 def test_polynomials_in_years_are_solved(degree, first, criterion):
     problem = posed(years(degree, first), criterion)
@@ -60,7 +60,7 @@ def test_a_shift_of_the_years_leaves_the_determinant_alone(method):
     assert centred.lower <= result.upper
 
 
-@pytest.mark.parametrize("criterion", "DA")
+@pytest.mark.parametrize("criterion", "DAI")
 def test_powers_that_fade_into_rounding_are_not_called_infeasible(criterion):
     problem = posed(years(7), criterion)
     result = rs.solve(problem)
@@ -77,7 +77,7 @@ def test_c_is_not_called_out_of_reach_of_powers_that_fade():
     assert result.status != "infeasible"
 
 
-@pytest.mark.parametrize("criterion", "DAc")
+@pytest.mark.parametrize("criterion", "DAIc")
 def test_too_few_distinct_years_are_infeasible(criterion):
     repeated = rs.Candidates(
         np.tile([2000.0, 2003, 2011, 2020], 3)[:, None], "polynomial", degree=4
@@ -95,7 +95,7 @@ def test_a_mixture_with_an_intercept_names_a_column():
     assert "to within rounding column one" in result.message
 
 
-@pytest.mark.parametrize("criterion", "DAc")
+@pytest.mark.parametrize("criterion", "DAIc")
 def test_verify_holds_the_small_entries_of_a_solution_too(criterion):
     rows = np.random.default_rng(0).normal(size=(20, 3)) * [1e-9, 1, 1e9]
     problem = rs.OptimalDesign(rows, criterion, rows[0] + rows[1] if criterion == "c" else None)

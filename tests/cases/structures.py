@@ -52,7 +52,8 @@ def best_design(problem):
     if problem.criterion == "D":
         objective = cp.Maximize(cp.log_det(information))
     else:
-        objective = cp.Minimize(cp.matrix_frac(np.eye(rows.shape[1]), information))
+        mean = rows.T @ rows / len(rows) if problem.criterion == "I" else np.eye(rows.shape[1])
+        objective = cp.Minimize(cp.matrix_frac(np.linalg.cholesky(mean), information))
     return cp.Problem(objective, [cp.sum(weights) == 1]).solve(solver=cp.CLARABEL)
 
 
@@ -68,6 +69,7 @@ def design_variants(problem):
     convert = {
         "D": lambda value: value + 2 * np.log(scale).sum(),
         "A": lambda value: value / 1e14,
+        "I": lambda value: value,
         "c": lambda value: value,
     }
     rescaled = replace(problem, F=rows * scale, c=None if c is None else c * scale)
@@ -82,5 +84,6 @@ CASES = [
     ),
     Case("design-D", partial(design, "D"), best_design, design_variants, 1e-2),
     Case("design-A", partial(design, "A", sparse.csr_array), best_design, design_variants, 1e-6),
+    Case("design-I", partial(design, "I"), best_design, design_variants, 1e-6),
     Case("design-c", partial(design, "c"), best_design, design_variants, 2e-2),
 ]

@@ -1,4 +1,4 @@
-"""A-optimal weights, which minimise trace M(w)^-1, by Frank-Wolfe with away steps.
+"""A- and I-optimal weights, which minimise a sum of c' M(w)^-1 c, by Frank-Wolfe with away steps.
 
 The steps are those of `rounding/away.py` with another score and line search. As a `Criterion`,
 they also run inside the working-set method.
@@ -22,7 +22,7 @@ _LEAST_SHRINK = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class InverseTrace(Criterion):
-    """For whitened rows, M^-1 is L U^-1 L', where L is the frame's `to_local`."""
+    """trace L U^-1 L', for a regular L. With the frame's own `to_local`, that is trace M^-1."""
 
     to_local: Array
 

@@ -34,7 +34,7 @@ DESIGN = Kind(
             "away",
             away,
             "Raise, lower or drop one weight a step.",
-            _needs("D", "A"),
+            _needs("D", "A", "I"),
             title="Frank-Wolfe, away steps",
             listing=listings.DESIGN_AWAY,
         ),

@@ -5,6 +5,7 @@ vector Z bounds the best design through r^2 = max |Z' f_i|^2, because trace Z'MZ
 
     D    ln det M <= n ln(r^2 / n) - 2 ln |det Z|
     A    trace M^-1 >= (trace Z / r)^2
+    I    trace M^-1 G >= (trace (Z'GZ)^1/2 / r)^2, where G is the mean of the f_i f_i'
     c    c' M^- c >= (c'Z / r)^2
 
 A Z with r = 0 shows parameters that no candidate can tell from zero. Where the candidates are so
@@ -51,7 +52,7 @@ from relscale.rounding.criterion import DETERMINANT, Criterion
 from relscale.rounding.remedies import coarse_data_remedy
 from relscale.rounding.view import Cloud, View
 
-CRITERIA = ("D", "A", "c")
+CRITERIA = ("D", "A", "I", "c")
 # What another machine's order of summation may change in M, and in a proved efficiency.
 _SUMMATION, _ROUNDING = 1e-12, 1e-9
 _UNPROVED = "Rounding errors may be all that makes the candidates look dependent."
@@ -80,8 +81,9 @@ class _Elfving(Energy):
 class OptimalDesign(Problem):
     """Share the runs of an experiment among the candidates, which are the rows of `F`.
 
-    `value` is the greatest ln det M (D), the least trace M^-1 (A), or the least c' M^- c (c).
-    `x` is the weights, and the certificate is the module's Z.
+    `value` is the greatest ln det M (D), the least trace M^-1 (A), the least mean of f' M^-1 f
+    over the candidates (I), or the least c' M^- c (c). `x` is the weights, and the certificate is
+    the module's Z.
     """
 
     F: Matrix
@@ -120,7 +122,7 @@ class OptimalDesign(Problem):
 
     @cached_property
     def line(self) -> Energy:
-        """Elfving's problem for c. For D and A, it takes a parameter that cannot be estimated."""
+        """Elfving's problem for c. Otherwise it takes a parameter that cannot be estimated."""
         if self.c is not None:
             return _Elfving(self.rows, self.c)
         return Energy(self.rows, np.eye(self.F.shape[1])[self.frame.dropped[0]])
@@ -143,8 +145,18 @@ class OptimalDesign(Problem):
 
     @property
     def merit(self) -> Criterion:
-        """D or A, as the weight methods see it."""
-        return DETERMINANT if self.maximize else InverseTrace(self.frame.to_local)
+        """D, A or I, as the weight methods see it."""
+        return DETERMINANT if self.maximize else InverseTrace(self.wanted)
+
+    @cached_property
+    def wanted(self) -> Array:
+        """For A, I and c, in local coordinates: the rows c whose c' M^- c add up to the criterion.
+
+        The mean of the local f_i f_i' is the identity, so for I they are the unit vectors.
+        """
+        if self.c is not None:
+            return self.frame.localize(self.c[None])
+        return self.frame.to_local if self.criterion == "A" else np.eye(self.frame.rank)
 
     def remedy(self) -> str:
         if self.frame.is_flat and self.frame.is_refined:
@@ -174,10 +186,10 @@ class OptimalDesign(Problem):
         )
 
     def value_at(self, moment: Moment) -> float:
-        """The D or A criterion, from U(w) of the local rows."""
+        """The D, A or I criterion, from U(w) of the local rows."""
         if self.maximize:
             return moment.log_det + 2 * self.frame.log_scale
-        return float(np.square(self.frame.to_local @ moment.root).sum())
+        return float(np.square(self.wanted @ moment.root).sum())
 
     def efficiency(self, value: float, bound: float) -> float:
         """Of a design with this value, against a bound on the optimum. It is rounded down."""
@@ -191,9 +203,7 @@ class OptimalDesign(Problem):
         runs = as_count("runs", runs, least=1)
         if result.x is None or len(result.x) != self.F.shape[0]:
             raise InputError("The result holds no weights for these candidates.")
-        wanted = None if self.maximize else self.frame.to_local
-        if self.c is not None:
-            wanted = self.frame.localize(self.c[None])
+        wanted = None if self.maximize else self.wanted
         rows, counts, _ = whole_runs(self.local_rows, result.x, runs, wanted)
         weights = np.zeros(len(result.x))
         weights[rows] = counts / runs
@@ -274,8 +284,7 @@ class OptimalDesign(Problem):
         """The weights' own criterion, rounded to the worse side."""
         if self.c is not None:
             return self.line.upper(weights, estimator, is_rigorous)
-        bound = bounds.log_det_below if self.maximize else bounds.trace_above
-        return bound(self.cloud, self._moment(weights), weights)
+        return bounds.OF_DESIGN[self.criterion](self.cloud, self._moment(weights), weights)
 
     def _moment(self, weights: Array) -> Moment:
         require(not self.frame.is_flat, "The candidates cannot estimate every parameter.")
@@ -314,9 +323,7 @@ class OptimalDesign(Problem):
         if weights is not None and self.frame.is_refined:
             with suppress(CertificateError):
                 views.append(self.cloud.view(None, self.merit.transform(self._moment(weights))))
-        if self.maximize:
-            return min(map(bounds.log_det_above, views))
-        return max(map(bounds.trace_below, views))
+        return (min if self.maximize else max)(map(bounds.OF_OPTIMUM[self.criterion], views))
 
 
 def _fingerprint(witness: Array | None) -> tuple[object, ...]:

@@ -1,4 +1,4 @@
-"""Running the rounding family's weight methods on a D- or A-optimal design."""
+"""Running the rounding family's weight methods on a D-, A- or I-optimal design."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -23,7 +23,7 @@ from relscale.rounding.working_set import working_set_designs
 
 @dataclass(frozen=True, eq=False)
 class DesignIterate:
-    """For D and A. The methods for c give a `LineIterate`, which has these two fields too."""
+    """For D, A and I. The methods for c give a `LineIterate`, which has these two fields too."""
 
     weights: Array
     ellipsoid: Ellipsoid

@@ -27,6 +27,7 @@ CANDIDATES, PARAMETERS = rows("candidate"), columns("parameter")
 _VALUE_NAMES = {
     "D": "log determinant of the information",
     "A": "sum of the parameters' variances",
+    "I": "mean variance of prediction",
     "c": "variance of the estimate",
 }
 
@@ -63,7 +64,7 @@ def _facts(result: Result) -> Facts:
 DESIGN = Description[OptimalDesign](
     kind=methods.DESIGN,
     title="Optimal design",
-    statement="Choose weights w that make M = Σ wᵢfᵢfᵢᵀ best: by det M, trace M⁻¹ or cᵀM⁻c.",
+    statement="Choose weights w that make M = Σ wᵢfᵢfᵢᵀ best: by det M, or by a sum of cᵀM⁻c.",
     value_name="criterion",
     value_name_for=lambda problem: _VALUE_NAMES[problem.criterion],
     reading=Reading(

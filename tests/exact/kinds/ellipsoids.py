@@ -148,13 +148,15 @@ def design_value(problem, weights):
         return ln(determinant(information))
     if problem.criterion == "A":
         return solve_exactly(information, np.eye(len(information))).trace()
+    if problem.criterion == "I":
+        return solve_exactly(information, rows.T @ rows).trace() / len(rows)
     solved = solve_exactly(information, problem.c)
     return math.inf if solved is None else exact(problem.c) @ solved
 
 
 def design(rng, twist, size):
     """Only the corners are worth running, and the best weights on them have closed forms."""
-    n, criterion = int(rng.integers(1, 5)), str(rng.choice(["D", "A", "c"]))
+    n, criterion = int(rng.integers(1, 5)), str(rng.choice(["D", "A", "I", "c"]))
     rows = with_inside(rng, corners_of(rng, n, twist, size, is_affine=False))
     rows = maybe_flat(rng, twisted(rng, rows, twist, size, is_affine=False), twist)
     c = None
@@ -166,7 +168,9 @@ def design(rng, twist, size):
     elif criterion == "D":
         best = around(ln(determinant(rows[:n]) ** 2 / n**n))
     else:
-        least = sum(map(root, (solve_exactly(rows[:n], np.eye(n)) ** 2).sum(axis=0))) ** 2
+        inverse = solve_exactly(rows[:n], np.eye(n))
+        squares = inverse**2 if criterion == "A" else (rows @ inverse) ** 2 / len(rows)
+        least = sum(map(root, squares.sum(axis=0))) ** 2
         best = around(least, least)
     problem = rs.OptimalDesign(shuffled(rng, rows), criterion, c)
 

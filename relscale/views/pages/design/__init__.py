@@ -99,6 +99,8 @@ def _random(scene: Scene, rng: np.random.Generator) -> Scene:
 def _scene_of(problem: object) -> Scene | None:
     if not isinstance(problem, OptimalDesign) or (points := drawable(problem.F)) is None:
         return None
+    if problem.criterion not in _HEADLINES:
+        return None
     settings = {"model": "vectors", "criterion": problem.criterion}
     scene = Scene("design", points.shape[1], settings=settings)
     return scene.with_layers(points=points, c=[] if problem.c is None else [problem.c])
