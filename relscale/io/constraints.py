@@ -10,26 +10,13 @@ from relscale.core.arrays import Array, as_vector
 from relscale.core.errors import InputError
 from relscale.core.labels import Labels
 from relscale.geometry.shapes import Ball, HalfSpace
+from relscale.io.constraint_rows import cost_of, goal_of, sense_column, senses_of, take_objective
 from relscale.io.contents import LinearModel
 from relscale.io.formats.bundles import named_array
 from relscale.io.limits import check_dimension, check_shape
 from relscale.io.observations import RADII, SIDES, Arguments, balls
 from relscale.io.selection import Selection
 from relscale.io.wording import quoted
-
-OBJECTIVES = (
-    "c",
-    "cost",
-    "objective",
-    "min",
-    "minimize",
-    "minimise",
-    "max",
-    "maximize",
-    "maximise",
-    "profit",
-)
-SENSES = {"<=": -1, "≤": -1, "<": -1, "=": 0, "==": 0, ">=": 1, "≥": 1, ">": 1}
 
 
 def linear_program(selection: Selection) -> Arguments:
@@ -89,20 +76,11 @@ def feasibility(selection: Selection) -> Arguments:
         arrays, has_column = selection.table.arrays, selection.column_named
         has_radii = has_column(RADII) is not None or named_array(arrays, *RADII)
         has_side = has_column(SIDES) is not None or named_array(arrays, *SIDES)
+        has_side = has_side or sense_column(selection.table) is not None
         if options.radius is not None or (options.vector is None and (has_radii or not has_side)):
             return {"constraints": list(map(Ball, *balls(selection, options.radius)))}
     halves = polytope(selection)
     return {"constraints": list(map(HalfSpace, halves["A"], halves["b"]))}
-
-
-def cost_of(selection: Selection, row: tuple[int, str] | None, given: Any) -> Array | None:
-    """Call after `matrix`: the option, else the row that was set aside, else an array."""
-    if given is None and row is not None:
-        return selection.row_values(row[0])
-    given = named_array(selection.table.arrays, "c", "cost") if given is None else given
-    cost = None if given is None else selection.vector(given, option="--cost")
-    n = len(selection.columns)
-    return None if cost is None else as_vector("--cost", cost, n, f"there are {n} variables")
 
 
 def _model(
@@ -118,37 +96,20 @@ def _model(
             return data
         cost = selection.outside_vector(options.cost, "--cost")
         return replace(data, cost=as_vector("--cost", cost, data.A.shape[1]), offset=0.0)
-    sides = selection.vector(options.vector, SIDES[:2])
+    sides = selection.side(options.vector, SIDES[:2], sense_column(selection.table))
     if sides is None and side is None:
         raise InputError("The constraints need a right-hand side: a column called b, or --vector.")
-    row = selection.row(OBJECTIVES)
-    matrix = sparse.csr_array(selection.matrix(skip_incomplete=False), dtype=float)
+    row = take_objective(selection, [] if sides is None else [sides], options.cost)
+    matrix = sparse.csr_array(selection.whole_matrix(), dtype=float)
     m, n = matrix.shape
     if sides is None:
         selection.notes.append("There is no column called b, so every right-hand side is 1.")
     sides = np.full(m, side) if sides is None else selection.per_row(sides, "The right-hand side")
-    senses = _senses(selection, sense, m)
-    is_max = row is not None and row[1].startswith(("max", "profit"))
-    is_min = row is not None and row[1].startswith("min")
-    goal = "max" if is_max or (side is not None and sense < 0 and not is_min) else "min"
+    senses = senses_of(selection, sense, m)
+    goal = goal_of(selection, row, "max" if side is not None and sense < 0 else "min")
     rows = np.where(senses >= 0, sides, -np.inf), np.where(senses <= 0, sides, np.inf)
     bounds = np.full(n, least), np.full(n, np.inf)
     return LinearModel(matrix, *rows, *bounds, cost_of(selection, row, options.cost), goal)
-
-
-def _senses(selection: Selection, default: int, size: int) -> Array:
-    """-1, 0 or 1 for <=, = or >=, from the column that holds such signs."""
-    table = selection.table
-    for column, words in table.text.items():
-        if any(word in SENSES for word in words):
-            selection.used_words.add(column)
-            rows = np.arange(len(words))[selection.rows]
-            if (odd := next((row for row in rows if words[row] not in SENSES), None)) is not None:
-                place = f"Row {table.row_number(odd)}, column {quoted(table.names[column])}"
-                raise InputError(f"{place}: {quoted(words[odd])} is not <=, = or >=.")
-            return np.array([SENSES[words[row]] for row in rows], dtype=float)
-    selection.notes.append(f"Each row is read as a·x {'≤' if default < 0 else '≥'} b.")
-    return np.full(size, float(default))
 
 
 def _inequalities(model: LinearModel, among: Any) -> tuple[sparse.csr_array, Array, Any, Array]:

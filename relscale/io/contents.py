@@ -31,6 +31,10 @@ class Table:
     """The file's other arrays."""
     suggests: tuple[str, ...] = ()
     """The kinds of problem that the format is made for."""
+    remarks: Sequence[str] = ()
+    """The titles and footers that were left out."""
+    doubts: Sequence[str] = ()
+    """Why a row that was left out may be data. It is an error where every row counts."""
 
     @property
     def numeric(self) -> list[int]:

@@ -7,7 +7,7 @@ import numpy as np
 from relscale.applications.chance import demand as laws
 from relscale.core.arrays import Array
 from relscale.core.errors import InputError
-from relscale.io.constraints import OBJECTIVES, cost_of
+from relscale.io.constraint_rows import cost_of, take_objective
 from relscale.io.observations import Arguments
 from relscale.io.selection import Selection
 
@@ -19,7 +19,7 @@ def chance(selection: Selection) -> Arguments:
     if options.cost is not None and options.vector is not None:
         raise InputError("--cost and --vector both give the costs. Set only one.")
     law, parameters = _law(selection)
-    row = selection.row(OBJECTIVES)
+    row = take_objective(selection, list(parameters), options.cost)
     matrix = selection.matrix(skip_incomplete=law is None)
     cost = cost_of(selection, row, options.vector if options.cost is None else options.cost)
     if cost is None:

@@ -34,8 +34,10 @@ def line(selection: Selection) -> Arguments:
 
 
 def min_l1(selection: Selection) -> Arguments:
-    side = needed(selection, ("d", *SIDES), "the right-hand side")
-    matrix = selection.matrix(skip_incomplete=False)
+    side = selection.side(selection.options.vector, ("d", *SIDES))
+    if side is None:
+        raise InputError("Give the right-hand side with --vector, or in a column called rhs.")
+    matrix = selection.whole_matrix()
     check_dimension(matrix.shape[0])
     return {"A": matrix, "d": side}
 
@@ -96,7 +98,7 @@ def design(selection: Selection) -> Arguments:
 
 
 def game(selection: Selection) -> Arguments:
-    return {"payoff": selection.matrix(skip_incomplete=False)}
+    return {"payoff": selection.whole_matrix()}
 
 
 def balls(selection: Selection, radius: float | None) -> tuple[Array, Array]:

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import ClassVar, TypeAlias
 
 from relscale.core.arrays import Array, Matrix
-from relscale.io import constraints, demand, observations
+from relscale.io import constraint_rows, constraints, demand, observations
 from relscale.io.contents import Table
-from relscale.io.observations import RADII, RESPONSES, SIDES, Arguments
+from relscale.io.observations import RADII, RESPONSES, Arguments
 from relscale.io.selection import Selection
 from relscale.io.wording import folded
 from relscale.kinds.reading import Clues
@@ -49,14 +49,14 @@ def clues_in(table: Table) -> Clues:
     """By the names of its columns and rows."""
     names = {folded(name.rpartition(".")[2]) for name in (*table.names[:1000], *table.arrays)}
     words = {folded(word).rstrip(":") for column in table.text.values() for word in column[:200]}
-    objectives = words & set(constraints.OBJECTIVES)
+    objectives = set(filter(constraint_rows.is_objective_name, words))
     return Clues(
         names=names,
         width=len(table.numeric),
         has_objective=bool(objectives) or "c" in table.arrays,
-        has_goal=any(word.startswith(("min", "max")) for word in objectives),
-        has_side=bool(names & set(SIDES[:2])) and "a" not in names,
-        has_senses=bool(words & set(constraints.SENSES)),
+        has_goal=any(map(constraint_rows.goal_in, objectives)),
+        has_side="rhs" in names or ("b" in names and "a" not in names),
+        has_senses=constraint_rows.sense_column(table) is not None,
         has_radii=bool(names & set(RADII[:2])),
         has_response=bool(names & set(RESPONSES)) and not names & {"z", "x"},
     )

@@ -18,12 +18,15 @@ from relscale.io.contents import Table
 from relscale.io.formats import Contents, read_file
 from relscale.io.formats.bundles import named_array
 from relscale.io.options import Options
-from relscale.io.tables.cells import UNDECIDED
+from relscale.io.tables import margins
+from relscale.io.tables.cells import UNDECIDED, is_number
 from relscale.io.wording import find, folded, listed, position, quoted
+
+_LABEL_NAMES = re.compile(r"(\w+[ _])?(name|label|constraint|resource|strategy|row|id)s?")
 
 
 class Selection:
-    """First set vectors aside with `vector` and `row`. `matrix` then takes what remains."""
+    """First set vectors and rows aside. `matrix` or `whole_matrix` then takes what remains."""
 
     def __init__(self, contents: Contents, options: Options) -> None:
         self.contents = contents
@@ -34,7 +37,8 @@ class Selection:
         self.rows: Indices | slice = slice(None)
         self.used_words: set[int] = set()
         self._aside: list[int] = []
-        self._row_aside: int | None = None
+        self._rows_aside: list[int] = []
+        self._totals: list[int] = []
         self._used_arrays: set[str] = set()
 
     @property
@@ -48,7 +52,9 @@ class Selection:
 
     def column_named(self, usual: Sequence[str]) -> int | None:
         table = self.table
-        columns = {folded(name): column for column, name in enumerate(table.names[:10_000])}
+        names = list(enumerate(table.names[:10_000]))
+        # Of B and b, the one that is spelled as asked.
+        columns = {folded(name): column for column, name in names} | {n: c for c, n in names}
         found = (columns[name] for name in map(folded, usual) if name in columns)
         return next((column for column in found if column not in self._aside), None)
 
@@ -104,23 +110,46 @@ class Selection:
         self._aside.append(column)
         return self.table.column(column)
 
-    def row(self, usual: Sequence[str]) -> tuple[int, str] | None:
-        """Set aside the row whose label is one of the `usual`, and give its index and label.
+    def side(self, given: Any, usual: Sequence[str], senses: int | None = None) -> Array | None:
+        """The right-hand side. A letter such as b may also be a variable, so its place counts."""
+        table = self.table
+        if given is not None or named_array(table.arrays, *usual):
+            return self.vector(given, usual)
+        numeric, column = table.numeric, self.column_named(("rhs",))
+        if column is None and senses is not None and len(numeric) > 1:
+            column = numeric[-1] if numeric[-2] < senses < numeric[-1] else None
+            if column is not None and folded(table.names[column]) not in usual:
+                self.notes.append(f"Column {quoted(table.names[column])} is the right-hand side.")
+        if column is None:
+            found = (self.column_named((name,)) for name in usual)
+            column = max((each for each in found if each is not None), default=None)
+            if column is not None:
+                self._require_no_variable(column)
+        return None if column is None else self.set_aside(column)
 
-        A row called c that has a right-hand side is only the third of rows a, b, c.
-        """
-        for words in self.table.text.values():
-            for row, label in enumerate(folded(word).rstrip(":") for word in words):
-                sides = (self.table.values[row, column] for column in self._aside)
-                if label in usual and (label != "c" or all(map(np.isnan, sides))):
-                    self._row_aside = row
-                    self.notes.append(f"Row {self.table.row_number(row)} is the objective.")
-                    return row, label
-        return None
+    def set_rows_aside(self, rows: Sequence[int]) -> None:
+        self._rows_aside += rows
 
     def row_values(self, row: int) -> Array:
         """A row that was set aside, in the columns that `matrix` took."""
-        return np.nan_to_num(self.table.values[row, self.columns])
+        table = self.table
+        values = np.asarray(table.values[row, self.columns])
+        if (gaps := np.flatnonzero(np.isnan(values))).size:
+            raise InputError(
+                f"Row {table.row_number(row)}, column {quoted(table.names[self.columns[gaps[0]]])} "
+                "has no value. Write 0 if it is 0, or name the variables with --columns."
+            )
+        return values
+
+    def whole_matrix(self) -> Matrix:
+        """For constraints and games, where any cell that is not read could change the problem."""
+        table = self.table
+        if table.doubts:
+            raise InputError(table.doubts[0])
+        if self.options.columns is None:
+            self._require_all_read()
+            self._leave_out_total()
+        return self.matrix(skip_incomplete=False)
 
     def matrix(self, *, skip_incomplete: bool) -> Matrix:
         """An observation with a missing value can be left out. A constraint or strategy cannot."""
@@ -130,12 +159,10 @@ class Selection:
         keep = ~_has_nan(values)
         for column in self._aside:
             keep &= ~np.isnan(table.column(column))
-        if self._row_aside is not None:
-            keep[self._row_aside] = True
+        keep[self._rows_aside] = True
         if not keep.all():
             self._report_missing(np.flatnonzero(~keep), skip_incomplete and bool(keep.any()))
-        if self._row_aside is not None:
-            keep[self._row_aside] = False
+        keep[self._rows_aside] = False
         if not keep.all():
             self.rows = np.flatnonzero(keep)
             values = values[self.rows]
@@ -145,7 +172,7 @@ class Selection:
     def per_row(self, vector: Array, name: str) -> Array:
         """A vector with an entry for each row of the table, cut to the rows that `matrix` took."""
         height = self.table.values.shape[0]
-        if len(vector) == height - 1 and self._row_aside is not None:
+        if self._rows_aside and len(vector) == height - len(self._rows_aside):
             return vector
         if len(vector) != height:
             raise InputError(
@@ -169,10 +196,82 @@ class Selection:
             plural = "s" * (len(names) > 1)
             self.notes.append(f"Left out the {reason} column{plural} {listed(names)}.")
 
+    def _require_no_variable(self, column: int) -> None:
+        """After a column a, column b is the side only if an objective leaves it empty."""
+        names = self.table.names
+        name = folded(names[column])
+        if column - 1 not in self.table.numeric or len(name) != 1:
+            return
+        is_next = names[column - 1] == chr(ord(names[column][0]) - 1)
+        if is_next and not np.isnan(self.table.column(column)).any():
+            raise InputError(
+                f"Column {quoted(names[column])} follows {quoted(names[column - 1])}, so it may be "
+                "a variable. Call the right-hand side rhs, or give it with --vector."
+            )
+
+    def _require_all_read(self) -> None:
+        """One column may label the rows, and one may number them."""
+        table, taken = self.table, {*self._aside, *self.used_words}
+        spare = sorted(c for c in table.spare if table.spare[c] != "blank" and c not in taken)
+        label = next(filter(self._labels_rows, spare), None)
+        number = next(filter(self._numbers_rows, spare), None)
+        if unread := [column for column in spare if column not in (label, number)]:
+            column = unread[0]
+            what = "is empty" if table.spare[column] == "empty" else "may only number the rows"
+            if column in table.faults:
+                raise InputError(f"{table.faults[column]} To leave it out, set --columns.")
+            if column in table.text:
+                what = self._first_word(column)
+            raise InputError(
+                f"Column {quoted(table.names[column])} {what}, and leaving it out could change the "
+                "problem. Name the columns to use with --columns."
+            )
+
+    def _labels_rows(self, column: int) -> bool:
+        table = self.table
+        if column not in table.text:
+            return False
+        words, name = table.text[column], folded(table.names[column])
+        if table.spare[column] == "row-name" or _LABEL_NAMES.fullmatch(name):
+            return True
+        is_leading = all(column < other for other in table.numeric)
+        return is_leading and not any(map(is_number, words))
+
+    def _numbers_rows(self, column: int) -> bool:
+        table = self.table
+        if table.spare[column] != "row-name" or column in table.text:
+            return False
+        if any(other < column for other in (*table.numeric, *table.text)):
+            return False
+        values, name = table.column(column), table.names[column]
+        values = values[~np.isnan(values)]
+        if not margins.may_number_rows(name):
+            return len(np.unique(values)) == len(values)
+        # A strategy called No may well pay 1 and 2.
+        return margins.counts(values) and (folded(name) != "no" or len(values) > 4)
+
+    def _leave_out_total(self) -> None:
+        table = self.table
+        *others, last = [c for c in table.numeric if c not in self._aside] or [0]
+        if len(others) > 1 and margins.is_total_name(table.names[last]):
+            sums = margins.sums_along(np.asarray(table.values[:, others]), 1)
+            if margins.adds_up(table.column(last), *sums):
+                self.notes.append(f"Left out column {quoted(table.names[last])}, which is a total.")
+                self._totals.append(last)
+
+    def _first_word(self, column: int) -> str:
+        table = self.table
+        cells = [(row, word) for row, word in enumerate(table.text.get(column, ())) if word]
+        row, word = next((cell for cell in cells if not is_number(cell[1])), (0, ""))
+        return f"holds text, not numbers (row {table.row_number(row)} has {quoted(word)})"
+
     def _chosen_columns(self) -> list[int]:
         table, wanted = self.table, self.options.columns
         if wanted is None:
-            columns = [column for column in table.numeric if column not in self._aside]
+            taken = {*self._aside, *self._totals}
+            columns = [column for column in table.numeric if column not in taken]
+            if kept := [n for c in columns[:100] if margins.may_number_rows(n := table.names[c])]:
+                self.notes.append(f"Kept {listed(kept)} as data: it does not count the rows.")
         else:
             if isinstance(wanted, str):
                 is_one = position(wanted, table.names) is not None
@@ -190,11 +289,7 @@ class Selection:
         if column in table.faults:
             raise InputError(table.faults[column])
         if column in table.text:
-            row, word = next(((i, w) for i, w in enumerate(table.text[column]) if w), (0, ""))
-            raise InputError(
-                f"Column {quoted(table.names[column])} holds text, not numbers: "
-                f"row {table.row_number(row)} has {quoted(word)}."
-            )
+            raise InputError(f"Column {quoted(table.names[column])} {self._first_word(column)}.")
 
     def _report_missing(self, rows: Indices, may_skip: bool) -> None:
         table = self.table

@@ -55,7 +55,9 @@ SAVINGS = {
     "blank rows": lambda rows: text(rows, end="\n \n,,\n"),
     "trailing separator": lambda rows: text(rows, end=",\n"),
     "upper case": lambda rows: text(rows, word=str.upper),
-    "totals": lambda rows: text([*rows, ["Total", *[9] * (len(rows[0]) - 1)]]),
+    "totals": lambda rows: text(
+        [*rows, ["Total", *map(sum, list(zip(*rows[1:], strict=True))[1:])]]
+    ),
     "markdown": lambda rows: "```\n" + text(rows) + "```\n",
     "xlsx": lambda rows: workbook(notes=[["Read me"]], data=[["Title"], [], *rows]),
     "xlsx as text": lambda rows: workbook(
@@ -88,6 +90,14 @@ def test_a_resaved_table_gives_the_same_problem(kind, saving):
         ("land,2019,2020\nA,1,2\nB,3,4\n", [[1, 2], [3, 4]], "text column 'land'"),
         ("rownames,x\n1,5\n2,6\n", [[5], [6]], "row-name column 'rownames'"),
         ("No.,NO,index\n1,0.5,99.5\n2,2,101\n", [[0.5, 99.5], [2, 101]], "row-name column 'No.'"),
+        ("row,x\n10,1\n10,2\n30,3\n", [[10, 1], [10, 2], [30, 3]], "Kept 'row' as data"),
+        ("obs,x\n7,1\n20,2\n", [[7, 1], [20, 2]], "Kept 'obs' as data"),
+        ("id,x\n7,1\n7,2\n", [[7, 1], [7, 2]], "Kept 'id' as data"),
+        ("id,x\n907,1\n15,2\n", [[1], [2]], "row-name column 'id'"),
+        ("n,x\nA,1\nB,2\nTotal,9\n", [[1], [2], [9]], "not the sum of the others"),
+        ("n,x\nA,1\nB,2\nC,4\nSum,7\nMean,2.33\n", [[1], [2], [4]], "row 6 ('Mean 2.33')"),
+        ("x,y\n1/2,-1 1/4\n1½,¾\n", [[0.5, -1.25], [1.5, 0.75]], "as fractions"),
+        ("season,x\n2019/20,1\n3/2021,2\n", [[1], [2]], "text column 'season'"),
         ("x,y\n1,2\nNA,3\n\n4,\n5,6\n", [[1, 2], [5, 6]], "2 rows with missing values, at 3, 5"),
         ("x,y,z\n1,,2\n3,,4\n", [[1, 2], [3, 4]], "empty column 'y'"),
         ("x;y\n1,500;2\n", [[1.5, 2]], "decimal mark"),
@@ -152,8 +162,9 @@ def test_a_long_table_keeps_every_digit_and_row_number(monkeypatch, separator, n
     values = np.random.default_rng(0).normal(size=(900, 2))
     rows = [["x", "y", "name"], *([*row, f"p{i}"] for i, row in enumerate(values.tolist()))]
     rows[400][0] = "NA"
+    total = (values.sum(axis=0) - [values[399, 0], 0]).round(3).tolist()
     rows.insert(600, [])
-    loaded = read("long.csv", text([*rows, [1, 2, "Total"]], separator, number), "enclose")
+    loaded = read("long.csv", text([*rows, [*total, "Total"]], separator, number), "enclose")
     assert np.array_equal(loaded.problem.points, np.delete(values, 399, axis=0))
     assert loaded.labels.row_numbers[[398, 399, -1]].tolist() == [400, 402, 902]
     assert loaded.labels.row(399) == "p400"

@@ -21,6 +21,9 @@ _TIDY = str.maketrans({"−": "-", "–": "-", "’": "'", "$": None, "€": Non
 _EXPONENT = r"(?:[eE][+-]?\d+|[dD][+-]\d+)?"
 # How accountants write a negative number.
 _ACCOUNTED = re.compile(r"\((.+)\)|([\d.,]+)-")
+# 01/02, 2019/20 and 3/2020 are dates.
+_PART = r"(?!(?:19|20)\d\d\b)[1-9]\d{0,14}"
+_FRACTION = re.compile(rf"([+-]?)(?:({_PART}) +)?(0|{_PART}) ?/ ?({_PART})", re.ASCII)
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 
 
@@ -45,6 +48,8 @@ class Notation:
         text = _tidy(text)
         if accounted := _ACCOUNTED.fullmatch(text):
             text = f"-{accounted[1] or accounted[2]}"
+        if "/" in text:
+            return fraction(text)
         scale = 100 if text.endswith("%") else 1
         text = text.removesuffix("%").rstrip()
         if not self.pattern.fullmatch(text):
@@ -69,6 +74,14 @@ POINT = Notation(".", ", '", _pattern(".", ", '"))
 COMMA = Notation(",", ". '", _pattern(",", ". '"))
 UNDECIDED = Notation(".", " '", _pattern(".", " '"))
 """With nothing in the file to say what a comma means, 1,234 is refused."""
+
+
+def fraction(cell: str) -> float | None:
+    """Such as 1/3, -1 1/2 or ¾."""
+    if not (match := _FRACTION.fullmatch(_tidy(cell))):
+        return None
+    whole, above, below = (int(part or 0) for part in match.groups()[1:])
+    return (whole * below + above) / (-below if match[1] == "-" else below)
 
 
 def is_number(cell: str) -> bool:
@@ -116,5 +129,9 @@ def complaint(cell: str) -> str:
 
 
 def _tidy(text: str) -> str:
-    plain = text if text.isascii() else unicodedata.normalize("NFKC", text.replace("²", "^2"))
+    plain = text
+    if not text.isascii():
+        # Left to the normal form, 2² would be 22, and 1½ would be 11/2.
+        plain = re.sub(r"(?<=\d)(?=[¼-¾⅐-⅞])", " ", re.sub("[²³¹⁰-⁹]", "^", text))
+        plain = unicodedata.normalize("NFKC", plain).replace("⁄", "/")
     return plain.translate(_TIDY).strip()

@@ -9,16 +9,14 @@ from typing import NamedTuple
 
 from relscale.core.errors import InputError
 from relscale.io.tables.cells import is_number, is_word
-from relscale.io.wording import folded, listed, quoted
+from relscale.io.tables.margins import is_total_name
+from relscale.io.wording import listed, quoted
 
 # A header further down than this is not looked for.
 _SEARCHED_ROWS = 60
 _UNIT = re.compile(
     r"[(\[].*[)\]]|in .*|units?|[-%$€£]|°.?|1/\w+|(?:[kcmµμnMG]?(?:m|g|s|l|L|N|Pa|J|W|V|Hz)"
     r"|h|min|in|ft|lb|K|USD|EUR|pcs|years?|days?)(?:\^?[23²³])?(?:/\w+)?"
-)
-_TOTAL = re.compile(
-    r"(grand |sub)?(totals?|sum|summe|gesamt|totale?|mean|average|итого|合计|合計):?"
 )
 
 
@@ -44,6 +42,9 @@ class Layout:
     header: list[str] | None
     start: int
     """The first row of data, as an index into the rows examined."""
+    skipped: Sequence[Row] = ()
+    doubtful: Sequence[Row] = ()
+    """Those of the skipped rows that could as well be the header, or data with words in it."""
 
 
 def find_layout(
@@ -65,17 +66,30 @@ def find_layout(
             verdict = "as the header; if it is data, set --no-header"
             verdict = verdict if is_header else "as data; if it is a header, set --header"
             notes.append(f"Read {rows[start - is_header].describe()} {verdict}.")
-    if skipped := [row.describe() for i, row in enumerate(rows[:start]) if i != named]:
+    if skipped := [row for i, row in enumerate(rows[:start]) if i != named]:
         more = f" and {len(skipped) - 3} more" if len(skipped) > 3 else ""
-        notes.append(f"Left out above the data: {', '.join(skipped[:3])}{more}.")
-    return Layout(None if named is None else rows[named].cells, start)
+        shown = ", ".join(row.describe() for row in skipped[:3])
+        notes.append(f"Left out above the data: {shown}{more}.")
+    full = [rows[i] for i in fitting if _is_full(rows[i], numeric)]
+    header_cells = None if named is None else rows[named].cells
+    return Layout(header_cells, start, skipped, full[1:])
+
+
+def is_remark(row: Row, width: int) -> bool:
+    filled = row.filled
+    return width > 1 and len(filled) == row.reach == 1 and is_word(filled[0])
 
 
 def is_footer(row: Row, width: int) -> bool:
-    """A row of totals, or a remark, at the end of a table."""
-    filled = row.filled
-    is_remark = width > 1 and len(filled) == row.reach == 1 and is_word(filled[0])
-    return is_remark or any(_TOTAL.fullmatch(folded(cell)) for cell in filled if is_word(cell))
+    """A remark, or a row whose only word calls it a total. A sense would make it a constraint."""
+    words = [cell for cell in row.filled if is_word(cell)]
+    return is_remark(row, width) or (len(words) == 1 and is_total_name(words[0]))
+
+
+def _is_full(row: Row, numeric: list[int]) -> bool:
+    cells = [cell.strip() for cell in _under(row, numeric)]
+    is_units = 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in cells) > len(cells)
+    return len(set(row.filled)) > 1 and all(cells) and not is_units
 
 
 def _numeric_columns(rows: Sequence[Row]) -> list[int]:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,16 +13,14 @@ from relscale.core.wording import counted
 from relscale.io.contents import Table
 from relscale.io.limits import check_shape
 from relscale.io.options import Options
-from relscale.io.tables.cells import choose_notation, complaint, is_number, is_word
-from relscale.io.tables.layout import Row, find_layout, is_footer
-from relscale.io.wording import folded, listed, quoted
+from relscale.io.tables import margins
+from relscale.io.tables.cells import choose_notation, complaint, fraction, is_number, is_word
+from relscale.io.tables.layout import Row, find_layout, is_footer, is_remark
+from relscale.io.wording import listed, quoted
 
 HEAD_ROWS = 200
 WHITESPACE = " "
 _SAMPLE_CELLS = 20_000
-_ROW_NAMES = re.compile(r"row[ ._]?(names?|labels?|id|no|number)?|unnamed: ?0|\.\.\.1|id|idx|#")
-# These also head measurements: a price index, observed values, nitric oxide.
-_COUNTERS = re.compile(r"index|obs|no\.?|nr\.?")
 
 
 class Tabulator:
@@ -41,7 +40,15 @@ class Tabulator:
         self._notes = notes
         self._header = _fitted_header(layout.header, sample, self._is_aligned)
         self.width = len(self._header)
-        cells = (cell for row in sample for cell in row.cells)
+        cells = [cell for row in sample for cell in row.cells]
+        if ratio := next((c for c in cells if "/" in c and fraction(c) is not None), None):
+            notes.append(f"Cells such as {quoted(ratio.strip())} are read as fractions.")
+        self._remarks = [" ".join(row.filled) for row in layout.skipped]
+        self._doubts = [
+            f"Above the numbers, {row.describe()} may be a second header, or data with words for "
+            "numbers. Keep one header, or mend the row."
+            for row in layout.doubtful
+        ]
         self.notation = choose_notation(cells, options.decimal, separator, notes)
         self.words: dict[int, list[str]] = {c: [] for c in _text_columns(sample, self.width)}
         self._blocks: list[Array] = []
@@ -53,8 +60,27 @@ class Tabulator:
 
     def add_rows(self, rows: Sequence[Row], *, is_last: bool) -> None:
         rows = list(self._without_comments(rows))
-        while is_last and len(rows) + self._count > 1 and rows and is_footer(rows[-1], self.width):
-            self._notes.append(f"Left out below the data: {rows.pop().describe()}.")
+        end = len(rows)
+        while is_last and end and end + self._count > 1 and is_footer(rows[end - 1], self.width):
+            end -= 1
+        self._add(rows[:end])
+        for row in rows[end:]:
+            if is_remark(row, self.width) or self._adds_up(row):
+                self._remarks.append(" ".join(row.filled))
+                self._notes.append(f"Left out below the data: {row.describe()}.")
+            else:
+                self._notes.append(f"Kept {row.describe()}, which is not the sum of the others.")
+                self._add([row])
+
+    def _adds_up(self, row: Row) -> bool:
+        # A table without labels has no column for this one.
+        cells = row.cells[row.reach > self.width and is_word(row.cells[0]) :]
+        claimed = self.notation.numbers((cells + [""] * self.width)[: self.width])
+        claimed[np.isinf(claimed)] = np.nan
+        parts = [margins.sums_along(block, 0) for block in self._blocks]
+        return margins.adds_up(claimed, *np.sum(parts, axis=0))
+
+    def _add(self, rows: Sequence[Row]) -> None:
         if not rows:
             return
         check_shape(self._count + len(rows), self.width)
@@ -86,7 +112,7 @@ class Tabulator:
                 f"Left out {count} among the data, in rows {listed(self._comments)}."
             )
         values = self._joined()
-        names = _distinct(self._header)
+        names = distinct_names(self._header)
         faults = {
             column: f"Row {number}, column {quoted(names[column])}: {complaint(cell)}."
             for column, (number, cell) in self._faults.items()
@@ -96,7 +122,8 @@ class Tabulator:
         _note_totals(
             np.delete(values, list(spare), axis=1) if len(values) < 5000 else None, self._notes
         )
-        return Table(values, names, row_numbers, self.words, faults, spare, self._head)
+        table = Table(values, names, row_numbers, self.words, faults, spare, self._head)
+        return replace(table, remarks=self._remarks, doubts=self._doubts)
 
     def _without_comments(self, rows: Iterable[Row]) -> Iterable[Row]:
         for row in rows:
@@ -134,14 +161,21 @@ class Tabulator:
                 spare[column] = "empty" if self._header[column] else "blank"
             elif is_word(self._faults[column][1]):
                 spare[column] = "text"
-        used = [column for column in range(self.width) if spare.get(column) != "blank"]
-        for column in used if len(used) > 1 else []:
-            name = self._header[column]
-            is_corner = column == used[0] and not name and any(self._header)
-            is_counter = _COUNTERS.fullmatch(folded(name)) and not np.any(values[:, column] % 1 > 0)
-            if is_corner or is_counter or _ROW_NAMES.fullmatch(folded(name)):
-                spare[column] = "row-name"
-        return spare
+        return with_row_names(spare, self._header, values)
+
+
+def with_row_names(spare: dict[int, str], header: Sequence[str], values: Array) -> dict[int, str]:
+    """`spare`, with the columns that only name or number the rows."""
+    used = [column for column in range(len(header)) if spare.get(column) != "blank"]
+    for column in used if len(used) > 1 else []:
+        name = header[column]
+        is_index = (column == used[0] and not name and any(header)) or margins.is_index_name(name)
+        if is_index or (
+            margins.may_number_rows(name)
+            and (spare.get(column) == "text" or margins.numbers_rows(name, values[:, column]))
+        ):
+            spare = {**spare, column: "row-name"}
+    return spare
 
 
 def _fitted_header(header: list[str] | None, sample: Sequence[Row], is_aligned: bool) -> list[str]:
@@ -179,7 +213,7 @@ def _text_columns(sample: Sequence[Row], width: int) -> list[int]:
     return [column for column in range(width) if balance[column] > 0]
 
 
-def _distinct(header: list[str]) -> tuple[str, ...]:
+def distinct_names(header: Sequence[str]) -> tuple[str, ...]:
     names: dict[str, None] = {}
     for column, name in enumerate(header):
         unique = name or f"x{column + 1}"
@@ -195,5 +229,5 @@ def _note_totals(values: Array | None, notes: list[str]) -> None:
     with np.errstate(over="ignore", invalid="ignore"):
         if np.allclose(np.nansum(values[:-1], axis=0), values[-1], rtol=1e-9, atol=0):
             notes.append(
-                "The last row is the sum of the others. It is kept; if a total, delete it."
+                "The last row is the sum of the others. It is kept; if a total, label it so."
             )
