@@ -1,6 +1,6 @@
 """Linear programs by HiGHS, refined until each outcome has an exact certificate."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from threading import Event
@@ -32,10 +32,16 @@ class Outcome:
     x_correction: Array | None = None
     correction: Array | None = None
     """Of the multipliers or the ray. A repaired witness has a correction, perhaps of no rows."""
+    is_stalled: bool = False
+    """Whether it repeats the last optimum, which refinement could not make exact."""
 
     @property
     def is_empty(self) -> bool:
         return self.x is None and self.multipliers is not None
+
+    @property
+    def is_exact(self) -> bool:
+        return self.x_correction is not None and self.correction is not None
 
 
 def minimize(
@@ -65,8 +71,13 @@ def outcomes(
         return
     scaling = scaling or region.scaling
     zoom = Zoom(region, cost, scaling, stop)
-    if (yield from _optima(region, cost, zoom)):
+    last = Outcome()
+    for last in _optima(region, cost, zoom):
+        yield last
+    if last.is_exact:
         return
+    if last.x is not None:
+        yield replace(last, is_stalled=True)
     # Without an optimum, problems that always have one give the certificates.
     point = Outcome()
     if not zoom.seems_empty:
@@ -88,15 +99,13 @@ def steepest_ray(region: Polyhedron, cost: Array, stop: Event | None = None) -> 
     return ray if ray is not None and cost @ ray < -1e-9 * (np.abs(cost) @ np.abs(ray)) else None
 
 
-def _optima(region: Polyhedron, cost: Array, zoom: Zoom) -> Generator[Outcome, None, bool]:
-    """Says whether the last one is exact."""
+def _optima(region: Polyhedron, cost: Array, zoom: Zoom) -> Iterator[Outcome]:
     with suppress(CertificateError):
         while zoom.rounds < _MOST_ROUNDS and zoom.advance():
             found = _polished(region, cost, zoom)
             yield found
-            if found.x_correction is not None and found.correction is not None:
-                return True
-    return False
+            if found.is_exact:
+                return
 
 
 def _last_optimum(region: Polyhedron, cost: Array, scaling: Scaling, stop: Event | None) -> Outcome:

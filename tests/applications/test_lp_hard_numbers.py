@@ -212,3 +212,28 @@ def test_a_released_ray_under_a_computed_row_still_verifies():
         proof = replace(result.certificate, ray=claimed, ray_correction=None)
         saved = replace(result, certificate=proof, is_rigorous=is_rigorous)
         assert bool(rs.verify(problem, saved)) == is_true
+
+
+@pytest.mark.parametrize("shape", ["sums", "bells", "tails"])
+def test_a_balanced_transport_is_solved_though_its_sides_are_close_by_chance(shape):
+    rng, n = np.random.default_rng(7), 12
+    sums = np.vstack([np.kron(np.eye(n), np.ones(n)), np.kron(np.ones(n), np.eye(n))])
+    cost, sides = rng.uniform(1, 9, n * n), sums @ rng.random(n * n).round(1)
+    if shape != "sums":
+        bells = np.exp(-(np.linspace(-1, 1, n) ** 2) * [[4], [9 if shape == "bells" else 30]])
+        sides = (bells / bells.sum(axis=1, keepdims=True)).ravel()
+    result = solved(rs.LinearProgram(cost, A_eq=sums, b_eq=sides))
+    assert result.value == pytest.approx(linprog(cost, A_eq=sums, b_eq=sides).fun)
+    sides[0] += 1e-11
+    assert solved(rs.LinearProgram(cost, A_eq=sums, b_eq=sides)).status == "infeasible"
+
+
+def test_a_sum_of_decimal_rows_is_forgiven_and_named():
+    rng = np.random.default_rng(7)
+    rows, cost, point = rng.normal(size=(20, 40)).round(1), rng.random(40), rng.random(40).round(2)
+    more = np.vstack([rows, rows[0] + rows[1]])
+    problem = rs.LinearProgram(cost, A_eq=more, b_eq=more @ point)
+    reference = linprog(cost, A_eq=rows, b_eq=rows @ point).fun
+    assert solved(problem).value == pytest.approx(reference)
+    assert problem.remedy().startswith(("Row 0 of", "Row 1 of", "Row 20 of"))
+    assert "A_eq" not in rs.LinearProgram(cost, A_eq=rows[[0, 1, 0]], b_eq=[1, 1, 1]).remedy()

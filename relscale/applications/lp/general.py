@@ -49,12 +49,14 @@ def _refining(problem: LinearProgram, scaling: Scaling) -> Iterator[Step]:
     for outcome in outcomes(problem.region, problem.cost, scaling):
         if outcome.is_empty or outcome.ray is not None:
             proof = outcome
+        elif outcome.is_stalled:
+            # Before the search for a contradiction in the last places, which can take long.
+            with suppress(CertificateError):
+                yield _rounded_optimum(problem, outcome)
         else:
             yield _outcome_step(problem, latest := outcome)
     with suppress(CertificateError):
-        if latest is not None:
-            yield _rounded_optimum(problem, latest)
-        elif proof is None or proof.is_empty:
+        if latest is None and (proof is None or proof.is_empty):
             yield from _rounded_unbounded(problem, scaling)
     if proof is not None:
         yield _outcome_step(problem, proof)

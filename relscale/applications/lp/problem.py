@@ -133,6 +133,11 @@ class LinearProgram(Problem):
         return Bounds(self.offset + least_cost, self.offset + found_cost)
 
     def remedy(self) -> str:
+        if (row := rounded.computed_equation(self.A_eq)) is not None:
+            return (
+                f"Row {row} of A_eq follows from the others, but only to within rounding. "
+                "Leave it out, or correct it."
+            )
         return (
             "Replace any row that nearly repeats another by their difference, "
             "and write None for a bound that stands for infinity."

@@ -7,10 +7,13 @@ sides, or costs, moved in their last places, and the result says so.
 import numpy as np
 from scipy import sparse
 
-from relscale.core.arrays import EPS, Array, is_short
+from relscale.core.arrays import EPS, Array, Matrix, is_short
 from relscale.core.errors import require
+from relscale.geometry.dependence import NO_ROLES, dependence
 from relscale.geometry.linear_system import part_of
 from relscale.geometry.polyhedron import Polyhedron
+from relscale.geometry.products import enclosed_dot
+from relscale.geometry.rows import as_rows
 from relscale.rigorous.parts import parts_product
 
 SIDES_NOTE = (
@@ -26,6 +29,10 @@ _LAST_PLACES = 4 * EPS
 # Shares of the least side or bound, and of the least difference between two of them.
 _OF_LEAST, _OF_DIFFERENCE = 2.0**-40, 2.0**-24
 _NEIGHBOURS = 2.0**-44
+_MANY_ROUNDED = 4
+_QUICK = 1e8
+# From here on a side may be a time stamp, whose last places count.
+_FAR = 2.0**30
 
 
 def allowance(system: Polyhedron, x: Array) -> Array:
@@ -39,7 +46,9 @@ def allowance(system: Polyhedron, x: Array) -> Array:
     if len(values) == 1 or is_exact or _tells_last_places_apart(entries):
         return np.zeros(len(system.b))
     limit = np.maximum(_LAST_PLACES * np.abs(system.b), _OF_LEAST * values[1] / rows)
-    limit = np.minimum(limit, _OF_DIFFERENCE * np.diff(values).min() / rows)
+    is_plain = _are_rounded(system.b) & (np.abs(system.b) < _FAR)
+    finest = np.where(is_plain, np.inf, np.diff(values).min())
+    limit = np.minimum(limit, _OF_DIFFERENCE * finest / rows)
     terms = system.magnitudes @ np.abs(x) + np.abs(system.b)
     return np.asarray(np.minimum(limit, _LAST_PLACES * terms))
 
@@ -79,8 +88,28 @@ def within_reach(region: Polyhedron, cost: Array, x: Array, multipliers: Array) 
     return region.varied(low=low, high=high)
 
 
+def computed_equation(matrix: "Matrix | None") -> int | None:
+    """A row that is nearly, but not exactly, a combination of the others."""
+    if matrix is None or matrix.shape[0] ** 2 * max(matrix.shape) > _QUICK:
+        return None
+    rows = as_rows(sparse.csr_array(matrix.T))
+    found = dependence(rows, NO_ROLES)
+    if not found.dropped.size:
+        return None
+    defects = np.abs(enclosed_dot(rows, list(found.relations)).mid).max(axis=0)
+    terms = (abs(matrix.T) @ np.abs(found.relations[0])).max(axis=0)
+    return next(map(int, found.dropped[defects > 1e-6 * EPS * terms]), None)
+
+
 def _tells_last_places_apart(entries: Array) -> bool:
     """As 1 and 1 + 1e-15 in one matrix do."""
     sizes = np.unique(np.abs(entries))
     short = is_short(sizes)
-    return bool(np.any((np.diff(sizes) < _NEIGHBOURS * sizes[1:]) & (short[1:] | short[:-1])))
+    is_pair = (np.diff(sizes) < _NEIGHBOURS * sizes[1:]) & (short[1:] | short[:-1])
+    return bool(is_pair.any()) and not _are_rounded(sizes)
+
+
+def _are_rounded(numbers: Array) -> bool:
+    """Among many decimals or computed numbers, some are neighbours or tiny by mere chance."""
+    sizes = np.unique(np.abs(numbers[~is_short(numbers)]))
+    return bool(np.count_nonzero(np.diff(sizes, prepend=0) > 1e-6 * sizes) >= _MANY_ROUNDED)
