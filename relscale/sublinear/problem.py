@@ -252,7 +252,7 @@ class SublinearMin(Sublinear):
         tilt = self.restriction.tilt(v, self.norm)
         doubt = long_sum(anchor.rad, np.abs(v)) + tilt * norm_of(anchor, self.norm)
         level = long_sum(anchor.mid, v) - doubt
-        return charged(level, mass, tilt)
+        return math.nextafter(charged(level, mass, tilt), 0.0)
 
     def _multipliers(self, v: Array) -> Array:
         is_plain = _is_plain(self.restriction.reduction)
