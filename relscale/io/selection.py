@@ -39,6 +39,7 @@ class Selection:
         self._aside: list[int] = []
         self._rows_aside: list[int] = []
         self._totals: list[int] = []
+        self._excused: dict[int, np.ndarray] = {}
         self._used_arrays: set[str] = set()
 
     @property
@@ -127,6 +128,10 @@ class Selection:
                 self._require_no_variable(column)
         return None if column is None else self.set_aside(column)
 
+    def excuse(self, rows: np.ndarray, *columns: int) -> None:
+        """These rows need no value in these columns, by default those set aside so far."""
+        self._excused |= dict.fromkeys(columns or self._aside, rows)
+
     def set_rows_aside(self, rows: Sequence[int]) -> None:
         self._rows_aside += rows
 
@@ -158,7 +163,7 @@ class Selection:
         values = _take_columns(table.values, self.columns)
         keep = ~_has_nan(values)
         for column in self._aside:
-            keep &= ~np.isnan(table.column(column))
+            keep &= ~np.isnan(table.column(column)) | self._excused.get(column, False)
         keep[self._rows_aside] = True
         if not keep.all():
             self._report_missing(np.flatnonzero(~keep), skip_incomplete and bool(keep.any()))
@@ -304,7 +309,8 @@ class Selection:
                 f"{listed(numbers)}{', …' * (len(rows) > 5)} (in {listed(names, 3)})."
             )
             return
-        column = next(column for column in used if gaps[0, column])
+        excused = {column for column, marks in self._excused.items() if marks[rows[0]]}
+        column = next(column for column in used if gaps[0, column] and column not in excused)
         place = f"Row {table.row_number(rows[0])}, column {quoted(table.names[column])}"
         every = " Every row lacks one." if len(rows) == table.values.shape[0] > 1 else ""
         raise InputError(f"{place} has no value.{every}")

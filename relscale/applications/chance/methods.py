@@ -13,9 +13,13 @@ from relscale.localsearch.table import searches
 _SEARCHES = searches(through_chance)
 
 
+def _needs_room(problem: ChanceConstrained) -> str | None:
+    return "its smoothed set has no place for certain rows" if problem.has_certain_rows else None
+
+
 def _needs_gradient(problem: ChanceConstrained) -> str | None:
     is_exact = isinstance(problem.model, ExactModel)
-    return None if is_exact else "it needs a gradient, and a sample has none"
+    return _needs_room(problem) if is_exact else "it needs a gradient, and a sample has none"
 
 
 CHANCE = Kind(
@@ -31,7 +35,7 @@ CHANCE = Kind(
             listing=listings.CHANCE_AUTO,
         ),
         replace(_SEARCHES.descent, obstacle=_needs_gradient),
-        _SEARCHES.random_greedy,
-        _SEARCHES.hit_and_run,
+        replace(_SEARCHES.random_greedy, obstacle=_needs_room),
+        replace(_SEARCHES.hit_and_run, obstacle=_needs_room),
     ),
 )

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from relscale.applications.chance.models import SampledModel
 from relscale.applications.chance.problem import ChanceConstrained
@@ -45,7 +46,7 @@ def choose_scenarios(problem: ChanceConstrained, model: SampledModel) -> Steps:
 def _smoothed_optimum(
     problem: ChanceConstrained, model: SampledModel, x: Array, bandwidth: float
 ) -> Array:
-    from scipy.optimize import Bounds, minimize
+    from scipy.optimize import Bounds, LinearConstraint, minimize
 
     units = problem.variable_units
     scores, size = model.scenarios / model.spreads, len(model.scenarios)
@@ -58,35 +59,40 @@ def _smoothed_optimum(
     def surplus(point: Array) -> tuple[float, Array]:
         """Minus the quantile of each scenario's soft worst shortfall, and its gradient."""
         if point.tobytes() not in latest:
-            shortfalls = scores - problem.A @ (point * units) / model.spreads
+            shortfalls = scores - problem.rows @ (point * units) / model.spreads
             worst = shortfalls.max(axis=1)
             weights = np.exp((shortfalls - worst[:, None]) / (bandwidth / 4))
             soft = worst + bandwidth / 4 * np.log(totals := weights.sum(axis=1))
             chosen = np.argsort(soft)[ranks]
             pull = kernel / totals[chosen] @ weights[chosen] / model.spreads
             latest.clear()
-            latest[point.tobytes()] = -float(kernel @ soft[chosen]), pull @ problem.A * units
+            latest[point.tobytes()] = -float(kernel @ soft[chosen]), pull @ problem.rows * units
         return latest[point.tobytes()]
 
-    cost = problem.c * units / (np.linalg.norm(problem.c * units) or 1.0)
+    cost = problem.cost * units / (np.linalg.norm(problem.cost * units) or 1.0)
+    constraints: list[object] = [
+        {"type": "ineq", "fun": lambda p: surplus(p)[0], "jac": lambda p: surplus(p)[1]}
+    ]
+    certain = problem.certain
+    for kind in certain.is_equality, ~certain.is_equality:
+        if kind.any():
+            rows, high = sparse.csr_array(certain.A)[kind].toarray() * units, certain.b[kind]
+            low = np.where(certain.is_equality[kind], high, -np.inf)
+            constraints.append(LinearConstraint(rows, low, high))
     found = minimize(
         lambda point: (cost @ point, cost),
         x / units,
         jac=True,
         method="SLSQP",
         bounds=Bounds(0, np.inf),
-        constraints={
-            "type": "ineq",
-            "fun": lambda p: surplus(p)[0],
-            "jac": lambda p: surplus(p)[1],
-        },
+        constraints=constraints,
         options={"maxiter": 30 + len(x), "ftol": 1e-5},
     )
     return np.maximum(found.x * units, 0) if np.isfinite(found.x).all() else x
 
 
 def _meet_nearest(problem: ChanceConstrained, model: SampledModel, x: Array) -> Outcome | None:
-    shortfalls = ((model.scenarios - problem.A @ x) / model.spreads).max(axis=1)
+    shortfalls = ((model.scenarios - problem.rows @ x) / model.spreads).max(axis=1)
     return _meet(problem, model.scenarios[np.argsort(shortfalls)[: model.needed]].max(axis=0))
 
 
@@ -110,7 +116,8 @@ def _neighbours(problem: ChanceConstrained, model: SampledModel, met: Outcome) -
     """Supplies that give up the scenario that binds one row, and take on the cheapest other."""
     assert met.x is not None
     assert met.multipliers is not None
-    scenarios, prices, supply = model.scenarios, met.multipliers, problem.A @ met.x
+    scenarios, supply = model.scenarios, problem.rows @ met.x
+    prices = met.multipliers[: len(supply)]
     is_met = (scenarios <= supply).all(axis=1)
     kept, missed = scenarios[is_met], scenarios[~is_met]
     supplies = []
@@ -125,4 +132,4 @@ def _neighbours(problem: ChanceConstrained, model: SampledModel, met: Outcome) -
 
 
 def _cost(problem: ChanceConstrained, outcome: Outcome) -> float:
-    return math.inf if outcome.x is None else float(problem.c @ outcome.x)
+    return math.inf if outcome.x is None else float(problem.cost @ outcome.x)

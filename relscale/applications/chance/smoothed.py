@@ -17,6 +17,7 @@ from relscale.applications.chance.subproblems import Relaxed, pulled_inside, rel
 from relscale.core.arrays import Array, as_vector
 from relscale.core.errors import InputError
 from relscale.core.method import Settings, Steps
+from relscale.core.problem import Bounds
 from relscale.core.step import Step
 from relscale.geometry.waiting import waiting_for
 from relscale.localsearch.landscape import Chart, Landscape
@@ -48,7 +49,7 @@ class _ChanceLandscape(Landscape):
         self, problem: ChanceConstrained, relaxed: Relaxed, safe: Array, start: Array | None
     ) -> None:
         assert relaxed.x is not None
-        self.cost, self.chart = problem.c, Chart(np.zeros(len(safe)), problem.variable_units)
+        self.cost, self.chart = problem.cost, Chart(np.zeros(len(safe)), problem.variable_units)
         self.start = self.chart.locate(safe if start is None else start)
         self.scale = max(2.0, float(np.linalg.norm(self.chart.locate(safe - relaxed.x))))
         self.gamma = (self.scale / 8) ** 2
@@ -66,7 +67,7 @@ class _ChanceLandscape(Landscape):
         model = self._problem.model
         assert isinstance(model, ExactModel)
         slopes = model.marginals.risk_slopes(self._supply(point)) / model.budget
-        return self.chart.pull(slopes @ self._problem.A) + 2 * np.minimum(point, 0) / gamma
+        return self.chart.pull(slopes @ self._problem.rows) + 2 * np.minimum(point, 0) / gamma
 
     def repair(self, point: Array) -> Array:
         x = self.chart.place(np.maximum(point, 0))
@@ -88,6 +89,9 @@ class _ChanceLandscape(Landscape):
             relaxed = relax(self._problem, tangents)
         return relaxed.lower, relaxed.certificate
 
+    def bounds(self, least_cost: float, found_cost: float) -> Bounds:
+        return self._problem.in_own_sense(least_cost, found_cost)
+
     def diameter(self) -> float:
         """Of the simplex of the x >= 0 that cost no more than the start."""
         cost = self.chart.pull(self.cost)
@@ -96,7 +100,7 @@ class _ChanceLandscape(Landscape):
         return math.sqrt(2) * float(cost @ self.start / cost.min())
 
     def _supply(self, point: Array) -> Array:
-        return np.asarray(self._problem.A @ (point * self.chart.units))
+        return np.asarray(self._problem.rows @ (point * self.chart.units))
 
 
 def _checked_start(problem: ChanceConstrained, start: object) -> Array:

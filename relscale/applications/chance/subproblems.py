@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -40,11 +40,12 @@ class Relaxed:
         """`feasible` is a point that meets the demand, if one is known."""
         upper, primal = math.inf, NOTHING
         if feasible is not None:
-            upper = float(problem.c @ feasible) if self.ray is None else -math.inf
+            upper = float(problem.cost @ feasible) if self.ray is None else -math.inf
             primal = Known(Found(feasible, ray=self.ray))
         snapshot = NOTHING if self.x is None else partial(ChanceIterate, self.x, feasible)
         dual = Known(self.certificate) if self.certificate else NOTHING
-        return Step(self.lower, upper, event, snapshot, primal, dual, route="highs")
+        bounds = problem.in_own_sense(self.lower, upper)
+        return Step(*bounds, event, snapshot, primal, dual, route="highs")
 
 
 def relax(problem: ChanceConstrained, tangents: RiskTangents, cost: Array | None = None) -> Relaxed:
@@ -65,7 +66,9 @@ def relax(problem: ChanceConstrained, tangents: RiskTangents, cost: Array | None
 def cheapest_supplying(problem: ChanceConstrained, supply: Array) -> Outcome:
     """With a margin, so that rounding errors cannot leave A x short."""
     margin = 1e-11 * (np.abs(supply) + problem.model.spreads * (supply != 0))
-    return estimate(Polyhedron.of(-problem.A, -supply - margin, low=0.0), problem.c)
+    region = Polyhedron.of(-problem.rows, -supply - margin, low=0.0)
+    outcome = estimate(problem.with_certain_rows(region, len(supply)), problem.cost)
+    return outcome if outcome.x is None else replace(outcome, x=problem.settled(outcome.x))
 
 
 def safe_point(problem: ChanceConstrained) -> Array | None:
@@ -74,16 +77,17 @@ def safe_point(problem: ChanceConstrained) -> Array | None:
     supply = model.quantiles(1 - (1 - problem.level) / (2 * m)) + model.spreads / 16
     x = cheapest_supplying(problem, supply).x
     if x is None:
-        rows = sparse.hstack([-sparse.csr_array(problem.A), model.spreads[:, None]], format="csr")
+        rows = sparse.hstack([-sparse.csr_array(problem.rows), model.spreads[:, None]], "csr")
         high = np.append(np.full(n, np.inf), 8.0)
         region = Polyhedron.of(rows, -model.quantiles(problem.level), low=0.0, high=high)
-        widest = estimate(region, np.append(np.zeros(n), -1.0)).x
-        x = None if widest is None else widest[:n]
+        widest = estimate(problem.with_certain_rows(region, m), np.append(np.zeros(n), -1.0)).x
+        x = None if widest is None else problem.settled(widest[:n])
     return x if x is not None and problem.holds(x) else None
 
 
 def pulled_inside(problem: ChanceConstrained, x: Array, safe: Array) -> Array:
     """About the first feasible point on the way from x >= 0 to `safe`."""
+    x = problem.settled(x)
     if problem.holds(x, RISK_ERROR) and problem.holds(x):
         return x
     low, high = 1e-15, 1.0
@@ -91,6 +95,8 @@ def pulled_inside(problem: ChanceConstrained, x: Array, safe: Array) -> Array:
         share = math.sqrt(low * high)
         is_inside = problem.holds(x + share * (safe - x), -3 * RISK_ERROR)
         low, high = (low, share) if is_inside else (share, high)
-    while high < 1 and not problem.holds(x + high * (safe - x)):
+    while high < 1:
+        if problem.holds(moved := problem.settled(x + high * (safe - x))):
+            return moved
         high *= 2
-    return x + high * (safe - x) if high < 1 else safe
+    return safe

@@ -28,10 +28,11 @@ def cutting_planes(problem: ChanceConstrained, model: ExactModel) -> Steps:
             yield relaxed.step(problem, "cut", safe)
             break
         is_seeking = safe is None
-        safe = relaxed.x if is_seeking and problem.holds(relaxed.x) else safe
+        if is_seeking and problem.holds(found := problem.settled(relaxed.x)):
+            safe = found
         feasible = None if safe is None else pulled_inside(problem, relaxed.x, safe)
         yield relaxed.step(problem, "cut", feasible)
-        supply = np.maximum(problem.A @ relaxed.x, floor)
+        supply = np.maximum(problem.rows @ relaxed.x, floor)
         is_short = model.marginals.risks(supply) / model.budget > relaxed.shares + _LEAST_SHORTFALL
         if not is_short.any() and not (is_seeking and safe is not None):
             break

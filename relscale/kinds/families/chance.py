@@ -18,7 +18,7 @@ from relscale.kinds.axes import ENDS, VARIABLES, Axis, Naming, first_frame, numb
 from relscale.kinds.description import Description, Facts, Iterate, Reasons, Tables
 from relscale.kinds.families.constraints import ENDLESS, program_labels, ray_table, variable_table
 from relscale.kinds.families.searches import SEARCH_ITERATES
-from relscale.kinds.reading import COST, Clues, Evidence, Option, Reading, vector
+from relscale.kinds.reading import COST, DIRECTION, Clues, Evidence, Option, Reading, vector
 from relscale.kinds.samples import Sample, template
 from relscale.kinds.tables import AnswerTable, Column, heaviest, optional, some_of, whole
 from relscale.kinds.views import Glance, Scenery, Views
@@ -37,14 +37,24 @@ def _demand(naming: Naming, index: int) -> Hashable:
     return naming.labels.column(index) if is_stock else naming.labels.row_key(index)
 
 
+def _certain_row(naming: Naming, index: int) -> Hashable:
+    """A file's certain rows follow its random ones."""
+    place = naming.problem.A.shape[0] + index
+    is_named = place < len(naming.labels.row_names)
+    return naming.labels.row_key(place) if is_named else f"certain row {index + 1}"
+
+
 def _relaxed_row(naming: Naming, index: int) -> Hashable:
-    """The relaxation has a row for each demand, one for the budget of risk, and the tangents."""
+    """The relaxation has the demands, the budget of risk, the certain rows and the tangents."""
     if naming.problem is None:
         return f"entry {index + 1}"
-    past = index - naming.problem.A.shape[0]
-    return _demand(naming, index) if past < 0 else f"tangent {past}" if past else "risk budget"
+    past, certain = index - naming.problem.A.shape[0], len(naming.problem.certain.b)
+    if past <= 0:
+        return _demand(naming, index) if past else "risk budget"
+    return _certain_row(naming, past - 1) if past <= certain else f"tangent {past - certain}"
 
 
+_CERTAIN = Axis("constraint", _certain_row)
 _DEMANDS, _TANGENTS = Axis("demand", _demand), numbered("tangent")
 
 
@@ -58,11 +68,29 @@ def _labels(problem: ChanceConstrained) -> Labels:
 def _prices(problem: ChanceConstrained, proof: ChanceCertificate, multipliers: Array) -> Array:
     """The slope of the lower bound as one demand is shifted. Its tangents shift with it."""
     (m, n), rows = problem.A.shape, proof.tangents.rows
-    own = sparse.csr_array(problem.A)[rows]
-    cuts = sparse.csr_array(problem.relaxed(proof.tangents).A)[m + 1 :, :n]
+    own, first = sparse.csr_array(problem.rows)[rows], m + 1 + len(problem.certain.b)
+    cuts = sparse.csr_array(problem.relaxed(proof.tangents).A)[first:, :n]
     lengths = (own * own).sum(axis=1)
     slopes = -(cuts * own).sum(axis=1) / np.where(lengths > 0, lengths, 1.0)
-    return multipliers[:m] + np.bincount(rows, slopes * multipliers[m + 1 :], m)
+    return multipliers[:m] + np.bincount(rows, slopes * multipliers[first:], m)
+
+
+def _certain_table(problem: ChanceConstrained, result: Result, naming: Naming) -> AnswerTable:
+    """In the user's own signs."""
+    certain, proof, m = problem.certain, result.certificate, problem.A.shape[0]
+    given, size = naming.labels.row_signs, len(certain.b)
+    signs = np.ones(size) if given is None else given[m:]
+    senses = np.where(certain.is_equality, "=", np.where(signs > 0, "≤", "≥"))
+    columns = [Column("sense", senses), Column("limit", signs * certain.b + 0.0, is_data=True)]
+    if result.x is not None:
+        sizes = certain.magnitudes @ result.x + np.abs(certain.b)
+        columns.insert(0, Column("activity", signs * (certain.A @ result.x) + 0.0, scale=sizes))
+    if proof is not None and proof.multipliers is not None:
+        multiples = signs * proof.multipliers[m + 1 : m + 1 + size]
+        is_price = not proof.proves_infeasible
+        multiples = -multiples if is_price and not problem.maximize else multiples
+        columns.append(Column("price" if is_price else "multiple", multiples + 0.0))
+    return whole("certain constraints", _CERTAIN, naming, *columns)
 
 
 def _tables(problem: ChanceConstrained, result: Result, naming: Naming) -> Tables:
@@ -80,10 +108,13 @@ def _tables(problem: ChanceConstrained, result: Result, naming: Naming) -> Table
             multiples = [Column("multiple", prices[rows])]
             yield AnswerTable("conflicting constraints", _DEMANDS, naming, rows, multiples, note)
         else:
-            note += "; a price is the rise in the lower bound for each unit of demand"
+            note += "; a price is the change in the bound for each unit of demand"
+            prices = prices * problem.signs * (-1 if problem.maximize else 1) + 0.0
             supply = result.solution and result.solution.supply
             columns = [*optional("supply", supply, rows), Column("price", prices[rows])]
             yield AnswerTable("binding constraints", _DEMANDS, naming, rows, columns, note)
+    if problem.has_certain_rows:
+        yield _certain_table(problem, result, naming)
     if result.solution is not None:
         yield whole("supply", _DEMANDS, naming, Column("supply", result.solution.supply))
 
@@ -105,8 +136,10 @@ def _products(rng: np.random.Generator) -> samples.Generated:
 CHANCE = Description[ChanceConstrained](
     kind=methods.CHANCE,
     title="Chance constraint",
-    statement="Minimise c·x with P(Ax ≥ demand) ≥ level and x ≥ 0.",
+    statement="Minimise or maximise c·x with P(Ax ≥ demand) ≥ level and x ≥ 0. A row may have ≤ "
+    "for ≥, or hold for certain.",
     value_name="least cost",
+    value_name_for=lambda problem: "greatest value" if problem.maximize else "least cost",
     reading=Reading(
         lambda read: read.chance(),
         template(
@@ -126,6 +159,7 @@ CHANCE = Description[ChanceConstrained](
             COST,
             vector("Cost", is_alias=True),
             Option("level", "Level", "number", hint="0.95"),
+            *DIRECTION,
         ),
         evidence=_evidence,
     ),
@@ -148,12 +182,12 @@ CHANCE = Description[ChanceConstrained](
     facts=_facts,
     reason=Reasons(
         "Every plan that meets the demand often enough obeys some linear limits on its supply, "
-        "and at these prices they cost at least {bound}.",
+        "and at these prices none does better than {bound}.",
         "No plan can supply what these demands need at this level.",
         ENDLESS,
     ),
     views=Views(
-        scenery=lambda problem: Scenery(len(problem.c), direction=problem.c),
+        scenery=lambda problem: Scenery(len(problem.c), direction=problem.cost),
         space=VARIABLES,
         items=_DEMANDS,
     ),
