@@ -43,6 +43,13 @@ def solve(
         Text, Option(metavar="NAME", help="The column that a fit predicts.")
     ] = None,
     intercept: Annotated[bool | None, Option(help="By default in fits, not in designs.")] = None,
+    formula: Annotated[
+        Text, Option(metavar="'y ~ a*b'", help="A model's terms, as in R or Formulaic.")
+    ] = None,
+    weights: Annotated[
+        Text, Option(metavar="COLUMN", help="For fits: each multiplies its row's residual.")
+    ] = None,
+    quantile: Annotated[float | None, Option(help="For quantile-fit: between 0 and 1.")] = None,
     vector: Annotated[
         Text, Option(metavar="1,0,2|FILE|NAME", help="The direction, right-hand side, c or point.")
     ] = None,
@@ -146,7 +153,6 @@ def _keyword(text: str) -> tuple[str, Any]:
 def _portable(options: Options) -> dict[str, Any]:
     """A vector's file by its full path, so that `verify` finds it from any folder."""
     given = options.given()
-    files = {
-        name: given[name] for name in ("vector", "cost") if os.path.isfile(given.get(name, ""))
-    }
+    vectors = "vector", "cost", "weights"
+    files = {name: given[name] for name in vectors if os.path.isfile(given.get(name, ""))}
     return given | {name: os.path.abspath(path) for name, path in files.items()}

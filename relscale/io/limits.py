@@ -58,6 +58,11 @@ def check_dimension(dimension: int) -> None:
     _check("RELSCALE_MAX_DIMENSION", dimension, "The problem has {} dimensions")
 
 
+def check_expansion(columns: int) -> None:
+    """For factors and formulas, before their columns are made."""
+    _check("RELSCALE_MAX_DIMENSION", columns, "The terms expand to as many as {} columns")
+
+
 def _check(variable: str, amount: float, fact: str) -> None:
     limit = from_environment(variable, DEFAULTS[variable])
     if amount > limit:

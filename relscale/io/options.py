@@ -40,6 +40,9 @@ class Options:
     encoding: str | None = None
     maximize: bool | None = None
     minimize: bool | None = None
+    formula: str | None = None
+    weights: "Vector | None" = None
+    quantile: float | None = None
 
     @property
     def direction(self) -> str | None:
