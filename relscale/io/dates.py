@@ -5,25 +5,28 @@ from collections.abc import Sequence
 from datetime import UTC, date, datetime, timedelta
 
 from relscale.core.errors import InputError
+from relscale.io.tables.cells import MISSING
 from relscale.io.wording import quoted
 
 ORIGIN = datetime(1970, 1, 1, tzinfo=UTC)
 
+_MISSING = MISSING | {"nat"}
 _TIME = r"(?:[T ]+(\d.*))?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})[-/.](\d\d?)[-/.](\d\d?){_TIME}", re.ASCII)
 _YEAR_LAST = re.compile(rf"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{{4}}){_TIME}", re.ASCII)
 
 
-def days_of(name: str, words: Sequence[str]) -> list[float] | None:
-    """Since `ORIGIN`, for a column's distinct words. None unless most of them look like dates."""
+def days_of(name: str, cells: Sequence[str]) -> dict[str, float] | None:
+    """Since `ORIGIN`, for each different word. None unless most of them look like dates."""
+    words = [word for word in dict.fromkeys(cells) if word.lower() not in _MISSING]
     matches = [_YEAR_FIRST.fullmatch(word) or _YEAR_LAST.fullmatch(word) for word in words]
     if 2 * sum(map(bool, matches)) <= len(words):
         return None
     is_day_first = _is_day_first(name, [m for m in matches if m and m.re is _YEAR_LAST])
-    days = []
+    days = {}
     for word, match in zip(words, matches, strict=True):
         try:
-            days.append((_moment(match, is_day_first) - ORIGIN) / timedelta(days=1))
+            days[word] = (_moment(match, is_day_first) - ORIGIN) / timedelta(days=1)
         except ValueError:
             raise InputError(
                 f"Column {quoted(name)} holds dates, but {quoted(word)} is not one. "

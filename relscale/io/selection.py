@@ -37,6 +37,7 @@ class Selection:
         self.rows: Indices | slice = slice(None)
         self.used_words: set[int] = set()
         self._aside: list[int] = []
+        self._shared: set[int] = set()
         self._rows_aside: list[int] = []
         self._totals: list[int] = []
         self._excused: dict[int, np.ndarray] = {}
@@ -145,6 +146,22 @@ class Selection:
                 "has no value. Write 0 if it is 0, or name the variables with --columns."
             )
         return values
+
+    def wanted_columns(self) -> list[int]:
+        """Those of --columns, or else all with numbers, less those that are set aside."""
+        table, wanted = self.table, self.options.columns
+        if wanted is None:
+            taken = {*self._aside, *self._totals}
+            return [column for column in table.numeric if column not in taken]
+        if isinstance(wanted, str):
+            is_one = position(wanted, table.names) is not None
+            wanted = [wanted] if is_one else [name.strip() for name in wanted.split(",")]
+        found = dict.fromkeys(find(name, table.names, "column") for name in wanted)
+        return [column for column in found if column in self._shared or column not in self._aside]
+
+    def share_aside(self) -> None:
+        """The columns set aside so far may be in the matrix too, if they are named."""
+        self._shared = set(self._aside)
 
     def whole_matrix(self) -> Matrix:
         """For constraints and games, where any cell that is not read could change the problem."""
@@ -271,18 +288,10 @@ class Selection:
         return f"holds text, not numbers (row {table.row_number(row)} has {quoted(word)})"
 
     def _chosen_columns(self) -> list[int]:
-        table, wanted = self.table, self.options.columns
-        if wanted is None:
-            taken = {*self._aside, *self._totals}
-            columns = [column for column in table.numeric if column not in taken]
-            if kept := [n for c in columns[:100] if margins.may_number_rows(n := table.names[c])]:
-                self.notes.append(f"Kept {listed(kept)} as data: it does not count the rows.")
-        else:
-            if isinstance(wanted, str):
-                is_one = position(wanted, table.names) is not None
-                wanted = [wanted] if is_one else [name.strip() for name in wanted.split(",")]
-            found = dict.fromkeys(find(name, table.names, "column") for name in wanted)
-            columns = [column for column in found if column not in self._aside]
+        table, columns = self.table, self.wanted_columns()
+        some = columns[:100] if self.options.columns is None else []
+        if kept := [name for c in some if margins.may_number_rows(name := table.names[c])]:
+            self.notes.append(f"Kept {listed(kept)} as data: it does not count the rows.")
         if not columns:
             raise InputError(f"No column of numbers is left among {listed(table.names)}.")
         for column in columns if table.faults or table.text else ():

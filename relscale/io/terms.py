@@ -11,11 +11,12 @@ from scipy import sparse
 
 from relscale.core.arrays import Array, Matrix
 from relscale.core.errors import InputError
+from relscale.io.dates import days_of
 from relscale.io.formula import EVERY, Formula, column_atom, read_formula
 from relscale.io.limits import check_dimension, check_expansion, check_shape
 from relscale.io.selection import Selection
-from relscale.io.variables import Factor, Variable, Variables, holds_dates
-from relscale.io.wording import find, listed, position, quoted
+from relscale.io.variables import Factor, Variable, Variables
+from relscale.io.wording import listed, quoted
 
 # Terms stay sparse from this many columns on, if at most this share of their entries is stored.
 _WIDE, _SPARSE_SHARE = 30, 0.25
@@ -42,7 +43,7 @@ def model_terms(
     table = selection.table
     if formula is not None:
         return _expanded(selection, read_formula(formula, table.names), intercept)
-    if table.text.keys() & set(_chosen(selection)):
+    if table.text.keys() & set(selection.wanted_columns()):
         return _expanded(selection, Formula(None, (EVERY,), ()), intercept)
     matrix = selection.matrix(skip_incomplete=True)
     check_dimension(matrix.shape[1])
@@ -55,18 +56,9 @@ def chosen_variables(selection: Selection) -> dict[str, bool]:
     """The columns that a formula's dot stands for, and whether each is a factor."""
     table = selection.table
     return {
-        table.names[j]: j in table.text and not holds_dates(table.names[j], table.text[j])
-        for j in _chosen(selection)
+        table.names[j]: j in table.text and not days_of(table.names[j], table.text[j])
+        for j in selection.wanted_columns()
     }
-
-
-def _chosen(selection: Selection) -> list[int]:
-    table, wanted = selection.table, selection.options.columns
-    if isinstance(wanted, str):
-        is_one = position(wanted, table.names) is not None
-        wanted = [wanted] if is_one else [name.strip() for name in wanted.split(",")]
-    found = table.numeric if wanted is None else [find(w, table.names, "column") for w in wanted]
-    return [column for column in dict.fromkeys(found) if column not in selection._aside]
 
 
 def _offer_text(selection: Selection) -> None:
@@ -86,7 +78,11 @@ def _expanded(selection: Selection, formula: Formula, intercept: bool) -> Terms:
     names, left = selection.table.names, formula.response.columns if formula.response else []
     every = []
     if EVERY in formula.outline:
-        every = [column_atom(column, names) for column in _chosen(selection) if column not in left]
+        every = [
+            column_atom(column, names)
+            for column in selection.wanted_columns()
+            if column not in left
+        ]
         if not every:
             raise InputError("No column is left for the formula's dot. Name some in --columns.")
         if selection.options.columns is None:

@@ -127,15 +127,14 @@ class Variables:
         )
 
     def _coded(self, name: str, column: int, words: Sequence[str]) -> list[float]:
-        levels = sorted(set(words) - _MISSING, key=_natural)
-        if (days := days_of(name, levels)) is None:
-            self._levels[column] = levels
+        if (codes := days_of(name, words)) is None:
+            self._levels[column] = sorted(set(words) - _MISSING, key=_natural)
+            codes = {level: code for code, level in enumerate(self._levels[column])}
         else:
-            self._dates[column] = dict(zip(days, levels, strict=True))
+            self._dates[column] = {day: word for word, day in codes.items()}
             self._selection.notes.append(
                 f"Column {quoted(name)} holds dates, which count in days since {ORIGIN:%Y-%m-%d}."
             )
-        codes: dict[str, float] = dict(zip(levels, days or range(len(levels)), strict=True))
         return [codes.get(word, np.nan) for word in words]
 
     def _numbers(self, column: int) -> Array:
@@ -171,10 +170,6 @@ class Variables:
                 "Change the formula, or remove the row."
             )
         return values
-
-
-def holds_dates(name: str, words: Sequence[str]) -> bool:
-    return days_of(name, list(set(words) - _MISSING)) is not None
 
 
 def _natural(word: str) -> tuple[str, str]:

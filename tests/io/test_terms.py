@@ -128,7 +128,7 @@ def test_many_levels_stay_sparse():
         ("y ~ site", "only one level, 'A'"),
         ("y ~ print(dose)", "cannot call 'print'"),
         ("y ~ np.log(dose)", "cannot call 'np.log'"),
-        ("y ~ I(dose).real", "cannot be read"),
+        ("y ~ I(dose).dose", "cannot be read"),
         ("y ~ I(dose[0])", "cannot have"),
         ("y ~ {dose}", "cannot have"),
         ("y ~ C(drug, 'b2')", "cannot have"),
