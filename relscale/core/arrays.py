@@ -26,7 +26,7 @@ def as_matrix(name: str, data: object, *, in_blocks: bool = False) -> Matrix:
     """A finite, non-empty, read-only float64 matrix. Sparse stays sparse and mapped stays mapped.
 
     A mapped file of another type is converted in memory, since its own arithmetic wraps round or
-    overflows. A caller that reads only through `Rows` says `in_blocks`, and keeps a large one.
+    overflows. A caller that reads only through `Rows` says `in_blocks`, and keeps the map.
     """
     if sparse.issparse(data):
         return _as_sparse(name, data)
@@ -116,8 +116,7 @@ def claimed_weights(name: str, data: object, size: int) -> Array:
 
 def _as_numbers(name: str, data: object, *, in_blocks: bool = False) -> Array:
     if isinstance(data, np.memmap):
-        is_large = 8 * data.size > COPY_LIMIT_BYTES and np.can_cast(data.dtype, float)
-        if data.dtype == np.float64 or (in_blocks and is_large):
+        if data.dtype == np.float64 or (in_blocks and np.can_cast(data.dtype, float)):
             _warn_if_rounded(name, data)
             return data
     if np.ma.is_masked(data):

@@ -45,7 +45,7 @@ def combined_parts(rows: Rows, v: Array, count: int) -> tuple[tuple[Array, ...],
         return _expand(rows.take(used).T, [v[used]], count)
     terms: list[Array] = []
     rest = Interval(np.zeros(rows.shape[1]))
-    for span, block in rows.pieces():
+    for span, block in rows.float_pieces():
         parts, lost = _expand(block.T, [v[span]], count + 1)
         terms, rest = [*terms, *parts], rest + lost
     parts, lost = _expand(np.column_stack(terms), [np.ones(len(terms))], count)

@@ -32,11 +32,13 @@ def tiles(matrix: Any, width: int = 1) -> Iterator[tuple[slice, slice]]:
     """Blocks that fit the cache, cut across the longer side, for a factor of this width."""
     m, n = matrix.shape
     if sparse.issparse(matrix):
-        stride = max(256, _TILE_ENTRIES // max(matrix.nnz // max(m, 1), width))
+        # Each column brings its row of the factor, in several slices.
+        stride = max(256, _TILE_ENTRIES // max(matrix.nnz // max(m, n, 1), 4 * width))
+        is_wide = m < stride < n
     else:
-        stride = max(256, _TILE_ENTRIES // max(min(m, n), width))
-        if m < n:
-            return ((_ALL, slice(start, start + stride)) for start in range(0, n, stride))
+        stride, is_wide = max(256, _TILE_ENTRIES // max(min(m, n), width)), m < n
+    if is_wide:
+        return ((_ALL, slice(start, start + stride)) for start in range(0, n, stride))
     return ((slice(start, start + stride), _ALL) for start in range(0, m, stride))
 
 
@@ -46,8 +48,8 @@ def split_product(matrix: Any, parts: Sequence[Floats], offset: Floats, slices: 
     rounds = 1 + 2 * slices
     carried: list[Floats] = []
     for rows, columns in tiles(matrix, offset.shape[1]):
-        is_sparse = sparse.issparse(matrix)
-        block = matrix[rows] if is_sparse else np.asarray(matrix[rows, columns], dtype=float)
+        block = matrix[rows, columns]
+        block = block if sparse.issparse(block) else np.asarray(block, dtype=float)
         terms = []
         for part in parts:
             more, radius = _terms(block, part[columns], slices)

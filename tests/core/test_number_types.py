@@ -61,8 +61,8 @@ def test_a_mapped_file_gives_the_answer_of_its_floats(kind, dtype, tmp_path):
 
 
 @pytest.mark.parametrize("dtype", TYPES)
-def test_a_small_mapped_file_becomes_floats(dtype, tmp_path):
-    matrix = arrays.as_matrix("A", mapped(TABLE.astype(dtype), tmp_path), in_blocks=True)
+def test_a_mapped_file_that_is_not_read_in_blocks_becomes_floats(dtype, tmp_path):
+    matrix = arrays.as_matrix("A", mapped(TABLE.astype(dtype), tmp_path))
     assert matrix.dtype == np.float64
     assert np.array_equal(matrix, TABLE.astype(dtype))
 
