@@ -13,6 +13,7 @@ from scipy import sparse
 
 from relscale.core.arrays import EPS, Array
 from relscale.core.errors import require
+from relscale.geometry.local import LocalRows
 from relscale.geometry.products import Parts, combined_parts, enclosed_dot
 from relscale.geometry.rows import SparseRows, stacked
 from relscale.geometry.span import Span
@@ -53,7 +54,7 @@ class Proof:
             reach = span.localize(d).norm() / span.least_singular
             allowed = allowed + _DEFECT_MARGIN * (reach * self.defects).high
             if self.blurs is not None:
-                v = span.dot(span.localize(d).mid / span.rows.shape[0]).mid
+                v = LocalRows(span.rows, span.frame).dot(span.localize(d).mid / span.rows.shape[0])
                 allowed = allowed + np.abs(v) @ self.blurs @ np.abs(nulls[0])
         if not (is_off := abs(misses).low > allowed).any():
             return None
