@@ -200,7 +200,7 @@ class Halfspaces:
             if is_settled or depth < -(weights @ self.noise(point)):
                 break
             # A failure that is plain already must stay within HiGHS's range.
-            zoom = min(zoom * _ZOOM, max(zoom, _FAR / -depth) if depth < 0 else np.inf)
+            zoom = min(zoom * _ZOOM, max(zoom, _FAR / -float(depth)) if depth < 0 else np.inf)
         return point, weights
 
     def _approached(

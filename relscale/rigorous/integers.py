@@ -50,4 +50,5 @@ def solve_gram(gram: Exact, sides: Exact) -> Exact:
             pivot_row = table[k] / table[k, k]
             table -= np.outer(table[:, k], pivot_row)
             table[k], is_free[k] = pivot_row, False
-    return np.where(is_free, Fraction(0), table[:, -1])
+    table[is_free, -1] = Fraction(0)
+    return table[:, -1]
