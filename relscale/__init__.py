@@ -19,6 +19,7 @@ from relscale.applications.games.problem import MatrixGame
 from relscale.applications.lp.problem import LinearProgram
 from relscale.applications.packing.problems import Covering, Packing
 from relscale.applications.truss.problem import Truss
+from relscale.auditing import audit
 from relscale.balls.feasibility.problem import ConvexFeasibility
 from relscale.balls.polytope.problem import PolytopeFarthestPoint
 from relscale.balls.problems import BallInclusion, FarthestPoint
@@ -31,6 +32,7 @@ from relscale.core.status import Status
 from relscale.core.step import Step
 from relscale.core.trace import Trace
 from relscale.core.verification import Verification, verify
+from relscale.diagnosis import Finding, diagnose
 from relscale.geometry.ellipsoid import Ellipsoid
 from relscale.geometry.shapes import Ball, HalfSpace
 from relscale.line.problems import LineIntersection, MinL1
@@ -62,6 +64,7 @@ __all__ = [
     "EnclosingEllipsoid",
     "ExponentialDemand",
     "FarthestPoint",
+    "Finding",
     "HalfSpace",
     "InputError",
     "InscribedEllipsoid",
@@ -92,6 +95,8 @@ __all__ = [
     "UniformDemand",
     "Verification",
     "animate",
+    "audit",
+    "diagnose",
     "iterate",
     "load",
     "methods",

@@ -9,6 +9,7 @@ from relscale.catalog import kind_of, presenter_for
 from relscale.core.arrays import as_count, as_number
 from relscale.core.driver import Limits, Run
 from relscale.core.errors import InputError
+from relscale.core.incumbent import Concluding
 from relscale.core.method import Settings, Steps
 from relscale.core.problem import Problem
 from relscale.core.recorder import Recording
@@ -67,10 +68,13 @@ class Plan:
     method: str
     steps: Steps
     limits: Limits
+    conclude: Concluding | None = None
 
     def start(self, recording: Recording | None = None) -> Run:
         presenter = presenter_for(self.problem)
-        return Run(self.problem, self.method, self.steps, self.limits, recording, presenter)
+        return Run(
+            self.problem, self.method, self.steps, self.limits, recording, presenter, self.conclude
+        )
 
 
 def plan(
@@ -83,10 +87,16 @@ def plan(
     options: dict[str, Any],
     cancel: Event | None = None,
 ) -> Plan:
-    if time_limit not in (None, 0, float("inf")):
-        time_limit = as_number("time_limit", time_limit, above=0)
-    most_steps = None if max_iter is None else as_count("max_iter", max_iter)
-    limits = Limits(as_number("delta", delta, above=0), most_steps, time_limit, cancel)
+    limits = limits_of(delta, max_iter, time_limit, cancel)
     settings = Settings(limits.delta, as_count("seed", seed))
     steps = kind_of(problem).choose(problem, method).start(problem, settings, options)
     return Plan(problem, method, steps, limits)
+
+
+def limits_of(
+    delta: float, max_iter: int | None, time_limit: float | None, cancel: Event | None
+) -> Limits:
+    if time_limit not in (None, 0, float("inf")):
+        time_limit = as_number("time_limit", time_limit, above=0)
+    most_steps = None if max_iter is None else as_count("max_iter", max_iter)
+    return Limits(as_number("delta", delta, above=0), most_steps, time_limit, cancel)

@@ -30,7 +30,8 @@ def optimum(name):
 @cache
 def solved(name, method):
     problem, bounds = CASES[name].problem(), []
-    result = run(CASES[name], problem, method, callback=lambda s: bounds.append((s.lower, s.upper)))
+    watch = {"callback": lambda s: bounds.append((s.lower, s.upper)), "record": True}
+    result = run(CASES[name], problem, method, **watch)
     return problem, result, np.array(bounds)
 
 
@@ -55,6 +56,12 @@ def test_bounds_hold_at_every_step(name, method):
     assert np.all(bounds[:, 0] <= optimum(name) + slack)
     assert np.all(bounds[:, 1] >= optimum(name) - slack)
     assert_answers(CASES[name], problem, method, result, optimum(name))
+
+
+@every_run
+def test_a_healthy_run_raises_no_alarm(name, method):
+    problem, result, _ = solved(name, method)
+    assert [str(finding) for finding in rs.diagnose(problem, result) if finding.is_alarm] == []
 
 
 @every_run

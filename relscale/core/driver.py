@@ -9,7 +9,7 @@ from threading import Event
 import numpy as np
 
 from relscale.core.errors import InputError
-from relscale.core.incumbent import Incumbent
+from relscale.core.incumbent import Concluding, Incumbent
 from relscale.core.method import AT_FLOAT_LIMIT, Steps
 from relscale.core.problem import Problem
 from relscale.core.recorder import Recorder, Recording, Row
@@ -43,6 +43,7 @@ class Run:
         limits: Limits,
         recording: Recording | None = None,
         presenter: Presenting | None = None,
+        conclude: Concluding | None = None,
     ) -> None:
         self._presenter = presenter
         self._problem = problem
@@ -50,7 +51,7 @@ class Run:
         self._steps = steps
         self._limits = limits
         self._recorder = Recorder(recording) if recording else None
-        self._best = Incumbent(problem, limits.delta)
+        self.best = Incumbent(problem, limits.delta, conclude)
         self._started = time.perf_counter()
         self._k = 0
         self._route = ""
@@ -82,7 +83,7 @@ class Run:
 
     def result(self) -> Result:
         problem, delta = self._problem, self._limits.delta
-        checked = self._best.certify()
+        checked = self.best.certify()
         lower, upper = checked.bounds
         gap = problem.gap(lower, upper)
         status, message = self._ending or (Status.CANCELLED, "Cancelled.")
@@ -123,7 +124,7 @@ class Run:
 
     def _note(self, step: Step) -> None:
         self._k, self._route = step.k, step.route or self._route
-        best = self._best
+        best = self.best
         best.offer(step)
         if self._recorder:
             gap = self._problem.gap(best.lower, best.upper)
@@ -146,7 +147,7 @@ class Run:
 
     def _certified_status(self) -> Status | None:
         """The method's own bounds only prompt a check. After a failed one, wait twice as long."""
-        verdict, best, delta = self._problem.verdict, self._best, self._limits.delta
+        verdict, best, delta = self._problem.verdict, self.best, self._limits.delta
         if self._k < self._next_check or not verdict(best.lower, best.upper, delta):
             return None
         status = verdict(*best.certify().bounds, delta)
@@ -156,7 +157,7 @@ class Run:
         return status
 
     def _is_at_float_limit(self) -> bool:
-        gap = self._problem.gap(self._best.lower, self._best.upper)
+        gap = self._problem.gap(self.best.lower, self.best.upper)
         since, earlier_gap = self._last_halving
         if gap < earlier_gap / 2:
             self._last_halving = self._k, gap

@@ -1,7 +1,9 @@
 """The best bounds of a run so far, and their certification from the data."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
 
 from relscale.core.errors import CertificateError
 from relscale.core.method import Settings
@@ -9,6 +11,9 @@ from relscale.core.precision import sharply
 from relscale.core.problem import Answer, Bounds, Problem
 from relscale.core.step import NOTHING, Lazy, Step
 from relscale.core.verification import proved_bounds
+
+Concluding: TypeAlias = Callable[[Problem, Any, Any], Answer]
+"""Stands in for `Problem.conclude`, for a run whose witnesses are of another sort."""
 
 
 @dataclass(frozen=True)
@@ -20,7 +25,10 @@ class Checked:
 class Incumbent:
     """The best lower and the best upper bound may come from different steps."""
 
-    def __init__(self, problem: Problem, delta: float = Settings.delta) -> None:
+    def __init__(
+        self, problem: Problem, delta: float = Settings.delta, conclude: Concluding | None = None
+    ) -> None:
+        self._conclude = conclude or type(problem).conclude
         self.lower = -math.inf
         self.upper = math.inf
         self._problem = problem
@@ -38,15 +46,19 @@ class Incumbent:
         if step.upper < self.upper or (step.upper == self.upper and above is not NOTHING):
             self.upper, self._upper_witness, self._checked = step.upper, above, None
 
+    def witnesses(self) -> tuple[Any, Any]:
+        """The best primal and the best dual."""
+        below, above = self._lower_witness(), self._upper_witness()
+        return (below, above) if self._maximize else (above, below)
+
     def certify(self) -> Checked:
         """Recompute the bounds from the data. They replace the method's, which may have drifted."""
         if self._checked is None:
-            below, above = self._lower_witness(), self._upper_witness()
-            primal, dual = (below, above) if self._maximize else (above, below)
-            checked = _check(self._problem, primal, dual)
+            primal, dual = self.witnesses()
+            checked = _check(self._problem, self._conclude, primal, dual)
             if self._is_too_coarse(checked.bounds):
                 with sharply():
-                    checked = _check(self._problem, primal, dual)
+                    checked = _check(self._problem, self._conclude, primal, dual)
             self._checked = checked
             self.lower, self.upper = checked.bounds
         return self._checked
@@ -62,14 +74,14 @@ class Incumbent:
         return is_lost or gap(*proved) > 1.01 * gap(self.lower, self.upper)
 
 
-def _check(problem: Problem, primal: object, dual: object) -> Checked:
+def _check(problem: Problem, conclude: Concluding, primal: object, dual: object) -> Checked:
     """Rounding errors may spoil one witness. The other is then still worth reporting."""
     note = ""
     for witnesses in (primal, dual), (primal, None), (None, dual):
         if all(witness is None for witness in witnesses):
             continue
         try:
-            answer = problem.conclude(*witnesses)
+            answer = conclude(problem, *witnesses)
             bounds = proved_bounds(problem, answer)
         except CertificateError as error:
             note = note or f"Part of the answer failed its check and is left out: {error}"

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Generic, TypeAlias, TypeVar
 
 from relscale.core.digits import outwards, settled
@@ -12,6 +13,7 @@ from relscale.core.problem import Problem
 from relscale.core.result import Result
 from relscale.core.status import Status
 from relscale.kinds.axes import Axis, Layout, Naming
+from relscale.kinds.natural import AuditedIterate, Natural
 from relscale.kinds.reading import Reading
 from relscale.kinds.tables import AnswerTable
 from relscale.kinds.views import Glance, Views
@@ -71,6 +73,8 @@ class Description(Generic[P]):
     ray: Layout | None = None
     """The certificate of an unbounded problem, if it is laid out otherwise."""
     iterates: Mapping[type, Iterate]
+    natural: Natural[P] | None = None
+    """The iterate of a user's own algorithm, for `audit`. Every kind in the catalogue has one."""
 
     tables: Callable[[P, Result, Naming], Tables]
     """What the user came for, most wanted first. The result may lack any of its parts."""
@@ -84,6 +88,21 @@ class Description(Generic[P]):
     @property
     def name(self) -> str:
         return self.kind.name
+
+    def iterate_of(self, iterate: object) -> Iterate | None:
+        """How to read an iterate of one of the kind's methods, or an audited one."""
+        if not isinstance(iterate, AuditedIterate) or self.natural is None:
+            return self.iterates.get(type(iterate))
+        views, reply, role = self.views, self.natural.reply, self.natural.ellipsoid
+        layout = {"point": (self.x,), "weights": (views.items,), "ellipsoid": (views.space,)}
+        return Iterate(layout | ({"reply": (reply,)} if reply else {}), partial(self._glance, role))
+
+    def _glance(self, role: str, at: AuditedIterate) -> Glance:
+        ovals = {role: at.ellipsoid} if at.is_drawable else {}
+        if at.point is not None and self.x is not (self.views.path or self.views.space):
+            # x is no point of the views' space, but has an entry for each item.
+            return Glance(None, ovals, at.point)
+        return Glance(at.point, ovals, at.weights)
 
     def labels_of(self, problem: P) -> Labels:
         return problem.file_labels or self.labels(problem)

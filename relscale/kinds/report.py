@@ -117,7 +117,7 @@ class Report:
         return _texts(scalars(self.result.certificate))
 
     def step_parts(self, step: Step) -> list[Part]:
-        declared = self.description and self.description.iterates.get(type(step.iterate))
+        declared = self.description and self.description.iterate_of(step.iterate)
         layout: Layout = declared.layout if declared else {}
         return parts_of(step.iterate, layout, self.naming)
 

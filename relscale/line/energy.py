@@ -72,14 +72,27 @@ class Energy(Linked):
         weights = np.abs(v) / psi
         guess = np.zeros(len(self.d)) if normal is None else np.atleast_2d(normal)[0] * psi**2
         y, elastic = self._solved(weights, v, guess)
+        return self._settled(weights, y, elastic) or Response(weights, y, v)
+
+    def response_to(self, weights: Array) -> Response | None:
+        """Of these very weights, or None if their rows do not reach d."""
+        if not self.d.any() or self.blind_normal is not None:
+            return None
+        return self._settled(weights, *self._solved(weights, self._spread, np.zeros(len(self.d))))
+
+    @cached_property
+    def _spread(self) -> Array:
+        return self.repaired(np.zeros(self.rows.shape[0]))
+
+    def _settled(self, weights: Array, y: Array, elastic: Array) -> Response | None:
         error = self._size(self.proof.residual(elastic).mid)
         if error <= self._slack(elastic) / 4:
             return Response(weights, y, elastic)
         if not error <= self._loose_slack(elastic) / 2:
-            return Response(weights, y, v)
+            return None
         # Each row that takes a part of the error needs as much more weight.
         v = self.repaired(elastic)
-        weights = weights + np.abs(v - elastic) / psi
+        weights = weights + np.abs(v - elastic) / np.abs(v).sum()
         return Response(weights / weights.sum(), y, v)
 
     def upper(self, weights: Array, coefficients: Array | None, is_rigorous: bool = False) -> float:

@@ -9,6 +9,7 @@ from relscale.core.arrays import Array, Matrix, as_matrix, as_vector
 from relscale.core.errors import InputError
 from relscale.core.problem import Bounds
 from relscale.geometry.rows import Rows, as_rows
+from relscale.line.energy import Energy
 from relscale.line.linked import LineSolution, Linked, reciprocal
 
 
@@ -40,6 +41,11 @@ class LineIntersection(Linked):
     @property
     def target(self) -> Array:
         return self.direction
+
+    @cached_property
+    def energy(self) -> Energy:
+        """The same data, for questions about given weights."""
+        return Energy(self.rows, self.direction)
 
     def bounds(self, psi: float, phi: float) -> Bounds:
         return Bounds(reciprocal(psi), phi)

@@ -19,7 +19,7 @@ from relscale.rounding.boxes import Boxes
 from relscale.rounding.design import Design
 from relscale.rounding.hull import on_hull
 from relscale.rounding.iterate import EllipsoidIterate
-from relscale.rounding.proofs import RoundingCertificate, proof_of
+from relscale.rounding.proofs import Replayed, RoundingCertificate, Weighted, proof_of
 
 SYMMETRIES = ("central", "general", "sign")
 
@@ -88,21 +88,42 @@ class Rounding(Body):
             return Answer()
         if self.symmetry == "sign":
             inner = self.boxes.proven_inner(primal.weights, primal.diagonal)
-            reach, overhang, enough = self.boxes.reach(inner), 1.0, 64 * (self.rank + 2) * EPS
-        else:
-            # Measure in the user's coordinates, where the centre and the factor have been rounded.
-            proof = proof_of(self, primal)
-            gauged = self.gauged(inner := self.pushed(proof.guess()))
-            reach, overhang, enough = gauged.reach, proof.overhang(gauged) or 1.0, gauged.margin
-            require(reach * overhang < math.inf, "The body is too thin for its coordinates.")
+            return self._paired(inner, primal, self.boxes.reach(inner), 1.0)
+        proof = proof_of(self, primal)
+        return self._proved_by(self.pushed(proof.guess()), primal, proof)
 
+    def rounded_by(self, shape: Ellipsoid, certificate: RoundingCertificate) -> Answer:
+        """Two copies of any ellipsoid, the inner as large as the certificate allows."""
+        if self.symmetry != "sign":
+            return self._proved_by(shape, certificate, proof_of(self, certificate))
+        diagonal = self.boxes.proven_diagonal(certificate.weights, certificate.diagonal)
+        overhang = self.boxes.overhang(shape, diagonal) or 1.0
+        return self._paired(shape, certificate, self.boxes.reach(shape), overhang)
+
+    def _proved_by(
+        self, inner: Ellipsoid, primal: RoundingCertificate, proof: Weighted | Replayed
+    ) -> Answer:
+        # Measure in the user's coordinates, where the centre and the factor have been rounded.
+        gauged = self.gauged(inner)
+        reach, overhang = gauged.reach, proof.overhang(gauged) or 1.0
+        require(reach * overhang < math.inf, "The body is too thin for its coordinates.")
+        return self._paired(inner, primal, reach, overhang, gauged.margin)
+
+    def _paired(
+        self,
+        inner: Ellipsoid,
+        primal: RoundingCertificate,
+        reach: float,
+        overhang: float,
+        enough: float | None = None,
+    ) -> Answer:
         def pair(margin: float) -> Answer:
             shrunk = self._scaled(inner, 1 / (overhang * (1 + margin)))
             ratio = max(1.0, reach * overhang) * (1 + margin) ** 2
             solution = RoundingSolution(shrunk, self._scaled(shrunk, ratio), ratio)
             return Answer(shrunk.center, solution, primal, self.flat_note())
 
-        return self.with_margin(pair, enough)
+        return self.with_margin(pair, 64 * (self.rank + 2) * EPS if enough is None else enough)
 
     def check(self, answer: Answer) -> Bounds:
         solution: RoundingSolution = answer.solution

@@ -45,7 +45,7 @@ from relscale.geometry.local import LocalRows
 from relscale.geometry.moment import Moment, factorize
 from relscale.geometry.rows import Rows, as_rows
 from relscale.geometry.span import dropped_note
-from relscale.line.energy import Energy
+from relscale.line.energy import Energy, Response
 from relscale.rigorous import is_sharp
 from relscale.rigorous.near import below
 from relscale.rounding.criterion import DETERMINANT, Criterion
@@ -216,17 +216,20 @@ class OptimalDesign(Problem):
             raise InputError(f"No efficiency can be proved for these runs. {error}") from error
         return RunSheet(rows, counts, value, self.efficiency(value, bound))
 
-    def conclude(self, primal: Array | None, dual: Array | None) -> Answer:
+    def conclude(self, primal: Array | Response | None, dual: Array | None) -> Answer:
         note = "" if self.c is None else dropped_note(self, self.frame.dropped)
         certificate, tail = dual, None
         if self.c is not None and dual is not None and dual.ndim == 2:
             certificate, tail = dual
         if primal is None:
             return Answer(certificate=certificate, note=note)
-        weights, estimator = primal, None
-        if self.c is not None:
-            response = self.line.response(primal, dual)
-            weights, estimator = response.weights, response.coefficients
+        if self.c is not None and not isinstance(primal, Response):
+            primal = self.line.response(primal, dual)
+        weights, estimator = (
+            (primal.weights, primal.coefficients)
+            if isinstance(primal, Response)
+            else (primal, None)
+        )
         solution, _, _ = self._solution(Answer(weights, certificate=certificate), estimator, tail)
         return Answer(weights, solution, certificate, note)
 

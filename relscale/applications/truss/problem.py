@@ -169,11 +169,12 @@ class Truss(Problem):
             "stretches no bar. Add supports or bars."
         )
 
-    def conclude(self, primal: Array | None, dual: Array | None) -> Answer:
+    def conclude(self, primal: Array | Response | None, dual: Array | None) -> Answer:
         certificate = None if dual is None else self._at_nodes(dual)
         if primal is None:
             return Answer(certificate=certificate, note=self._note())
-        solution = self._solution(self.line.response(primal, dual))
+        response = primal if isinstance(primal, Response) else self.line.response(primal, dual)
+        solution = self._solution(response)
         return Answer(solution.volumes, solution, certificate, self._note())
 
     def check(self, answer: Answer) -> Bounds:

@@ -24,6 +24,7 @@ from relscale.core.trace import History
 from relscale.io.formats.arrays import checked_sparse
 from relscale.io.limits import check_shape
 from relscale.io.wording import quoted
+from relscale.kinds.natural import AuditedIterate
 
 TAG = "$type"
 # Two that serve the others, and each that holds a kind of problem.
@@ -41,7 +42,9 @@ class UnsavableError(InputError):
 def allowed_records() -> dict[str, list[type]]:
     """By name. Classes that share a name are told apart by their fields."""
     prefixes = tuple(f"relscale.{package}." for package in _PACKAGES)
-    found: dict[str, list[type]] = {cls.__name__: [cls] for cls in (Largest, History, Labels)}
+    found: dict[str, list[type]] = {
+        cls.__name__: [cls] for cls in (Largest, History, Labels, AuditedIterate)
+    }
     for name, module in list(sys.modules.items()):
         for cls in vars(module).values() if name.startswith(prefixes) else ():
             if isinstance(cls, type) and cls.__module__ == name and _field_names(cls) is not None:

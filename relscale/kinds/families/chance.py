@@ -18,6 +18,7 @@ from relscale.kinds.axes import ENDS, VARIABLES, Axis, Naming, first_frame, numb
 from relscale.kinds.description import Description, Facts, Iterate, Reasons, Tables
 from relscale.kinds.families.constraints import ENDLESS, program_labels, ray_table, variable_table
 from relscale.kinds.families.searches import SEARCH_ITERATES
+from relscale.kinds.naturals.points import LIKELY_ENOUGH
 from relscale.kinds.reading import COST, DIRECTION, Clues, Evidence, Option, Reading, vector
 from relscale.kinds.samples import Sample, template
 from relscale.kinds.tables import AnswerTable, Column, heaviest, optional, some_of, whole
@@ -178,6 +179,7 @@ CHANCE = Description[ChanceConstrained](
         ),
         **SEARCH_ITERATES,
     },
+    natural=LIKELY_ENOUGH,
     tables=_tables,
     facts=_facts,
     reason=Reasons(

@@ -17,6 +17,7 @@ from relscale.kinds import samples
 from relscale.kinds.axes import Naming, columns, first_frame, numbered, places_in, rows
 from relscale.kinds.description import Description, Facts, Iterate, Reasons, Tables
 from relscale.kinds.families.lines import line_iterate
+from relscale.kinds.naturals.weights import design_weights
 from relscale.kinds.reading import Option, Reading, vector
 from relscale.kinds.samples import Sample, template
 from relscale.kinds.tables import AnswerTable, Column, carrying, heaviest, own_columns, whole
@@ -109,6 +110,7 @@ DESIGN = Description[OptimalDesign](
         ),
         LineIterate: line_iterate(CANDIDATES, PARAMETERS),
     },
+    natural=design_weights(CANDIDATES),
     tables=_tables,
     facts=_facts,
     reason=Reasons(

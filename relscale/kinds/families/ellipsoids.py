@@ -12,6 +12,7 @@ from relscale.geometry.rows import Rows, as_rows
 from relscale.kinds import samples
 from relscale.kinds.axes import COORDINATES, POINTS, Naming, first_frame, numbered, places_in
 from relscale.kinds.description import Description, Facts, Iterate, Reasons, Tables
+from relscale.kinds.naturals.ellipsoids import ENCLOSING, ROUNDING_PAIR
 from relscale.kinds.reading import Option, Reading
 from relscale.kinds.samples import SOME_POINTS, Sample, template
 from relscale.kinds.tables import (
@@ -109,6 +110,7 @@ ENCLOSE = Description[EnclosingEllipsoid](
     solution={"": (COORDINATES,)},
     certificate={"": (POINTS,)},
     iterates=_ITERATES,
+    natural=ENCLOSING,
     tables=_enclosing_tables,
     facts=volume_facts,
     reason=Reasons(
@@ -154,6 +156,7 @@ ROUND = Description[Rounding](
         "diagonal": (COORDINATES,),
     },
     iterates=_ITERATES,
+    natural=ROUNDING_PAIR,
     tables=_rounding_tables,
     # The ratio of this pair is what was asked for. The best ratio is not sought.
     value=lambda result: interval(-math.inf, result.upper),

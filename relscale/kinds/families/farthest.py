@@ -22,6 +22,7 @@ from relscale.kinds.families.constraints import (
     conflict_table,
     ray_table,
 )
+from relscale.kinds.naturals.points import IN_POLYTOPE, in_balls
 from relscale.kinds.reading import Clues, Evidence, Option, Reading, vector
 from relscale.kinds.samples import SOME_BALLS, SOME_HALF_SPACES, Sample, template
 from relscale.kinds.tables import AnswerTable, Column, binding, some_of, whole
@@ -151,6 +152,7 @@ FARTHEST = Description[FarthestPoint](
     solution=dict.fromkeys(("point", "correction"), (COORDINATES,)),
     certificate={"weights": (_BALLS,)},
     iterates=_ITERATES,
+    natural=in_balls(_BALLS),
     tables=_ball_tables,
     reason=_ball_reason,
     views=_BALL_VIEWS,
@@ -186,6 +188,7 @@ INCLUSION = Description[FarthestPoint](
     solution=dict.fromkeys(("witness", "correction"), (COORDINATES,)),
     certificate={"weights": (_BALLS,)},
     iterates=_ITERATES,
+    natural=in_balls(_BALLS),
     tables=_ball_tables,
     facts=_inclusion_facts,
     reason=_inclusion_reason,
@@ -226,6 +229,7 @@ FARTHEST_POLYTOPE = Description[PolytopeFarthestPoint](
         "ray": (COORDINATES,),
     },
     iterates=_ITERATES,
+    natural=IN_POLYTOPE,
     tables=_polytope_tables,
     reason=_polytope_reason,
     views=Views(

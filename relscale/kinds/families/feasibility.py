@@ -23,6 +23,7 @@ from relscale.kinds.axes import (
 )
 from relscale.kinds.description import Description, Iterate, Reasons, Tables
 from relscale.kinds.families.constraints import conflict_table
+from relscale.kinds.naturals.points import COMMON
 from relscale.kinds.reading import RIGHT_HAND_SIDE, Evidence, Option, Reading
 from relscale.kinds.samples import SOME_BALLS, Sample, template
 from relscale.kinds.tables import AnswerTable, Column, by_weight, some_of, whole
@@ -94,6 +95,7 @@ FEASIBILITY = Description[ConvexFeasibility](
             lambda at: Glance(at.point, {"ellipsoid": at.ellipsoid}),
         )
     },
+    natural=COMMON,
     tables=_tables,
     reason=Reasons(
         "The point was checked against every set, and no total violation is below 0.",

@@ -17,6 +17,7 @@ from relscale.kinds import samples
 from relscale.kinds.axes import Axis, Naming, columns, first_frame, rows
 from relscale.kinds.description import Description, Reasons, Tables
 from relscale.kinds.families.sublinear import sublinear_iterate
+from relscale.kinds.naturals.points import FIT
 from relscale.kinds.reading import Evidence, Option, Reading
 from relscale.kinds.samples import Sample, template
 from relscale.kinds.tables import AnswerTable, Column, binding, by_weight, some_of, whole
@@ -150,6 +151,7 @@ def _fit(
         solution={"coefficients": (PREDICTORS,), "residuals": (OBSERVATIONS,)},
         certificate={"": (OBSERVATIONS,)},
         iterates={SublinearIterate: sublinear_iterate(TERMS, OBSERVATIONS, TERMS)},
+        natural=FIT,
         tables=partial(_tables, deciding),
         reason=Reasons(reason),
         views=Views(

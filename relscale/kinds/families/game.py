@@ -12,6 +12,7 @@ from relscale.geometry.rows import as_rows
 from relscale.kinds import samples
 from relscale.kinds.axes import Axis, Layout, Naming, first_frame, rows
 from relscale.kinds.description import Description, Iterate, Reasons, Tables
+from relscale.kinds.naturals.weights import strategies
 from relscale.kinds.reading import Reading
 from relscale.kinds.samples import Sample, template
 from relscale.kinds.tables import AnswerTable, Column, carrying, heaviest, optional
@@ -86,6 +87,7 @@ GAME = Description[MatrixGame](
             lambda at: Glance(at.row_strategy, weights=at.row_strategy),
         )
     },
+    natural=strategies(_ROWS, _COLUMNS),
     tables=_tables,
     reason=Reasons("Against the column player's mix, no row wins more than {bound}."),
     views=Views(

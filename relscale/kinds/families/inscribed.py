@@ -16,6 +16,7 @@ from relscale.kinds.families.constraints import (
     ray_table,
 )
 from relscale.kinds.families.ellipsoids import volume_facts
+from relscale.kinds.naturals.ellipsoids import INSCRIBED
 from relscale.kinds.reading import RIGHT_HAND_SIDE, Evidence, Reading
 from relscale.kinds.samples import SOME_HALF_SPACES, Sample, template
 from relscale.kinds.tables import (
@@ -106,6 +107,7 @@ INSCRIBE = Description[InscribedEllipsoid](
             lambda at: Glance(None, {"ellipsoid": at.ellipsoid, "inner": at.inner}, at.weights),
         )
     },
+    natural=INSCRIBED,
     tables=_tables,
     facts=lambda result: {
         **volume_facts(result),

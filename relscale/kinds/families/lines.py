@@ -17,6 +17,8 @@ from relscale.kinds.axes import (
 )
 from relscale.kinds.description import Description, Iterate, Reasons, Tables
 from relscale.kinds.families.constraints import conflict_table
+from relscale.kinds.naturals.points import least_norm
+from relscale.kinds.naturals.weights import line_weights
 from relscale.kinds.reading import RIGHT_HAND_SIDE, Evidence, Reading, vector
 from relscale.kinds.samples import SOME_POINTS, Sample, template
 from relscale.kinds.tables import AnswerTable, Column, carrying, heaviest, whole
@@ -117,6 +119,7 @@ LINE = Description[LineIntersection](
     solution=_solution(POINTS, COORDINATES),
     certificate={"": (COORDINATES,)},
     iterates={LineIterate: line_iterate(POINTS, COORDINATES)},
+    natural=line_weights(POINTS),
     tables=_line_tables,
     reason=Reasons(
         "Every point and its negative lie behind a plane with this normal, which the line "
@@ -152,6 +155,7 @@ MIN_L1 = Description[MinL1](
     solution=_solution(_UNKNOWNS, _EQUATIONS),
     certificate={"": (_EQUATIONS,)},
     iterates={LineIterate: line_iterate(_UNKNOWNS, _EQUATIONS)},
+    natural=least_norm(_EQUATIONS),
     tables=_min_l1_tables,
     reason=Reasons(
         "At these prices the equations add up to one with no coefficient above 1 in size, whose "

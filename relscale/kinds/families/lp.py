@@ -29,6 +29,7 @@ from relscale.kinds.families.constraints import (
 )
 from relscale.kinds.families.lines import line_iterate
 from relscale.kinds.families.searches import SEARCH_ITERATES
+from relscale.kinds.naturals.points import LINEAR
 from relscale.kinds.reading import COST, DIRECTION, RIGHT_HAND_SIDE, Clues, Evidence, Reading
 from relscale.kinds.samples import Sample, template
 from relscale.kinds.views import Glance, Scenery, Views
@@ -120,6 +121,7 @@ LP = Description[LinearProgram](
         ),
         LineIterate: Iterate(line_iterate(ENTRIES, ENTRIES).layout, lambda at: Glance()),
     },
+    natural=LINEAR,
     tables=_tables,
     reason=Reasons(
         "Added up at their prices, the constraints and the variables' own bounds show that no "

@@ -21,6 +21,7 @@ from relscale.kinds.families.constraints import (
     variable_table,
 )
 from relscale.kinds.families.searches import SEARCH_ITERATES
+from relscale.kinds.naturals.points import POSITIVE
 from relscale.kinds.reading import COST, RIGHT_HAND_SIDE, Evidence, Reading
 from relscale.kinds.samples import Sample, template
 from relscale.kinds.views import Glance, Scenery, Views
@@ -90,6 +91,7 @@ PACKING = Description[PositiveProgram](
     certificate={"": (CONSTRAINTS,)},
     ray={"": (VARIABLES,)},
     iterates={PositiveIterate: _iterate(VARIABLES)},
+    natural=POSITIVE,
     tables=_tables,
     reason=Reasons(
         "At these prices no item is worth more than the capacity it uses, and all the capacity "
@@ -124,6 +126,7 @@ COVERING = Description[PositiveProgram](
     solution=_SOLUTION,
     certificate={"": (CONSTRAINTS,)},
     iterates={PositiveIterate: _iterate(CONSTRAINTS), **SEARCH_ITERATES},
+    natural=POSITIVE,
     tables=_tables,
     reason=Reasons(
         "At these prices no item meets needs worth more than it costs, and all the needs are "

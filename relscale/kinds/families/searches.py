@@ -7,6 +7,7 @@ from relscale.core.problem import Problem
 from relscale.core.result import Result
 from relscale.kinds.axes import ENDS, VARIABLES, Layout, Naming, along, first_frame, numbered
 from relscale.kinds.description import Description, Facts, Iterate, Reasons, Tables
+from relscale.kinds.naturals.points import LEVEL, MEMBER
 from relscale.kinds.tables import Column, whole
 from relscale.kinds.views import Glance, Scenery, Views
 from relscale.localsearch import methods
@@ -59,6 +60,7 @@ LEVEL_SET = Description[LevelSet | OracleSet](
     solution={"point": (VARIABLES,)},
     certificate={"points": (_TANGENTS, VARIABLES), "multipliers": (_TANGENTS,)},
     iterates=SEARCH_ITERATES,
+    natural=LEVEL,
     tables=_tables,
     facts=_facts,
     reason=Reasons(
@@ -74,6 +76,7 @@ LEVEL_SET = Description[LevelSet | OracleSet](
 
 ORACLE = replace(
     LEVEL_SET,
+    natural=MEMBER,
     kind=methods.ORACLE,
     title="Membership oracle",
     statement="Minimise c·x over a convex set that only says whether it holds a point.",

@@ -13,6 +13,7 @@ from relscale.kinds import samples
 from relscale.kinds.axes import VARIABLES, Axis, Layout, Naming, first_frame, numbered, rows
 from relscale.kinds.description import Description, Iterate, Reasons, Tables
 from relscale.kinds.families.constraints import conflict_table
+from relscale.kinds.naturals.points import on_subspace
 from relscale.kinds.reading import Option, Reading, vector
 from relscale.kinds.samples import SOME_POINTS, Sample, template
 from relscale.kinds.tables import AnswerTable, Column, by_weight, some_of, whole
@@ -80,6 +81,7 @@ SUBLINEAR = Description[SublinearMin](
     solution={"x": (VARIABLES,), "products": (_ROWS,)},
     certificate={"coefficients": (_ROWS,), "multipliers": (_EQUATIONS,)},
     iterates={SublinearIterate: sublinear_iterate(VARIABLES, _ROWS, VARIABLES)},
+    natural=on_subspace(_EQUATIONS),
     tables=_tables,
     reason=Reasons(
         "A mix of the rows, which can never exceed their norm, is at least {bound} for every x "

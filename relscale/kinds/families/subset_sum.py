@@ -10,6 +10,7 @@ from relscale.core.status import Status
 from relscale.kinds import samples
 from relscale.kinds.axes import ENTRIES, Naming, first_frame, places_in, rows
 from relscale.kinds.description import Description, Iterate, Reasons, Tables
+from relscale.kinds.naturals.points import subset
 from relscale.kinds.reading import Evidence, Option, Reading
 from relscale.kinds.samples import Sample, template
 from relscale.kinds.tables import AnswerTable, Column, some_of
@@ -62,6 +63,7 @@ SUBSET_SUM = Description[SubsetSum](
     solution={"indices": (places_in(_ITEMS),), "weights": (ENTRIES,)},
     certificate={},
     iterates={SubsetIterate: Iterate({"shares": (_ITEMS,)}, lambda at: Glance(at.shares))},
+    natural=subset(_ITEMS),
     tables=_tables,
     value=lambda result: _VERDICTS.get(result.status, "not decided"),
     reason=_reason,

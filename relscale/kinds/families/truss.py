@@ -13,6 +13,7 @@ from relscale.core.result import Result
 from relscale.core.status import Status
 from relscale.kinds.axes import Axis, Naming, first_frame, numbered, places_in
 from relscale.kinds.description import Description, Iterate, Reasons, Tables
+from relscale.kinds.naturals.weights import bar_shares
 from relscale.kinds.reading import Reading
 from relscale.kinds.samples import Sample, template
 from relscale.kinds.tables import AnswerTable, Column, carrying, heaviest, some_of
@@ -107,6 +108,7 @@ TRUSS = Description[Truss](
             {"weights": (BARS,), "forces": (BARS,)}, lambda at: Glance(at.forces, {}, at.weights)
         )
     },
+    natural=bar_shares(BARS),
     tables=_tables,
     reason=Reasons(
         "There is a motion of the nodes that strains no possible bar much, yet lets the loads do "

@@ -83,7 +83,11 @@ class InscribedEllipsoid(Problem):
         return "If the polytope is far off or thin, move the origin into it and the axes along it."
 
     def conclude(
-        self, primal: Ellipsoid | InscribedCertificate | None, dual: InscribedCertificate | None
+        self,
+        primal: Ellipsoid | InscribedCertificate | None,
+        dual: InscribedCertificate | None,
+        *,
+        may_grow: bool = True,
     ) -> Answer:
         """The primal of an unbounded polytope is the certificate with its ray."""
         if primal is None:
@@ -92,7 +96,7 @@ class InscribedEllipsoid(Problem):
         if isinstance(primal, InscribedCertificate):
             return Answer(interior.point, certificate=primal)
         proof = replace(dual or InscribedCertificate(), equalities=interior.multipliers)
-        placed = self._fitted(primal)
+        placed = self._fitted(primal, math.inf if may_grow else 1.0)
         ratio = _proved(placed, proof.weights)[1] * (_RATIO_ROOM if primal.rank else 1.0)
         solution = InnerEllipsoid(placed.ellipsoid.center, placed.ellipsoid.factor, ratio)
         return Answer(solution.center, solution, proof, _shape_note(solution, self.hull))
@@ -129,7 +133,7 @@ class InscribedEllipsoid(Problem):
         volume = placed.log_volume()
         return Bounds((volume + Interval(room).log() * solution.rank).low, (volume + excess).high)
 
-    def _fitted(self, ellipsoid: Ellipsoid) -> Placement:
+    def _fitted(self, ellipsoid: Ellipsoid, most: float = math.inf) -> Placement:
         """Resized until, with its entries rounded, it is proved to lie inside."""
         center, factor = ellipsoid.center, ellipsoid.factor
         if plane := self.hull.plane:
@@ -139,6 +143,7 @@ class InscribedEllipsoid(Problem):
         if ellipsoid.rank == 0:
             return place(Ellipsoid(center, factor))
         size, margin = place(Ellipsoid(center, factor)).room(), 4 * EPS * (ellipsoid.rank + 16)
+        size = min(size, most)
         for _ in range(_MOST_SHRINKINGS):
             placed = place(Ellipsoid(center, factor * (size / (1 + margin))))
             if (room := placed.room()) >= 1:

@@ -121,7 +121,7 @@ class Subject:
 
     def _glimpse(self, step: Step) -> Glimpse:
         iterate, description = step.iterate, self.report.description
-        declared = description.iterates.get(type(iterate)) if description else None
+        declared = description.iterate_of(iterate) if description else None
         glance = (
             self.report.attempt(lambda _: declared.glance(iterate), Glance())
             if declared

@@ -1,0 +1,1 @@
+"""The natural iterates of the kinds. A family names its own in `Description.natural`."""
