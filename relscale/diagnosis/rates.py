@@ -58,9 +58,8 @@ def _rounded(steps: float) -> str:
 
 
 def _promise(course: Course) -> str:
-    """An audit that is named after one of the kind's methods is held to its theorem."""
+    """An audit that is named after one of our methods is held to its theorem."""
     description, name = course.description, course.result.method.partition(":")[0]
-    is_known = any(method.name == name for method in description.kind.methods)
-    if name not in THEOREMS or not is_known or description.name in _WITHOUT_THEOREM:
+    if name not in THEOREMS or description.name in _WITHOUT_THEOREM:
         return ""
     return f" The theorem for {name} has it fall {THEOREMS[name]}, at worst."

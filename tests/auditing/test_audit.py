@@ -32,8 +32,7 @@ def solved(name):
 def natural_forms(problem, result):
     """The parts of an answer that the kind takes as an iterate."""
     description = describe(problem)
-    outer = getattr(result.solution, "outer", None)
-    forms = [result.x, result.solution, outer]
+    forms = [result.x, result.solution.outer if description.name == "round" else result.solution]
     if description.natural.read(problem, result.x) is None:
         forms += [description.views.weights(result)] * (description.name != "inscribe")
     return [form for form in forms if description.natural.read(problem, form) is not None]

@@ -90,7 +90,7 @@ def test_noise_that_dies_down_is_no_alarm(seed):
 
 
 def test_our_own_rate_stands_beside_its_theorem():
-    problem = rs.EnclosingEllipsoid(POINTS)
+    problem = rs.OptimalDesign(POINTS)
     (finding,) = rs.diagnose(problem, rs.solve(problem, "khachiyan", 1e-3, record=True))
     assert re.search(r"like 1/k\^(0\.9|1\.0).* theorem for khachiyan .* 1/k", finding.message)
 
