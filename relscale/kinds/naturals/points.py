@@ -22,7 +22,7 @@ from relscale.core.errors import CertificateError
 from relscale.core.problem import Answer, Problem
 from relscale.core.step import Known
 from relscale.core.wording import counted
-from relscale.kinds.axes import CONSTRAINTS, VARIABLES, Axis
+from relscale.kinds.axes import CONSTRAINTS, VARIABLES, Axis, numbered
 from relscale.kinds.natural import (
     MARGINS,
     ROUNDING,
@@ -126,11 +126,14 @@ def _positive(problem: PositiveProgram, x: Array) -> Appraisal:
 def _chance(problem: ChanceConstrained, x: Array) -> Appraisal:
     def answers(dual: Any) -> Iterator[Answer]:
         for margin in MARGINS:
-            yield problem.conclude(Found(np.maximum(x, 0) * (1 + margin)), dual)
+            factor = 1 - margin if problem.maximize else 1 + margin
+            yield problem.conclude(Found(problem.settled(np.maximum(x, 0) * factor)), dual)
 
     lack = np.array([problem.level - problem.probability(x)])
     short = Breach("the probability falls short of the level by {amount}", None, lack, 1e-12)
-    return Appraisal(float(problem.c @ x), answers, [short, _negative(x)])
+    rows = problem.certain
+    certain = _rows(numbered("certain row"), rows.excess(x), rows.magnitudes, x, rows.b)
+    return Appraisal(float(problem.c @ x), answers, [short, certain, _negative(x)])
 
 
 def _level(problem: LevelSet, x: Array) -> Appraisal:
