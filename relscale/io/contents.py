@@ -29,6 +29,8 @@ class Table:
     """The first rows as they were written."""
     arrays: Mapping[str, Matrix] = field(default_factory=dict)
     """The file's other arrays."""
+    unread: tuple[str, ...] = field(default=(), kw_only=True)
+    """Those of its arrays that are neither plain numbers nor labels."""
     suggests: tuple[str, ...] = ()
     """The kinds of problem that the format is made for."""
     remarks: Sequence[str] = ()

@@ -34,6 +34,11 @@ def check_unpacked_size(size: int) -> None:
     _check("RELSCALE_MAX_UNPACKED_MB", size / _MB, "The file unpacks to at least {} MB")
 
 
+def most_unpacked_bytes() -> int:
+    variable = "RELSCALE_MAX_UNPACKED_MB"
+    return int(from_environment(variable, DEFAULTS[variable]) * _MB)
+
+
 def check_shape(rows: int, columns: int, stored: int | None = None) -> None:
     """`stored` counts the entries of a sparse matrix."""
     if min(rows, columns, stored or 0) < 0:

@@ -12,7 +12,7 @@ from relscale.core.errors import InputError
 Vector: TypeAlias = "str | os.PathLike[str] | ArrayLike"
 """Numbers, the name of a column or array in the same file, or another file."""
 
-READING = ("sheet", "array", "header", "separator", "decimal", "encoding")
+READING = ("sheet", "array", "header", "separator", "decimal", "encoding", "ignore")
 """The options that say how to read a file. The others say what problem to make of it."""
 
 
@@ -43,6 +43,13 @@ class Options:
     formula: str | None = None
     weights: "Vector | None" = None
     quantile: float | None = None
+    ignore: str | Sequence[str] | None = None
+
+    @property
+    def ignored(self) -> set[str]:
+        """The arrays, sets and sections that the user has chosen to do without."""
+        names = self.ignore.split(",") if isinstance(self.ignore, str) else self.ignore or ()
+        return {str(name).strip() for name in names} - {""}
 
     @property
     def direction(self) -> str | None:

@@ -51,9 +51,9 @@ def read_problem(
     file: File, kind: str | None, options: Options, from_scene: SceneReader | None = None
 ) -> Loaded:
     """As `load`, with the notes and the user's names returned."""
-    if kind is not None:
-        kind_named(kind)
-    return build_problem(read_file(file, options), kind, options, from_scene)
+    reading = None if kind is None else describe(kind_named(kind).name).reading
+    contents = read_file(file, options, as_table=reading is not None and not reading.takes_models)
+    return build_problem(contents, kind, options, from_scene)
 
 
 def build_problem(
@@ -72,6 +72,8 @@ def build_problem(
         contents = _directed(contents, options)
     reader = Reader(contents, options)
     problem = description.kind.problem(**reading.arguments(reader))
+    if reading.takes_models or reading.is_whole:
+        reader.require_every_array()
     reader.note_unused()
     problem.keep_labels(reader.labels)
     return Loaded(problem, reader.labels, tuple(reader.notes))

@@ -6,6 +6,7 @@ from typing import ClassVar, TypeAlias
 from relscale.core.arrays import Array, Matrix
 from relscale.io import constraint_rows, constraints, demand, observations
 from relscale.io.contents import Table
+from relscale.io.formats.programs import PROGRAM_PARTS, leaf, refuse_unread
 from relscale.io.observations import RADII, RESPONSES, Arguments
 from relscale.io.selection import Selection
 from relscale.io.wording import folded
@@ -25,6 +26,13 @@ class Reader(Selection):
     def needed(self, usual: tuple[str, ...], meaning: str, *, arrays_only: bool = False) -> Array:
         """`--vector`, or else the column or array with one of the `usual` names."""
         return observations.needed(self, usual, meaning, arrays_only=arrays_only)
+
+    def require_every_array(self) -> None:
+        """Refuses one that nothing has read. Choosing with --array excuses all but a model's."""
+        if isinstance(table := self.contents.data, Table):
+            unread = [n for n in (*table.arrays, *table.unread) if n not in self._used_arrays]
+            is_chosen = self.options.array is not None
+            refuse_unread(name for name in unread if not is_chosen or leaf(name) in PROGRAM_PARTS)
 
     points: ClassVar[Form] = observations.points
     line: ClassVar[Form] = observations.line

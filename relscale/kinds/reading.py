@@ -1,7 +1,7 @@
 """What a kind reads from a file, and the options that apply."""
 
 from collections.abc import Callable, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -82,4 +82,6 @@ class Reading:
     """Besides `columns` and the options that say how to read a file."""
     takes_models: bool = False
     """Whether a file of linear constraints, such as MPS, can be this problem."""
+    is_whole: bool = field(default=False, kw_only=True)
+    """Whether any array in the file could be a part of the problem, as it could in a model."""
     evidence: Callable[[Clues], Evidence] = lambda clues: Evidence.NONE

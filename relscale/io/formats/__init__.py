@@ -8,19 +8,22 @@ from typing import Any
 
 from relscale.core.errors import InputError
 from relscale.io.contents import Data, Document
-from relscale.io.formats import arrays, points
+from relscale.io.formats import arrays, octave, points
 from relscale.io.formats.bundles import from_arrays, numeric_arrays
 from relscale.io.formats.cdd import read_cdd
 from relscale.io.formats.delimited import read_delimited
 from relscale.io.formats.gambit import read_nfg
 from relscale.io.formats.matlab import read_mat
+from relscale.io.formats.metabolic import is_cobra, read_cobra
 from relscale.io.formats.models import read_model
 from relscale.io.formats.orlib import read_set_covering
+from relscale.io.formats.sbml import read_sbml
 from relscale.io.formats.spreadsheet import read_spreadsheet, sheet_names
 from relscale.io.formats.words import is_count
 from relscale.io.options import Options
 from relscale.io.source import File, Source, is_path, opened, parsing
 from relscale.io.tables.text import open_text, read_text
+from relscale.io.wording import listed
 
 DOCUMENT_MEMBER = "relscale.json"
 """The array that holds the JSON text, in a result or run that is saved as npz."""
@@ -31,25 +34,29 @@ _OPENINGS = {
     r"\A\s*%%MatrixMarket": "mtx",
     r"\A\s*NFG\s": "nfg",
     r"\A\s*C?N?OFF\s": "off",
+    r"<(\w+:)?sbml\b": "sbml",
     r"^ROWS\s*$": "mps",
-    r"(?i)^\s*(subject to|s\.t\.)\s*$": "lp",
+    r"(?i)^\s*(subject to|such that|s\.t\.):?\s*$": "lp",
     r"^\s*([HV]-representation|begin)\s*$": "ine",
 }
 _SPREADSHEETS = ("xlsx", "xlsm")
 _PICKLES = ("pkl", "pickle", "joblib")
 
 _FROM_TEXT: dict[str, Callable[[str, list[str]], Data]] = {
-    "mps": lambda text, notes: read_model(text, "mps", notes),
     "lp": lambda text, notes: read_model(text, "lp", notes),
-    "ine": lambda text, notes: read_cdd(text, "ine"),
-    "ext": lambda text, notes: read_cdd(text, "ext"),
     "scp": read_set_covering,
     "nfg": read_nfg,
     "obj": lambda text, notes: points.read_obj(text),
     "off": lambda text, notes: points.read_off(text),
     "qhull": lambda text, notes: points.read_counted(text),
-    "json": lambda text, notes: Document(_json_object(text)),
 }
+_WITH_PARTS: dict[str, Callable[[str, list[str], set[str]], Data]] = {
+    "mps": lambda text, notes, ignored: read_model(text, "mps", notes, ignored),
+    "ine": lambda text, notes, ignored: read_cdd(text, "ine", ignored),
+    "ext": lambda text, notes, ignored: read_cdd(text, "ext", ignored),
+    "json": lambda text, notes, ignored: _from_json(text, notes, ignored),
+}
+"""Text formats with named parts that `ignore` can leave out."""
 _FROM_SOURCE: dict[str, Callable[[Source, Options, list[str]], Data]] = {
     "csv": read_delimited,
     "tsv": read_delimited,
@@ -57,9 +64,10 @@ _FROM_SOURCE: dict[str, Callable[[Source, Options, list[str]], Data]] = {
     "ply": points.read_ply,
     "stl": points.read_stl,
     "xyz": points.read_xyz,
+    "sbml": lambda source, options, notes: read_sbml(source, notes, options.ignored),
 }
-_ARRAYS = ("npy", "npz", "mat", "mtx")
-FORMATS = (*_FROM_SOURCE, *_ARRAYS, *_FROM_TEXT)
+_ARRAYS = ("npy", "npz", "mat", "mtx", "octave")
+FORMATS = (*_FROM_SOURCE, *_ARRAYS, *_FROM_TEXT, *_WITH_PARTS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +79,8 @@ class Contents:
     """Only beside a file named by its path may options name other files. An upload cannot."""
 
 
-def read_file(file: File, options: Options) -> Contents:
+def read_file(file: File, options: Options, *, as_table: bool = False) -> Contents:
+    """With `as_table`, named arrays are never taken for a linear program."""
     notes: list[str] = []
     with opened(file) as source:
         name = _format(source, options)
@@ -79,7 +88,14 @@ def read_file(file: File, options: Options) -> Contents:
             raise InputError(f"--sheet is for workbooks, and this file is read as {name}.")
         if options.array is not None and name not in _ARRAYS:
             raise InputError(f"--array is for npz and mat files, and this file is read as {name}.")
-        if name in _FROM_SOURCE:
+        if options.ignored:
+            if name not in (*_ARRAYS, *_WITH_PARTS, "sbml"):
+                raise InputError(f"--ignore is for named arrays and sets, which {name} has not.")
+            notes.append(f"Left out {listed(sorted(options.ignored))}, as --ignore asks.")
+        if name in _WITH_PARTS:
+            text = read_text(source, options.encoding, notes)
+            data = _WITH_PARTS[name](text, notes, options.ignored)
+        elif name in _FROM_SOURCE:
             data = _FROM_SOURCE[name](source, options, notes)
         elif name in _FROM_TEXT:
             data = _FROM_TEXT[name](read_text(source, options.encoding, notes), notes)
@@ -87,7 +103,7 @@ def read_file(file: File, options: Options) -> Contents:
             text = found[DOCUMENT_MEMBER].tobytes().decode(errors="replace")
             data = Document(_json_object(text), found)
         else:
-            data = from_arrays(found, options, notes)
+            data = from_arrays(found, options, notes, as_table=as_table)
     return Contents(data, name, tuple(notes), is_path(file))
 
 
@@ -97,11 +113,13 @@ def parts(file: File) -> tuple[str, list[str]]:
         name = _format(source, Options())
         if name == "xlsx":
             return "sheet", sheet_names(source)
-        found = _arrays(source, name, Options()) if name in ("npz", "mat") else {}
+        found = _arrays(source, name, Options()) if name in ("npz", "mat", "octave") else {}
     return "array", list(numeric_arrays(found)) if found and DOCUMENT_MEMBER not in found else []
 
 
 def _arrays(source: Source, name: str, options: Options) -> dict[str, Any]:
+    if name == "octave":
+        return octave.read_octave(read_text(source, options.encoding, []))
     if name == "mtx":
         return arrays.read_matrix_market(read_text(source, options.encoding, []))
     return {"npy": arrays.read_npy, "npz": arrays.read_npz, "mat": read_mat}[name](source)
@@ -119,6 +137,13 @@ def _format(source: Source, options: Options) -> str:
             return name
     if head.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("This is an old .xls workbook, or has a password. Save it as plain xlsx.")
+    if octave.OPENING.search(head):
+        return "octave"
+    if head.startswith(b"Octave-1") or suffix == "xml":
+        return "sbml" if suffix == "xml" else "mat"
+    # MATLAB's `save -ascii` writes a plain table, whatever the name.
+    if suffix == "mat" and re.fullmatch(rb"[-+.\deE\s]+", head):
+        return "csv"
     if suffix in FORMATS and suffix not in _SPREADSHEETS:
         return suffix
     with open_text(source, options.encoding, []) as text:
@@ -141,6 +166,11 @@ def _by_counts(lines: list[list[str]]) -> str:
         is_matrix = widths == {width} and len(lines) <= height + 1
         return "qhull" if is_matrix else "scp"
     return "qhull" if len(lines[1]) == 1 and is_count(lines[1][0]) and widths != {1} else "csv"
+
+
+def _from_json(text: str, notes: list[str], ignored: set[str]) -> Data:
+    document = _json_object(text)
+    return read_cobra(document, notes, ignored) if is_cobra(document) else Document(document)
 
 
 def _json_object(text: str) -> dict[str, Any]:

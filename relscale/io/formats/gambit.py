@@ -8,82 +8,101 @@ import numpy as np
 from relscale.core.arrays import Array
 from relscale.core.errors import InputError
 from relscale.io.contents import Table
-from relscale.io.formats.words import count, rationals, require_count
+from relscale.io.formats.words import LineError, Words, at_line, count, require_count
 from relscale.io.limits import check_shape
 
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|[{}]|[^\s{},"]+', re.DOTALL)
 
 
+class _Word(str):
+    line = 1
+
+
+class _Group(list[Any]):
+    """What stands between braces."""
+
+    line = 1
+
+
 def read_nfg(text: str, notes: list[str]) -> Table:
-    items = _nested(_TOKEN.findall(text))
-    groups = [item for item in items if isinstance(item, list)]
+    items = _nested(text)
+    groups = [item for item in items if isinstance(item, _Group)]
     if not items or str(items[0]).upper() != "NFG" or len(groups) not in (2, 3):
-        raise InputError("A Gambit file has 'NFG 1 R', a title, the players and their strategies.")
-    if len(groups[0]) != 2 or len(groups[1]) != 2:
-        raise InputError(f"A matrix game has 2 players, but this file has {len(groups[0])}.")
-    m, n = (len(s) if isinstance(s, list) else count(s, "a strategy count") for s in groups[1])
-    check_shape(m, n)
-    if not m * n:
-        raise InputError("Each player needs at least one strategy.")
+        raise LineError(
+            1, "A Gambit file has 'NFG 1 R', a title, the players and their strategies."
+        )
+    players, strategies, *outcomes = groups
+    with at_line(players.line):
+        if len(players) != 2 or len(strategies) != 2:
+            raise InputError(f"A matrix game has 2 players, but this file has {len(players)}.")
+        m, n = (len(s) if isinstance(s, list) else count(s, "a strategy count") for s in strategies)
+        check_shape(m, n)
+        if not m * n:
+            raise InputError("Each player needs at least one strategy.")
     last = max(index for index, item in enumerate(items) if isinstance(item, list))
     words = _bare(items[last + 1 :])
-    if len(groups) == 3:
-        payoffs = _by_outcomes(groups[2], words, m * n)
-    else:
-        require_count(len(words), 2 * m * n, "payoffs")
-        payoffs = rationals(words, lambda index: f"Payoff {index + 1}").reshape(-1, 2)
-    _require_constant_sum(payoffs, notes)
-    rows, columns = _names(groups[1][0], m), _names(groups[1][1], n)
+    with words.at(len(words.all)):
+        size, noun = (m * n, "outcome numbers") if outcomes else (2 * m * n, "payoffs")
+        require_count(len(words.all), size, noun)
+    payoffs = _by_outcomes(outcomes[0], words) if outcomes else words.numbers(0).reshape(-1, 2)
+    _require_constant_sum(payoffs, words, notes)
+    rows, columns = _names(strategies[0], m), _names(strategies[1], n)
     # The first player's strategy changes fastest.
     values = np.column_stack([payoffs[:, 0].reshape(n, m).T, np.full(m, np.nan)])
     return Table(values, (*columns, ""), text={n: rows}, spare={n: "blank"}, suggests=("game",))
 
 
-def _nested(tokens: list[str]) -> list[Any]:
+def _nested(text: str) -> list[Any]:
     stack: list[list[Any]] = [[]]
-    for token in tokens:
-        if token == "{":
-            stack[-1].append([])
-            stack.append(stack[-1][-1])
-        elif token == "}":
+    line, seen = 1, 0
+    for token in _TOKEN.finditer(text):
+        line, seen = line + text.count("\n", seen, token.start()), token.start()
+        if token[0] == "}":
             stack.pop()
         else:
-            stack[-1].append(token)
+            item = _Group() if token[0] == "{" else _Word(token[0])
+            item.line = line
+            stack[-1].append(item)
+            stack += [item] if isinstance(item, _Group) else []
         if not 1 <= len(stack) <= 3:
             break
     if len(stack) != 1:
-        raise InputError("The braces in this Gambit file do not match.")
+        raise LineError(line, "The braces in this Gambit file do not match.")
     return stack[0]
 
 
-def _bare(items: list[Any]) -> list[str]:
-    return [item for item in items if not item.startswith('"')]
+def _bare(items: list[Any]) -> Words:
+    return Words((item.line, [str(item)]) for item in items if not item.startswith('"'))
 
 
-def _by_outcomes(outcomes: list[Any], words: list[str], size: int) -> Array:
+def _by_outcomes(outcomes: list[Any], words: Words) -> Array:
     """Outcome 0 pays nothing."""
-    require_count(len(words), size, "outcome numbers")
-    pairs = [_bare(outcome) if isinstance(outcome, list) else [] for outcome in outcomes]
-    if any(len(pair) != 2 for pair in pairs):
-        raise InputError("Each outcome needs one payoff for each of the 2 players.")
-    flat = ["0", "0", *(word for pair in pairs for word in pair)]
-    payoffs = rationals(flat, lambda index: f"Outcome {index // 2}").reshape(-1, 2)
-    chosen = [count(word, "an outcome number") for word in words]
-    if max(chosen) > len(pairs):
-        raise InputError(f"The file uses outcome {max(chosen)}, but lists only {len(pairs)}.")
-    return payoffs[chosen]
-
-
-def _require_constant_sum(payoffs: Array, notes: list[str]) -> None:
-    halves = (payoffs / 2).sum(axis=1)
-    least, most = float(halves.min()), float(halves.max())
-    if most - least > 1e-12 * np.abs(payoffs).max():
-        raise InputError(
-            f"The game is not constant-sum: the two payoffs add up to {2 * least:g} in one cell "
-            f"and {2 * most:g} in another."
+    payoffs = [np.zeros(2)]
+    for outcome in outcomes:
+        pair = _bare(outcome if isinstance(outcome, list) else [])
+        if len(pair.all) != 2:
+            raise LineError(outcome.line, "An outcome needs one payoff for each of the 2 players.")
+        payoffs.append(pair.numbers(0))
+    chosen = [words.count(index, "an outcome number") for index in range(len(words.all))]
+    if (last := max(chosen)) > len(outcomes):
+        raise LineError(
+            words.line(chosen.index(last)), f"There is no outcome {last} of {len(outcomes)}."
         )
-    if halves[0]:
-        notes.append(f"The payoffs add up to {2 * most:g}. The value is the first player's.")
+    return np.array(payoffs)[chosen]
+
+
+def _require_constant_sum(payoffs: Array, words: Words, notes: list[str]) -> None:
+    """Each cell has its own rounding error, so that one huge payoff excuses no other."""
+    halves, errors = (payoffs / 2).sum(axis=1), 1e-14 * np.abs(payoffs).max(axis=1)
+    high, low = int((halves - errors).argmax()), int((halves + errors).argmin())
+    if halves[high] - errors[high] > halves[low] + errors[low]:
+        raise LineError(
+            words.line(max(low, high) * len(words.all) // len(payoffs)),
+            f"The game is not constant-sum: the two payoffs add up to {2 * float(halves[low]):g} "
+            f"in one cell and {2 * float(halves[high]):g} in another.",
+        )
+    if total := 2 * float(halves[errors.argmin()]):
+        notes.append(f"The payoffs add up to {total:g}. The value is the first player's.")
 
 
 def _names(strategies: Any, size: int) -> list[str]:

@@ -1,6 +1,7 @@
 """Getting coefficients of 1e-12 or less through HiGHS's parser, which drops them.
 
 Each is replaced in the text by a marker that is large enough to be kept, and put back afterwards.
+The readers no longer need this. It stays because its names were released.
 """
 
 import re

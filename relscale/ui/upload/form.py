@@ -46,6 +46,7 @@ class Form:
                     "separator", separators, None, placeholder="Detect"
                 )
                 chosen["encoding"] = self._text("encoding", "Encoding", "Detect")
+            chosen["ignore"] = self._text("ignore", "Ignore", "Arrays or MPS sets, by name")
         return Options(header=None if header is None else header == "yes", **chosen)
 
     def kind(self, contents: Contents) -> str | None:
