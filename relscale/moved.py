@@ -28,6 +28,7 @@ MODULES = {
     **_into("views.pages", "local_search polytopes rounding subgradient truss"),
     **_into("views.stage", "assets convergence drawing encode export marks page scene settings"),
     **_into("views.stage", "shapes"),
+    "applications.lp.inputs": "core.linear_inputs",
     "applications.lp.waiting": "geometry.waiting",
     "views.files": "loading",
 }

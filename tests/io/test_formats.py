@@ -35,7 +35,7 @@ def test_any_format_may_be_gzipped(name):
 
 
 def test_npy_stays_mapped_even_without_its_response(tmp_path):
-    np.save(tmp_path / "a.npy", CORNERS.astype(np.float32))
+    np.save(tmp_path / "a.npy", CORNERS)
     assert isinstance(rs.load(tmp_path / "a.npy", "enclose").points, np.memmap)
     assert isinstance(rs.load(tmp_path / "a.npy", "chebyshev", response=3).X, np.memmap)
 
@@ -102,7 +102,7 @@ def test_a_scene_loads_as_its_problem():
     ("name", "content", "cause"),
     [
         ("a.ext", "begin\n2 3 integer\n1 0 0\n0 1 0\nend\n", "Row 2 is a ray"),
-        ("a.ine", files.INE.replace("-1/4", "1/0"), "Row 3, column 1: '1/0'"),
+        ("a.ine", files.INE.replace("-1/4", "1/0"), "Line 8: '1/0'"),
         ("a.nfg", files.NFG_PAYOFFS.replace("-4", "4", 1), "not constant-sum"),
         ("a.mps", files.MPS.replace("cap 10", "cap 1,5"), "Line 16: '1,5'"),
         ("a.mps", files.MPS[:-20], "cut short"),
@@ -114,7 +114,7 @@ def test_a_scene_loads_as_its_problem():
         ("a.txt", POINT_FILES["qhull.txt"][:-8], "promises 12 coordinates"),
         ("a.npy", written(np.save, np.zeros((2, 2, 2))), "not a table"),
         ("a.npy", written(np.save, CORNERS * 1j), "real numbers"),
-        ("a.mat", b"MATLAB 7.3 MAT-file".ljust(200), "-v7"),
+        ("a.mat", b"MATLAB 7.3 MAT-file".ljust(200), "not a readable MATLAB"),
         ("a.json", "[1, 2]", "not a scene"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 20 else "",

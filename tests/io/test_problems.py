@@ -97,13 +97,15 @@ def test_the_demands_law_follows_the_columns(columns, law):
 
 def test_arrays_are_found_by_their_usual_names():
     content = written(np.savez, A=np.eye(2), b=[1, 2], c=[3, 4], spare=[1])
-    loaded = read("a.npz", content, "covering")
+    with pytest.raises(rs.InputError, match="--ignore spare"):
+        read("a.npz", content, "covering")
+    loaded = read("a.npz", content, "covering", ignore="spare")
     assert (dense(loaded.problem.A).tolist(), list(loaded.problem.b), list(loaded.problem.c)) == (
         [[1, 0], [0, 1]],
         [1, 2],
         [3, 4],
     )
-    assert "Left out the arrays 'spare'." in loaded.notes
+    assert "Left out 'spare', as --ignore asks." in loaded.notes
 
 
 @pytest.mark.filterwarnings("ignore::relscale.io.LoadWarning")

@@ -20,7 +20,6 @@ from relscale.applications.chance.models import Model, SampledModel, model_of
 from relscale.applications.chance.orientation import as_marks, signed
 from relscale.applications.chance.relaxation import RiskTangents, proved_relaxation, relaxation
 from relscale.applications.chance.trial import Trial, run_trial
-from relscale.applications.lp.inputs import as_constraints
 from relscale.core.arrays import (
     EPS,
     Array,
@@ -32,6 +31,7 @@ from relscale.core.arrays import (
     claimed_vector,
 )
 from relscale.core.errors import CertificateError, InputError, require
+from relscale.core.linear_inputs import as_constraints
 from relscale.core.problem import Answer, Bounds, Problem
 from relscale.geometry.polyhedron import Polyhedron
 from relscale.localsearch.report import Found, SearchReport

@@ -12,7 +12,6 @@ from scipy import sparse
 
 from relscale.applications.lp import rounded
 from relscale.applications.lp.exact import exact_outcome, is_small
-from relscale.applications.lp.inputs import as_bounds, as_constraints
 from relscale.core.arrays import (
     EPS,
     Array,
@@ -23,6 +22,7 @@ from relscale.core.arrays import (
     claimed_vector,
 )
 from relscale.core.errors import CertificateError, require
+from relscale.core.linear_inputs import as_bounds, as_constraints
 from relscale.core.problem import Answer, Bounds, Problem
 from relscale.geometry.polyhedron import Polyhedron, claimed_multipliers
 from relscale.localsearch.report import Found, SearchReport

@@ -137,10 +137,13 @@ def _format(source: Source, options: Options) -> str:
             return name
     if head.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("This is an old .xls workbook, or has a password. Save it as plain xlsx.")
+    return _text_format(source, options)
+
+
+def _text_format(source: Source, options: Options) -> str:
+    head, suffix = source.head(4096), "sbml" if source.suffix == "xml" else source.suffix
     if octave.OPENING.search(head):
         return "octave"
-    if head.startswith(b"Octave-1") or suffix == "xml":
-        return "sbml" if suffix == "xml" else "mat"
     # MATLAB's `save -ascii` writes a plain table, whatever the name.
     if suffix == "mat" and re.fullmatch(rb"[-+.\deE\s]+", head):
         return "csv"

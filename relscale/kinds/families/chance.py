@@ -163,6 +163,7 @@ CHANCE = Description[ChanceConstrained](
             *DIRECTION,
         ),
         evidence=_evidence,
+        is_whole=True,
     ),
     labels=_labels,
     x=VARIABLES,

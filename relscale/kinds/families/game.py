@@ -76,6 +76,7 @@ GAME = Description[MatrixGame](
             "payoffs.csv",
             is_featured=True,
         ),
+        is_whole=True,
     ),
     labels=lambda problem: first_frame(problem, "payoff"),
     x=_ROWS,

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from relscale.core.arrays import Array, Indices
+from relscale.core.labels import Labels
 from relscale.core.result import Result
 from relscale.geometry.rows import as_rows
 from relscale.kinds import samples
-from relscale.kinds.axes import CONSTRAINTS, COORDINATES, Naming, first_frame
+from relscale.kinds.axes import CONSTRAINTS, COORDINATES, Naming, along, first_frame
 from relscale.kinds.description import Description, Iterate, Reasons, Tables
 from relscale.kinds.families.constraints import (
     CONTRADICTION,
@@ -32,6 +33,25 @@ from relscale.kinds.views import Glance, Scenery, Views
 from relscale.rounding.inscribed import methods
 from relscale.rounding.inscribed.problem import InscribedEllipsoid
 from relscale.rounding.inscribed.solution import InscribedCertificate, InscribedIterate
+
+
+def _labels(problem: InscribedEllipsoid) -> Labels:
+    own, equal = first_frame(problem, "A", "b"), first_frame(problem, "A_eq", "b_eq")
+    count, bounds = problem.added
+    if bounds is None:
+        return own
+    labels = Labels(own.columns or equal.columns or along(first_frame(problem, "bounds")))
+    equations = [
+        equal.row(i) if len(equal.row_names) else f"equation {i + 1}" for i in range(count)
+    ]
+    upper, lower = (
+        [f"{side} bound on {labels.column(j)}" for j in map(int, np.flatnonzero(np.isfinite(ends)))]
+        for side, ends in (("upper", bounds[:, 1]), ("lower", bounds[:, 0]))
+    )
+    added = [*equations, *equations, *upper, *lower]
+    m = len(problem.b) - len(added)
+    signs = np.repeat([1.0, -1.0, 1.0, -1.0], [m + count, count, len(upper), len(lower)])
+    return Labels(labels.columns, row_names=[*map(own.row, range(m)), *added], row_signs=signs)
 
 
 def _touching(problem: InscribedEllipsoid, result: Result) -> tuple[Indices, Array, Array | None]:
@@ -75,7 +95,7 @@ def _contacts(problem: InscribedEllipsoid, result: Result) -> Mapping[str, Array
 INSCRIBE = Description[InscribedEllipsoid](
     kind=methods.INSCRIBE,
     title="Inscribed ellipsoid",
-    statement="Maximise the volume of an ellipsoid inside {x : Ax ≤ b}.",
+    statement="Maximise the volume of an ellipsoid inside {x : Ax ≤ b}, perhaps with equations and bounds.",
     value_name="log of the greatest volume",
     reading=Reading(
         lambda read: read.polytope(),
@@ -92,7 +112,7 @@ INSCRIBE = Description[InscribedEllipsoid](
         takes_models=True,
         evidence=lambda clues: Evidence.FAIR.given(clues.has_side),
     ),
-    labels=lambda problem: first_frame(problem, "A", "b"),
+    labels=_labels,
     x=COORDINATES,
     solution={"": (COORDINATES,)},
     certificate={

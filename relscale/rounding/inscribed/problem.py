@@ -3,11 +3,13 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
 from relscale.core.arrays import EPS, Array, Matrix, as_matrix, as_vector, claimed_vector
 from relscale.core.errors import CertificateError, InputError, require
+from relscale.core.linear_inputs import as_bounds, as_constraints
 from relscale.core.problem import Answer, Bounds, Problem, log_gap
 from relscale.core.status import Status
 from relscale.geometry.ellipsoid import Ellipsoid
@@ -16,6 +18,7 @@ from relscale.rigorous import Interval
 from relscale.rounding.inscribed.centering import directions_of
 from relscale.rounding.inscribed.placement import Placement
 from relscale.rounding.inscribed.proof import proof_by
+from relscale.rounding.inscribed.sides import stacked
 from relscale.rounding.inscribed.solution import InnerEllipsoid, InscribedCertificate
 
 _THIN = 1e6
@@ -24,20 +27,60 @@ _MOST_SHRINKINGS = 30
 _RATIO_ROOM = 1 + 1e-8
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class InscribedEllipsoid(Problem):
     """`value` is ln of the greatest volume, within the polytope's affine hull if it is flat.
 
-    The solution is an `InnerEllipsoid`, and `x` is its centre.
+    The solution is an `InnerEllipsoid`, and `x` is its centre. Equations and `bounds` are as in
+    SciPy's `linprog`, but variables are free by default. They become more rows of `A` and `b`:
+    those of A_eq, their negatives, the finite upper bounds, and the finite lower ones.
     """
 
     A: Matrix
     b: Array
 
-    def __post_init__(self) -> None:
-        matrix = as_matrix("A", self.A)
-        m = matrix.shape[0]
-        self._store(A=matrix, b=as_vector("b", self.b, m, f"A has {m} rows"))
+    def __init__(
+        self,
+        A: Any = None,
+        b: Any = None,
+        *,
+        A_eq: Any = None,
+        b_eq: Any = None,
+        bounds: Any = None,
+    ) -> None:
+        vars(self).update(A=A, b=b, A_eq=A_eq, b_eq=b_eq, bounds=bounds)
+        has_more = any(part is not None for part in (A_eq, b_eq, bounds))
+        systems = []
+        if A is not None or b is not None or not has_more:
+            matrix = as_matrix("A", A)
+            m = matrix.shape[0]
+            self._store(A=matrix, b=as_vector("b", b, m, f"A has {m} rows"))
+            systems.append((self.A, self.b))
+        if has_more:
+            self._add_rows(systems, A_eq, b_eq, bounds)
+
+    def _add_rows(
+        self, systems: list[tuple[Matrix, Array]], A_eq: Any, b_eq: Any, bounds: Any
+    ) -> None:
+        if systems or A_eq is not None:
+            n = (self.A if systems else as_matrix("A_eq", A_eq)).shape[1]
+        elif len(shape := np.shape(bounds)) == 2:
+            n = shape[0]
+        else:
+            raise InputError("Give A or A_eq, or else a pair of bounds for each variable.")
+        rows, sides = as_constraints("eq", A_eq, b_eq, n, f"A has {n}")
+        if rows is not None and sides is not None:
+            systems = [*systems, (rows, sides), (-rows, -sides)]
+        limits = as_bounds((None, None) if bounds is None or np.size(bounds) == 0 else bounds, n)
+        self._store(A_eq=rows, b_eq=sides, bounds=limits)
+        matrix, b = stacked(systems, limits)
+        vars(self).update(A=as_matrix("A", matrix), b=as_vector("b", b))
+
+    @property
+    def added(self) -> tuple[int, Array | None]:
+        """The number of equations, and the bounds, that were given by keyword."""
+        sides = vars(self)["b_eq"]
+        return 0 if sides is None else len(sides), vars(self)["bounds"]
 
     @property
     def maximize(self) -> bool:

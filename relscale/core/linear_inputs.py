@@ -9,7 +9,7 @@ from relscale.core.errors import InputError
 
 
 def as_constraints(
-    suffix: str, matrix: object, sides: object, n: int
+    suffix: str, matrix: object, sides: object, n: int, because: str = ""
 ) -> "tuple[Matrix, Array] | tuple[None, None]":
     """`suffix` is "ub" or "eq". A system without rows counts as none."""
     left, right = f"A_{suffix}", f"b_{suffix}"
@@ -21,7 +21,7 @@ def as_constraints(
     rows = as_matrix(left, matrix)
     m, columns = rows.shape
     if columns != n:
-        raise InputError(f"{left} has {columns} columns, but c has length {n}.")
+        raise InputError(f"{left} has {columns} columns, but {because or f'c has length {n}'}.")
     return rows, as_vector(right, sides, m, f"{left} has {m} rows")
 
 
