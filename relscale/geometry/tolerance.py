@@ -9,6 +9,7 @@ from relscale.geometry.rows import Rows
 COLUMNS_AT_ONCE = 32
 # An entry this far above its column's small ones may be a fill value: it excuses no other row.
 _ORDINARY_RANGE = 2.0**12
+_CENTRED_RANGE, _DEVIATIONS = 64.0, 12.0
 # A response may be a difference of terms this much larger than its spread, as of dates.
 CANCELLATION = 2.0**14
 
@@ -35,6 +36,10 @@ def allowance(
         high = np.minimum(np.abs(own).max(axis=0), _ORDINARY_RANGE * low)
         if is_response:
             high += CANCELLATION * np.minimum(np.ptp(own, axis=0), high)
+        else:
+            # An entry of a centred column may be near 0, yet bear the rounding of the largest.
+            low = np.maximum(low, 2 * np.minimum(_ordinary_spread(own), _CENTRED_RANGE * low))
+            high = np.maximum(high, low)
         terms = np.concatenate([abs(piece) @ np.abs(nulls / 2) for _, piece in rows.float_pieces()])
     unit = EPS * (1 + np.sqrt(np.count_nonzero(nulls, axis=0) - 1) / 2)
     sizes = np.clip(terms, low, np.maximum(high, np.abs(own)))
@@ -49,6 +54,12 @@ def misfit(rows: Rows, nulls: Parts, columns: Indices, *, is_response: bool = Fa
         return np.asarray(
             np.nan_to_num(np.where(left == 0, 0.0, left / allowed).max(axis=0), nan=np.inf)
         )
+
+
+def _ordinary_spread(columns: Array) -> Array:
+    """From least to greatest, but no wider for a fill value."""
+    deviation = np.median(np.abs(columns - np.median(columns, axis=0)), axis=0)
+    return np.asarray(np.minimum(np.ptp(columns, axis=0), _DEVIATIONS * deviation))
 
 
 def batches(count: int) -> list[slice]:

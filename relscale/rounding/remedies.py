@@ -7,6 +7,7 @@ from relscale.geometry.frame import Frame
 
 # Below this many last places of lost accuracy, the data are not to blame.
 _NOTABLE = 1e4
+_FAR = 30.0
 
 
 def coarse_data_remedy(problem: Problem, frame: Frame) -> str:
@@ -18,7 +19,8 @@ def coarse_data_remedy(problem: Problem, frame: Frame) -> str:
     far, thin = np.abs(frame.origin) * effects, spread * effects
     if max(far.max(), thin.max()) < _NOTABLE:
         return ""
-    if far.max() > thin.max():
+    is_far = np.abs(frame.origin) > _FAR * spread
+    if far.max() > thin.max() and is_far[far.argmax()]:
         label = problem.column_label(int(far.argmax()))
         return f"Centre {label}: it lies far from 0 for its spread."
     # Of the columns that take part in the near-dependence, the last is the one to replace.

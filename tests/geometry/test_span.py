@@ -17,12 +17,17 @@ from relscale.geometry.span import Span
 RNG = np.random.default_rng(0)
 A, B, C = RNG.normal(size=(3, 24))
 WILD = RNG.standard_cauchy((2, 24)) ** 3
+SHARES = np.exp([A, B, C]) / np.exp([A, B, C]).sum(axis=0)
 ONE, YEARS, GROUP = np.ones(24), np.arange(2000.0, 2024), np.arange(24) % 3
 exact = np.vectorize(Fraction, otypes=[object])
 
 
 def filled(column, value):
     return np.r_[value, column[1:]]
+
+
+def standardised(column):
+    return (column - column.mean()) / column.std()
 
 
 # The columns, and how many of them are dependent.
@@ -41,6 +46,10 @@ TABLES = {
     "heavy-tailed sum": ([ONE, *WILD, WILD[0] + WILD[1] + 0.1], 1),
     "sum beside a fill value": ([ONE, A, B, A + B, filled(C, 1e20)], 1),
     "sum with a fill value": ([ONE, filled(A, 1e20), B, filled(A, 1e20) + B], 1),
+    "standardised sum": ([ONE, *map(standardised, [A + 5, B + 5, (A + 5) + (B + 5)])], 1),
+    "centred shares": ([ONE, *(share - share.mean() for share in SHARES)], 1),
+    "a fill value in a quintic": ([*(YEARS**k for k in range(5)), filled(YEARS**5, 1e20)], 0),
+    "a filled row of a quintic": ([filled(YEARS**k, 1e20) if k else ONE for k in range(6)], 0),
     "zeros": ([0 * A, A, 0 * A], 2),
     "only zeros": ([0 * A], 1),
 }
