@@ -16,6 +16,8 @@ from relscale.core.status import Status
 _LAST_PLACES = 64 * EPS
 # What a cheap error bound may give away, and what the first release meant by "up to rounding".
 _ROUNDING = 1e-9
+# At an optimum of 0 it left more than the data's last places.
+_RELEASED_NOISE = 64
 
 
 @dataclass(frozen=True)
@@ -60,9 +62,11 @@ def _verify(problem: Problem, result: Result, answer: Answer) -> Verification:
 
 
 def _bound_faults(problem: Problem, result: Result, proved: Bounds) -> list[str]:
+    noise = problem.noise * (1 if result.is_rigorous else _RELEASED_NOISE)
+
     def room(bound: float, share: float = _LAST_PLACES) -> float:
         share = share if result.is_rigorous else _ROUNDING
-        return share * abs(bound) + problem.noise if math.isfinite(bound) else 0.0
+        return share * abs(bound) + noise if math.isfinite(bound) else 0.0
 
     faults = []
     value, worse = (proved.lower, -1) if problem.maximize else (proved.upper, 1)
@@ -94,6 +98,9 @@ def _status_faults(problem: Problem, result: Result, proved: Bounds) -> list[str
         verdicts.add(problem.verdict(*proved, delta))
         if least <= delta and problem.released_gap(*claimed) < gap:
             verdicts.add(Status.SOLVED)
+        if max(map(abs, [*claimed, *proved])) < _RELEASED_NOISE * problem.noise:
+            verdicts.add(Status.SOLVED)
+            least = 0.0
         is_true = is_true or least <= max(result.gap, delta)
     faults = []
     if status.is_proved and status not in verdicts:

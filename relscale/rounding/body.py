@@ -13,6 +13,7 @@ from relscale.core.arrays import EPS, Array, Matrix
 from relscale.core.errors import CertificateError, require
 from relscale.core.problem import Answer, Problem
 from relscale.geometry.ellipsoid import Ellipsoid
+from relscale.geometry.fill_values import fill_remedy
 from relscale.geometry.frame import Frame, whiten
 from relscale.geometry.local import LocalRows
 from relscale.geometry.moment import Moment, factorize
@@ -98,7 +99,7 @@ class Body(Problem):
         return LocalRows(self.rows, self.frame, lifted=lifted)
 
     def remedy(self) -> str:
-        return coarse_data_remedy(self, self.frame)
+        return fill_remedy(self.rows, self.column_label) or coarse_data_remedy(self, self.frame)
 
     def reach(self, ellipsoid: Ellipsoid) -> float:
         """A factor by which `ellipsoid` may grow to hold every point, and about the least."""

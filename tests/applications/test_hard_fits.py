@@ -141,3 +141,13 @@ def test_predict_takes_any_table_and_names_a_wrong_width():
     line = rs.solve(rs.ChebyshevFit(STEPS, 2 * STEPS, intercept=False)).solution
     assert list(line.predict(pd.Series([1, 2, 3]))) == [2, 4, 6]
     assert list(line.predict(4)) == [8]
+
+
+def test_a_released_optimum_of_zero_may_be_a_little_above_the_noise():
+    moves = np.random.default_rng(0).dirichlet(np.ones(8), 8)
+    problem = rs.SublinearMin(moves.T - np.eye(8), np.ones((1, 8)), [1])
+    result = rs.solve(problem)
+    for factor, is_rigorous, is_true in (8, False, True), (8, True, False), (1e3, False, False):
+        value = factor * problem.noise
+        saved = replace(result, value=value, upper=value, is_rigorous=is_rigorous)
+        assert bool(rs.verify(problem, saved)) == is_true

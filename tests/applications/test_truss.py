@@ -205,3 +205,11 @@ def test_a_slanting_chain_in_decimals_carries_a_load_along_it_and_no_other(origi
 def test_far_off_nodes_excuse_no_load_across_a_bar():
     nodes = np.array([[0, 0], [0.1, 0.3]]) + 1e12
     assert rs.solve(rs.Truss(nodes, [0], {1: [1, 3]})).status == "infeasible"
+
+
+def test_reactions_of_balanced_loads_are_judged_beside_the_loads():
+    truss = rs.Truss([[0, 0], [1, 3], [2, 6]], [0], {1: [-1, -3], 2: [1, 3]})
+    result = rs.solve(truss)
+    for error, is_true in (1e-14, True), (1e-6, False):
+        solution = replace(result.solution, reactions=result.solution.reactions + error)
+        assert bool(rs.verify(truss, replace(result, solution=solution))) == is_true

@@ -139,3 +139,9 @@ def test_verify_refuses_moves_that_mean_nothing(change):
     assert not rs.verify(
         problem, replace(result, certificate=replace(result.certificate, **change))
     )
+
+
+def test_a_filled_row_is_named_as_the_cause():
+    points = np.random.default_rng(1).normal(size=(10, 2))
+    points[3] = 1e20
+    assert "of size 1e+20, dwarfs the rest" in rs.solve(rs.EnclosingEllipsoid(points)).message

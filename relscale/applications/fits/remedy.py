@@ -4,26 +4,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from relscale.geometry.fill_values import fill_remedy, spaced_sample
 from relscale.geometry.frame import Frame
-from relscale.geometry.rows import ChosenRows, Rows, column_maxima
-from relscale.geometry.tolerance import small_size
+from relscale.geometry.rows import Rows, column_maxima
 
-_SAMPLE = 2000
-_FILL, _FAR = 1e10, 30.0
+_FAR = 30.0
 
 
 def remedy(rows: Rows, frame: Frame, names: Sequence[str], *, intercept: bool) -> str:
     """`names` has one for each predictor, and then one for y."""
-    m, first = rows.shape[0], int(intercept)
-    sample = ChosenRows(rows, np.arange(0, m, 1 + m // _SAMPLE)).take(slice(None))[:, first:]
-    largest = column_maxima(rows)[first:]
-    usual = np.array([small_size(column, 0.25) or np.inf for column in sample.T])
-    if (largest / _FILL > usual).any():
-        j = int((largest / _FILL > usual).argmax())
-        return (
-            f"An entry of {names[j]}, of size {largest[j]:.3g}, dwarfs the rest. "
-            "If it stands for a missing value, leave its row out."
-        )
+    first = int(intercept)
+    if advice := fill_remedy(rows, lambda j: names[j - first]):
+        return advice
+    sample, largest = spaced_sample(rows)[:, first:], column_maxima(rows)[first:]
     middle, spread = np.median(sample, axis=0), np.ptp(sample, axis=0)
     distance = np.abs(middle) / np.where(spread > 0, spread, np.inf)
     if distance.max() > _FAR:

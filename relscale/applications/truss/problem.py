@@ -191,7 +191,9 @@ class Truss(Problem):
             claimed_vector("forces", claimed.forces, m) * self.lengths,
         )
         solution = self._solution(response, answer.is_rigorous)
-        require_same_fields(claimed, solution)
+        # Loads that balance each other leave reactions that are nothing but rounding error.
+        scale = max(np.abs(self.loads[self.free]).max(), np.abs(solution.reactions).max())
+        require_same_fields(claimed, solution, {"reactions": 1e-8 * scale})
         if answer.is_rigorous:
             is_spent = abs(volumes.sum() / self.volume - 1) <= 64 * EPS
             require(is_spent, "The volumes do not add up to the volume given.")
