@@ -36,6 +36,7 @@ MODULES = {
 # Names that left a module which still exists.
 NAMES = {
     "io.contents.Labels": "core.labels.Labels",
+    "io.formats.points.read_xyz": "io.formats.xyz.read_xyz",
     "io.wording.counted": "core.wording.counted",
     "views.debug.subject.FitRows": "kinds.families.fits.FitRows",
     "balls.polytope.approximation.Obstruction": "balls.polytope.outline.Obstruction",

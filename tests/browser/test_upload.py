@@ -197,3 +197,17 @@ def test_the_numeric_columns_of_a_survey(app):
     press(app, "Solve")
     points = np.loadtxt(WAGES, delimiter=",", skiprows=1, usecols=(1, 2, 3))
     assert verified_value(app) == pytest.approx(rs.solve(rs.EnclosingEllipsoid(points)).value)
+
+
+def test_cells_pasted_from_a_spreadsheet(app):
+    visit(app)
+    app.page.get_by_role("button", name="Paste").click()
+    cells = "\tchairs\ttables\t\tlimit\nmax\t3\t2,5\t\t\nwood\t1\t1\t<=\t4\nhours\t1\t3\t<=\t6\n"
+    app.page.get_by_role("textbox", name="Cells").fill(cells)
+    press(app, "Use these cells")
+    expect(app.page.locator(".rs-file")).to_have_text("pasted.tsv")
+    expect(app.page.get_by_role("textbox", name="Cells")).to_be_hidden()
+    answered(app)
+    press(app, "Solve")
+    expect(app.page.locator(".rs-grid").first).to_contain_text("contribution")
+    expect(app.page.locator(".st-key-panel")).to_contain_text("12")

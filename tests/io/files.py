@@ -34,14 +34,18 @@ def written(write, *arguments, **keywords):
 
 
 def workbook(**sheets):
-    """Each sheet is a list of rows, or a mapping from references such as "B2" to cells."""
+    """Each sheet is a list of rows, or a mapping from references such as "B2" to cells.
+
+    A sheet called hidden is so, and a cell that starts with <f is the XML of a formula.
+    """
     main = 'xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"'
     links = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
     package = 'xmlns="http://schemas.openxmlformats.org/package/2006/relationships"'
     entries = relations = ""
     members = {}
     for n, (name, cells) in enumerate(sheets.items(), 1):
-        entries += f'<sheet name="{name}" sheetId="{n}" r:id="s{n}"/>'
+        state = "hidden" if name == "hidden" else "visible"
+        entries += f'<sheet name="{name}" sheetId="{n}" state="{state}" r:id="s{n}"/>'
         relations += (
             f'<Relationship Id="s{n}" Type="{links}/worksheet" Target="worksheets/{n}.xml"/>'
         )
@@ -50,7 +54,8 @@ def workbook(**sheets):
     members["_rels/.rels"] = f"<Relationships {package}>{root}</Relationships>"
     members["xl/_rels/workbook.xml.rels"] = f"<Relationships {package}>{relations}</Relationships>"
     members["xl/workbook.xml"] = (
-        f'<workbook {main} xmlns:r="{links}"><sheets>{entries}</sheets></workbook>'
+        f'<workbook {main} xmlns:r="{links}"><sheets>{entries}</sheets>'
+        '<calcPr fullCalcOnLoad="1"/></workbook>'
     )
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
@@ -68,6 +73,8 @@ def _cells(cells):
     for place, value in cells.items():
         if isinstance(value, str) and value.startswith("#"):
             cell = f'<c r="{place}" t="e"><v>{value}</v></c>'
+        elif isinstance(value, str) and value.startswith("<f"):
+            cell = f'<c r="{place}">{value}</c>'
         elif isinstance(value, str):
             cell = f'<c r="{place}" t="inlineStr"><is><t>{escape(value)}</t></is></c>'
         else:

@@ -108,7 +108,7 @@ def test_a_scene_loads_as_its_problem():
         ("a.mps", files.MPS[:-20], "cut short"),
         ("a.lp", "min\n x + [ 2 x^2 ] / 2\nst\n x >= 1\nend\n", "quadratic"),
         ("a.lp", "min\n x\nst\n x + 3 >= 4\nend\n", "left-hand side|readable"),
-        ("a.obj", "v 0 0 0\nv 1 x 0\n", "Vertex 2, column 2: 'x'"),
+        ("a.obj", "v 0 0 0\nv 1 x 0\n", "Line 2: 'x'"),
         ("a.stl", POINT_FILES["binary.STL"][:-9], "cut short"),
         ("a.ply", POINT_FILES["a.ply"][:-8], "vertices|readable"),
         ("a.txt", POINT_FILES["qhull.txt"][:-8], "promises 12 coordinates"),

@@ -3,45 +3,99 @@
 import re
 import zipfile
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 from xml.etree import ElementTree
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from relscale.core.errors import InputError
 from relscale.io.contents import Table
+from relscale.io.formats import xls
 from relscale.io.limits import check_shape, check_unpacked_size
 from relscale.io.options import Options
 from relscale.io.source import Source, open_archive, parsing
-from relscale.io.tables.cells import COMMA, choose_notation, is_number
+from relscale.io.tables.cells import COMMA, UNCALCULATED, choose_notation, is_number
 from relscale.io.tables.layout import Row
 from relscale.io.tables.tabulate import Tabulator
 from relscale.io.wording import find, listed, quoted
 
 _REFERENCE = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Za-z]+)(\d+)"[^>]*(?<!/)>')
 _ERROR = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f[^#]{0,999}?)?<v>(#[^<]+)')
+_FORMULA = re.compile(
+    rb'<c r="([A-Z]+)(\d+)"([^>]*)><f(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v>([^<]*)</v>|<v ?/>)?</c>'
+)
+_HIDDEN = re.compile(rb'<(?:row|col) [^>]*\bhidden="(?:1|true)"')
 # What the parser holds for each cell of the rectangle in use, filled or not.
 _CELL_BYTES = 64
 _CHUNK = 2**22
+# A formula has at most 8,192 characters.
+_OVERLAP = 2**14
+
+
+class _Workbook:
+    def __init__(self, source: Source) -> None:
+        self._archive = open_archive(source)
+        if "xl/workbook.xml" not in self._archive.namelist():
+            raise InputError("This workbook is not in the xlsx format. Save it as xlsx or CSV.")
+        for member in self._archive.namelist():
+            if member.lower().endswith(".xml"):
+                _check_extent(self._archive, member)
+        self._book = CalamineWorkbook.from_filelike(source.rewound())
+        sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        self.names = [sheet.name for sheet in sheets]
+        self.hidden = [sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible]
+
+    def cells(self, name: str, notes: list[str]) -> list[list[Any]]:
+        """The parser reads #DIV/0! and bare formulas as empty cells, which would pass for gaps."""
+        grid: list[list[Any]] = self._book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        marks, formulas, has_hidden = [], [], False
+        for chunk in _chunks(self._archive, self._member(name)):
+            marks += _ERROR.findall(chunk) if b't="e"' in chunk else []
+            formulas += _FORMULA.findall(chunk) if b"<f" in chunk else []
+            has_hidden = has_hidden or (b"hidden=" in chunk and bool(_HIDDEN.search(chunk)))
+        # XlsxWriter stores 0 for every formula, and asks Excel to calculate them on opening.
+        is_stale = b'fullCalcOnLoad="1"' in self._archive.read("xl/workbook.xml")
+        is_stale = is_stale and all(value in (b"0", b"") for *_, value in formulas)
+        for letters, digits, attributes, value in formulas:
+            if is_stale or not (value or b't="str"' in attributes):
+                marks.append((letters, digits, UNCALCULATED.encode()))
+        for letters, digits, mark in marks:
+            row, column = int(digits), _column_number(letters)
+            grid += ([] for _ in range(row - len(grid)))
+            grid[row - 1] += [""] * (column - len(grid[row - 1]))
+            grid[row - 1][column - 1] = mark.decode()
+        if has_hidden:
+            notes.append("The sheet has hidden rows or columns. They are read like the others.")
+        return grid
+
+    def _member(self, name: str) -> str:
+        read = self._archive.read
+        sheets = ElementTree.fromstring(read("xl/workbook.xml")).iterfind(".//{*}sheet")
+        sheet = next(sheet for sheet in sheets if sheet.get("name") == name)
+        link = next(value for key, value in sheet.items() if key.endswith("}id"))
+        links = ElementTree.fromstring(read("xl/_rels/workbook.xml.rels"))
+        target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
+        return target[1:] if target.startswith("/") else f"xl/{target}"
 
 
 def sheet_names(source: Source) -> list[str]:
     with parsing("spreadsheet"):
-        return _worksheets(_workbook(source))
+        return _workbook(source).names
 
 
 def read_spreadsheet(source: Source, options: Options, notes: list[str]) -> Table:
+    """A hidden sheet is read only if it is named."""
     with parsing("spreadsheet"):
         workbook = _workbook(source)
-        names = _worksheets(workbook)
-        wanted = names if options.sheet is None else [names[find(options.sheet, names, "sheet")]]
-        name, grid = _first_with_data(workbook, wanted)
-        _restore_errors(grid, open_archive(source), name)
+        names = workbook.names
+        wanted = [name for name in names if name not in workbook.hidden]
+        wanted = wanted if options.sheet is None else [names[find(options.sheet, names, "sheet")]]
+        name, grid, remarks = _first_with_data(workbook, wanted)
     if options.sheet is None and len(names) > 1:
         others = listed([other for other in names if other != name])
         notes.append(f"Read sheet {quoted(name)} and left out {others}. Choose with --sheet.")
+    notes += remarks
     # Only numbers stored as text can be in another notation. The others are written to match.
     texts = (cell for row in grid[:2000] for cell in row if isinstance(cell, str))
     notation = choose_notation(texts, options.decimal, "", notes)
@@ -56,20 +110,8 @@ def read_spreadsheet(source: Source, options: Options, notes: list[str]) -> Tabl
     return tabulator.table()
 
 
-def _workbook(source: Source) -> CalamineWorkbook:
-    archive = open_archive(source)
-    if "xl/workbook.xml" not in archive.namelist():
-        raise InputError("This workbook is not in the xlsx format. Save it as xlsx or CSV.")
-    for member in archive.namelist():
-        if member.lower().endswith(".xml"):
-            _check_extent(archive, member)
-    return CalamineWorkbook.from_filelike(source.rewound())
-
-
-def _worksheets(workbook: CalamineWorkbook) -> list[str]:
-    return [
-        sheet.name for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet
-    ]
+def _workbook(source: Source) -> _Workbook | xls.OldWorkbook:
+    return xls.OldWorkbook(source) if source.head(4) == xls.SIGNATURE else _Workbook(source)
 
 
 def _check_extent(archive: zipfile.ZipFile, member: str) -> None:
@@ -83,44 +125,42 @@ def _check_extent(archive: zipfile.ZipFile, member: str) -> None:
     check_unpacked_size(rows * columns * _CELL_BYTES)
 
 
-def _restore_errors(grid: list[list[Any]], archive: zipfile.ZipFile, name: str) -> None:
-    """The parser reads #DIV/0! as an empty cell, which would pass for a missing value."""
-    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-    sheet = next(sheet for sheet in sheets if sheet.get("name") == name)
-    link = next(value for key, value in sheet.items() if key.endswith("}id"))
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
-    member = target[1:] if target.startswith("/") else f"xl/{target}"
-    for chunk in _chunks(archive, member) if member in archive.namelist() else ():
-        for letters, digits, error in _ERROR.findall(chunk) if b't="e"' in chunk else ():
-            with suppress(IndexError):
-                grid[int(digits) - 1][_column_number(letters) - 1] = error.decode()
-
-
 def _column_number(letters: bytes) -> int:
     places = enumerate(reversed(letters[:20].upper()))
     return int(sum((letter - 64) * 26**power for power, letter in places))
 
 
 def _chunks(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
+    if member not in archive.namelist():
+        return
     with archive.open(member) as stream:
         overlap = b""
         while chunk := stream.read(_CHUNK):
             yield overlap + chunk
-            overlap = chunk[-200:]
+            overlap = chunk[-_OVERLAP:]
 
 
-def _first_with_data(workbook: CalamineWorkbook, names: list[str]) -> tuple[str, list[list[Any]]]:
-    """A sheet of notes may come before the data."""
+def _first_with_data(
+    workbook: _Workbook | xls.OldWorkbook, names: list[str]
+) -> tuple[str, list[list[Any]], list[str]]:
+    """Its name, cells and notes. A sheet of remarks may come before the data."""
     fallback = None
     for name in names:
-        grid = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        counts = [sum(is_number(str(cell)) for cell in row[:50]) for row in grid[:100]]
+        grid = workbook.cells(name, notes := list[str]())
+        counts = [
+            sum(cell == UNCALCULATED or is_number(str(cell)) for cell in row[:50])
+            for row in grid[:100]
+        ]
         if sum(count > 0 for count in counts) > 1:
-            return name, grid
-        fallback = fallback or ((name, grid) if any(counts) or len(names) == 1 else None)
+            return name, grid, notes
+        is_all = len(workbook.names) == 1 or names[0] in workbook.hidden
+        fallback = fallback or ((name, grid, notes) if any(counts) or is_all else None)
     if fallback is None:
-        raise InputError(f"None of the sheets {listed(names)} has a table of numbers.")
+        hidden = f" Hidden are {listed(workbook.hidden)}: choose one with --sheet."
+        raise InputError(
+            f"None of the sheets {listed(names)} has a table of numbers."
+            + hidden * bool(workbook.hidden)
+        )
     return fallback
 
 

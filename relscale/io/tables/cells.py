@@ -16,7 +16,10 @@ MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan", "null", "none", "missing"}
     | {".", "..", "...", "?", "-", "--", "–", "—"}
 )
+UNCALCULATED = "#FORMULA?"
+"""Stands for a formula whose value the workbook does not hold."""
 
+_ERROR = re.compile(r"#(DIV/0!|VALUE!|REF!|NUM!|NULL!|NAME\?|SPILL!|CALC!|FORMULA\?)")
 _TIDY = str.maketrans({"−": "-", "–": "-", "’": "'", "$": None, "€": None, "£": None, "¥": None})
 _EXPONENT = r"(?:[eE][+-]?\d+|[dD][+-]\d+)?"
 # How accountants write a negative number.
@@ -94,6 +97,11 @@ def is_word(cell: str) -> bool:
     return cell.strip().lower() not in MISSING and not is_number(cell)
 
 
+def is_error(cell: str) -> bool:
+    """What a spreadsheet shows where a number was meant."""
+    return bool(_ERROR.fullmatch(cell.strip()))
+
+
 def choose_notation(
     cells: Iterable[str], decimal: str | None, separator: str, notes: list[str]
 ) -> Notation:
@@ -123,6 +131,8 @@ def choose_notation(
 
 def complaint(cell: str) -> str:
     """Why a cell in a column of numbers was refused."""
+    if cell == UNCALCULATED:
+        return "the formula has no stored value; open the workbook, recalculate it and save it"
     if is_number(cell):
         return f"{quoted(cell)} leaves the decimal mark in doubt; set --decimal to '.' or ','"
     return f"{quoted(cell)} is not a finite number"

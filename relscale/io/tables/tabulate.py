@@ -14,7 +14,14 @@ from relscale.io.contents import Table
 from relscale.io.limits import check_shape
 from relscale.io.options import Options
 from relscale.io.tables import margins
-from relscale.io.tables.cells import choose_notation, complaint, fraction, is_number, is_word
+from relscale.io.tables.cells import (
+    choose_notation,
+    complaint,
+    fraction,
+    is_error,
+    is_number,
+    is_word,
+)
 from relscale.io.tables.layout import Row, find_layout, is_footer, is_remark
 from relscale.io.wording import listed, quoted
 
@@ -77,6 +84,10 @@ class Tabulator:
         cells = row.cells[row.reach > self.width and is_word(row.cells[0]) :]
         claimed = self.notation.numbers((cells + [""] * self.width)[: self.width])
         claimed[np.isinf(claimed)] = np.nan
+        name = self._header[0]
+        is_numbered = margins.may_number_rows(name) or margins.is_index_name(name) or not name
+        if is_numbered and any(self._header) and claimed[0] == self._blocks[-1][-1, 0] + 1:
+            claimed[0] = np.nan
         parts = [margins.sums_along(block, 0) for block in self._blocks]
         return margins.adds_up(claimed, *np.sum(parts, axis=0))
 
@@ -159,7 +170,7 @@ class Tabulator:
                 continue
             if column not in self._faults:
                 spare[column] = "empty" if self._header[column] else "blank"
-            elif is_word(self._faults[column][1]):
+            elif is_word(first := self._faults[column][1]) and not is_error(first):
                 spare[column] = "text"
         return with_row_names(spare, self._header, values)
 
@@ -209,7 +220,7 @@ def _text_columns(sample: Sequence[Row], width: int) -> list[int]:
     balance = [0] * width
     for row in sample:
         for column, cell in enumerate(row.cells[:width]):
-            balance[column] += -1 if is_number(cell) else is_word(cell)
+            balance[column] += -1 if is_number(cell) or is_error(cell) else is_word(cell)
     return [column for column in range(width) if balance[column] > 0]
 
 

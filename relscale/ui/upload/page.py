@@ -20,6 +20,7 @@ from relscale.ui.jobs import ServerLimits
 from relscale.ui.presence import stop_when_left
 from relscale.ui.upload import results
 from relscale.ui.upload.form import Form
+from relscale.ui.upload.paste import paste_box
 from relscale.ui.upload.progress import watch
 from relscale.ui.upload.samples import Sample
 from relscale.ui.upload.tables import in_page_terms, note_list, plain_text, preview
@@ -35,8 +36,9 @@ _RESULT_VIEWS = {
 # A job that ends this soon shows its answer with no progress bar in between.
 _QUICK_SECONDS = 0.4
 _FORMATS = (
-    "Tables (CSV, TSV, text, xlsx), arrays (npy, npz, mat, mtx), models (MPS, LP, ine, ext, "
-    "OR-Library, nfg), meshes (OBJ, PLY, STL, OFF, XYZ), scenes and saved runs, gzipped or not."
+    "Tables (CSV, text, Excel, Parquet, Feather, Stata, JSON), arrays (npy, npz, mat, mtx), models "
+    "(MPS, LP, ine, ext, OR-Library, nfg, COBRA, SBML), points (OBJ, PLY, STL, OFF, XYZ, PCD), "
+    "scenes and saved runs, gzipped or not."
 )
 
 
@@ -47,7 +49,9 @@ def upload_page() -> None:
         left, right = st.columns([3, 1], gap="medium")
     workspace.collect()
     with right, st.container(key="panel"):
-        _uploader(workspace)
+        with st.container(horizontal=True, vertical_alignment="center", key="upload-source"):
+            _uploader(workspace)
+            paste_box(workspace.serial, _open)
         contents, notes, refusal = _panel(workspace)
     if workspace.runs != st.session_state.get(_SEEN) and workspace.outcome:
         st.session_state[_SEEN] = workspace.runs

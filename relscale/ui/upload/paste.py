@@ -1,0 +1,24 @@
+"""Cells copied from a spreadsheet, which arrive as text with tabs between them."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+FILE_NAME = "pasted.tsv"
+_HINT = "Copy the cells in Excel, Sheets or Numbers, with their header, and paste them here."
+
+
+def paste_box(serial: int, receive: Callable[[str, bytes], None]) -> None:
+    """Each file has a new `serial`, so the box closes and empties once its cells are read."""
+    key = f"upload-paste-{serial}"
+
+    def submit() -> None:
+        if (cells := st.session_state.get(key, "")).strip():
+            receive(FILE_NAME, cells.encode(errors="replace"))
+
+    with (
+        st.popover("Paste", key=f"{key}-box"),
+        st.form(f"{key}-form", border=False, width=420),
+    ):
+        st.text_area("Cells", key=key, height=180, placeholder=_HINT, label_visibility="collapsed")
+        st.form_submit_button("Use these cells", on_click=submit, type="primary")
