@@ -2,9 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+LOWEST := $(VENV)/lowest
 BIOME := npx --yes @biomejs/biome@2.6.11
 
-.PHONY: run test test-install lint format bench pictures
+.PHONY: run test test-install test-lowest lint format bench pictures
 
 run: $(VENV)/.app
 	$(BIN)/relscale app $(ARGS)
@@ -14,6 +15,9 @@ test: $(VENV)/.test
 
 test-install: $(VENV)/.test
 	$(BIN)/python -m pytest -q tests/browser/installation.py
+
+test-lowest: $(LOWEST)/.test
+	PYTHONDONTWRITEBYTECODE= $(LOWEST)/bin/python -m pytest -q -p no:cacheprovider tests/io tests/cli $(ARGS)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -41,4 +45,11 @@ $(VENV)/.app: pyproject.toml constraints.txt | $(BIN)/python
 
 $(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) ".[$*]"
+	touch $@
+
+$(LOWEST)/.test: pyproject.toml constraints.txt .ci/lowest.py | $(BIN)/python
+	$(PYTHON) -m venv --clear --without-pip $(LOWEST)
+	$(PYTHON) .ci/lowest.py > $(LOWEST)/constraints.txt
+	$(BIN)/python -m pip --python $(LOWEST)/bin/python install --quiet --no-compile \
+		--constraint $(LOWEST)/constraints.txt --editable ".[test-lowest]"
 	touch $@

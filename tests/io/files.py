@@ -10,6 +10,7 @@ import numpy as np
 import scipy.io
 from scipy import sparse
 
+import relscale as rs
 from relscale.io.options import Options
 from relscale.io.problems import read_problem
 
@@ -25,6 +26,12 @@ def upload(name, content):
 
 def read(name, content, kind=None, **options):
     return read_problem(upload(name, content), kind, Options(**options))
+
+
+def optimum(problem):
+    result = rs.solve(problem, delta=1e-7)
+    assert result.status == "solved"
+    return result.value
 
 
 def written(write, *arguments, **keywords):
@@ -181,7 +188,46 @@ NFG_OUTCOMES = """NFG 1 R "a { game }" { "A" "B" }
 { { "" 4, -4 } { "" 1/2, -1/2 } { "x" 1, -1 } }
 1 0 0 1 2 3
 """
+COBRA_JSON = """{"metabolites": [{"id": "a"}], "reactions": [
+{"id": "uptake", "metabolites": {"a": 1}, "lower_bound": 0, "upper_bound": 10},
+{"id": "grow-1", "metabolites": {"a": -2}, "lower_bound": 0, "upper_bound": "inf",
+ "objective_coefficient": 1}]}
+"""
+SBML = """<?xml version="1.0" encoding="UTF-8"?>
+<sbml xmlns:fbc="http://www.sbml.org/sbml/level3/version1/fbc/version2"><model>
+<listOfSpecies><species id="M_a"/><species id="M_food" boundaryCondition="true"/></listOfSpecies>
+<listOfParameters>
+<parameter id="zero" value="0"/><parameter id="ten" value="10"/><parameter id="any" value="INF"/>
+</listOfParameters>
+<listOfReactions>
+<reaction id="R_uptake" fbc:lowerFluxBound="zero" fbc:upperFluxBound="ten">
+<listOfReactants><speciesReference species="M_food"/></listOfReactants>
+<listOfProducts><speciesReference species="M_a"/></listOfProducts></reaction>
+<reaction id="R_grow__45__1" fbc:lowerFluxBound="zero" fbc:upperFluxBound="any">
+<listOfReactants><speciesReference species="M_a" stoichiometry="2"/></listOfReactants></reaction>
+</listOfReactions>
+<fbc:listOfObjectives fbc:activeObjective="growth">
+<fbc:objective fbc:id="other" fbc:type="minimize"/>
+<fbc:objective fbc:id="growth" fbc:type="maximize"><fbc:listOfFluxObjectives>
+<fbc:fluxObjective fbc:reaction="R_grow__45__1" fbc:coefficient="1"/>
+</fbc:listOfFluxObjectives></fbc:objective></fbc:listOfObjectives>
+</model></sbml>
+"""
+OCTAVE = """# Created by Octave 8.4.0
+# name: model|# type: scalar struct|# ndims: 2| 1 1|# length: 6
+# name: S|# type: sparse matrix|# nnz: 2|# rows: 1|# columns: 2|1 1 1|1 2 -1||
+# name: lb|# type: double_range|# base, limit, increment|1 2 1||
+# name: ub|# type: matrix|# rows: 2|# columns: 1| 5| Inf||
+# name: c|# type: bool matrix|# ndims: 2| 1 2| 0| 1||
+# name: osenseStr|# type: sq_string|# elements: 1|# length: 3|min||
+# name: rxns|# type: cell|# rows: 2|# columns: 1
+# name: <cell-element>|# type: string|# elements: 1|# length: 2|in||
+# name: <cell-element>|# type: string|# elements: 1|# length: 3|out||
+""".replace("|", "\n")
 MODEL_FILES = {
+    "cobra.json": (COBRA_JSON, "lp"),
+    "a.xml": (SBML, "lp"),
+    "octave.txt": (OCTAVE, "lp"),
     "a.mps": (MPS, "lp"),
     "a.lp": (LP, "covering"),
     "a.ine": (INE, "lp"),

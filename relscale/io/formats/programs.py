@@ -32,7 +32,7 @@ _HARMLESS = re.compile(
     re.IGNORECASE,
 )
 _COBRA_REMARKS = re.compile(
-    r"(.*\.)?((met|rxn|gene|comp|protein|model|subSystem|gr|confidence)\w*(\..*)?|rev|rules|ctrs)"
+    r"(met|rxn|gene|comp|protein|model|subSystem|gr|confidence)\w*|rev|rules|ctrs"
 )
 _LIMITING = re.compile(r"sense|bound|direction|goal|^(min|max)|^[lu]b$", re.IGNORECASE)
 
@@ -215,7 +215,7 @@ def _usual_lower_bound(names: set[str], notes: list[str]) -> float:
 
 
 def _leave_out(left: Mapping[str, Any], is_flux: bool, notes: list[str]) -> None:
-    rest = [name for name in left if not (is_flux and _COBRA_REMARKS.fullmatch(name))]
+    rest = [name for name in left if not (is_flux and _COBRA_REMARKS.fullmatch(leaf(name)))]
     refuse_unread(name for name in rest if could_limit(name, left[name]))
     if rest:
         notes.append(f"Left out the arrays {listed(rest)}.")

@@ -95,7 +95,7 @@ def _contacts(problem: InscribedEllipsoid, result: Result) -> Mapping[str, Array
 INSCRIBE = Description[InscribedEllipsoid](
     kind=methods.INSCRIBE,
     title="Inscribed ellipsoid",
-    statement="Maximise the volume of an ellipsoid inside {x : Ax ≤ b}, perhaps with equations and bounds.",
+    statement="Maximise the volume of an ellipsoid inside {x : Ax ≤ b}.",
     value_name="log of the greatest volume",
     reading=Reading(
         lambda read: read.polytope(),
