@@ -33,7 +33,7 @@ export function movedRow(row, part, place, grain) {
   return [...place, ...row.slice(place.length)];
 }
 
-function distanceToSide(point, from, to) {
+export function distanceToSide(point, from, to) {
   const side = add(to, from, -1);
   const share = Math.min(1, Math.max(0, dot(add(point, from, -1), side) / (dot(side, side) || 1)));
   return norm(add(add(from, side, share), point, -1));

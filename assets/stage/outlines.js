@@ -25,11 +25,15 @@ function placer({ center, matrix }) {
   return (unit) => center.map((value, axis) => value + dot(lower[axis], unit));
 }
 
-const CIRCLE = range(97).map((i) => [Math.cos((i * Math.PI) / 48), Math.sin((i * Math.PI) / 48)]);
+const circle = (half) =>
+  range(2 * half + 1).map((i) => [Math.cos((i * Math.PI) / half), Math.sin((i * Math.PI) / half)]);
+const [CIRCLE, FINE_CIRCLE] = [circle(48), circle(480)];
 
-export function ovalOutline(oval) {
+// An ellipse far larger than the `size` of the view needs more corners.
+export function ovalOutline(oval, size = Infinity) {
   const place = placer(oval);
-  if (oval.center.length === 2) return CIRCLE.map(place);
+  const isLarge = oval.matrix[0][0] + oval.matrix[1][1] > (4 * size) ** 2;
+  if (oval.center.length === 2) return (isLarge ? FINE_CIRCLE : CIRCLE).map(place);
   const rings = [(a, b) => [a, b, 0], (a, b) => [a, 0, b], (a, b) => [0, a, b]];
   return rings.flatMap((ring) => [...CIRCLE.map(([a, b]) => place(ring(a, b))), null]);
 }

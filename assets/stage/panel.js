@@ -4,6 +4,7 @@ import { element, svg } from "./dom.js";
 import { CONFIG, flatLayout, solidLayout } from "./layouts.js";
 import { drawMotion } from "./motion.js";
 import { cameraOf, projectionOf, rangesOf } from "./projection.js";
+import { atBeat } from "./story.js";
 import { prepared, tracesOf } from "./traces.js";
 
 export class Panel {
@@ -55,7 +56,7 @@ export class Panel {
 
   // Returns whether the view is now up to date. A redraw would interrupt a pan or an orbit.
   draw(theme, moment) {
-    const step = `${moment.k},${moment.share}`;
+    const step = `${moment.k},${moment.share},${JSON.stringify(moment.beat)}`;
     const needsPlotly =
       this.isStale || (step !== this.plotted && this.plotTracks.some((track) => track.moves));
     if (needsPlotly && this.isHeld) return false;
@@ -69,7 +70,7 @@ export class Panel {
       const context = this.context(theme, moment);
       drawMotion(
         this.motion,
-        this.motionTracks.flatMap((track) => tracesOf(track, context)),
+        this.motionTracks.flatMap((track) => tracesOf(track, atBeat(track, context))),
         projection,
       );
       this.moved = motion;
@@ -77,14 +78,14 @@ export class Panel {
     return Boolean(projection);
   }
 
-  context(theme, { k, share, nextK }) {
+  context(theme, { k, share, nextK, beat }) {
     const frame = Math.max(
       0,
       this.view.ks.findLastIndex((own) => own <= k),
     );
     const size = Math.min(...this.box[1].map((high, i) => high - this.box[0][i]));
     const glides = this.view.ks[frame + 1] === nextK;
-    return { dim: this.dim, theme, box: this.box, size, k, frame, share: glides ? share : 0 };
+    return { dim: this.dim, theme, box: this.box, size, k, frame, beat, share: glides ? share : 0 };
   }
 
   layout(theme) {
@@ -109,7 +110,7 @@ export class Panel {
   redraw(theme, context) {
     // Traces that never move are kept as they are, so that Plotly sees no change in them.
     this.traces = this.plotTracks.map((track, i) =>
-      this.isStale || track.moves ? tracesOf(track, context) : this.traces[i],
+      this.isStale || track.moves ? tracesOf(track, atBeat(track, context)) : this.traces[i],
     );
     const traces = [...this.traces.flat(), ...this.anchor()];
     this.Plotly.react(this.plot, traces, this.layout(theme), CONFIG).then(() => (this.isDrawn = true));
@@ -126,7 +127,9 @@ export class Panel {
   // The current frame as a figure that stands alone, with `extra` tracks on top.
   figure(theme, moment, extra) {
     const context = this.context(theme, moment);
-    const data = [...this.tracks, ...extra.map(prepared)].flatMap((track) => tracesOf(track, context));
+    const data = [...this.tracks, ...extra.map(prepared)].flatMap((track) =>
+      tracesOf(track, atBeat(track, context)),
+    );
     const legend = { orientation: "h", y: 1, yanchor: "bottom" };
     return {
       data: [...data, ...this.anchor()],

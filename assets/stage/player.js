@@ -44,6 +44,15 @@ export class Player {
     return Math.max(0, this.ks.length - 1);
   }
 
+  get frame() {
+    return Math.floor(this.position);
+  }
+
+  // In frames a second, at normal speed.
+  get rate() {
+    return Math.max(1.5, this.last / SECONDS_PER_RUN);
+  }
+
   // A new run opens solved. The same run, drawn another way, keeps its place.
   load(ks, { isSameRun, loops }) {
     this.ks = ks;
@@ -83,7 +92,7 @@ export class Player {
   }
 
   advance(now) {
-    const rate = Math.max(1.5, this.last / SECONDS_PER_RUN) * Number(this.speed.value);
+    const rate = this.rate * Number(this.speed.value);
     if (this.position < this.last) {
       this.position = Math.min(
         this.last,
@@ -97,7 +106,7 @@ export class Player {
   // Where playback stands: a frame, and the share of the way to the next.
   tick(now) {
     if (this.isPlaying) this.advance(now);
-    const frame = Math.floor(this.position);
+    const { frame } = this;
     const k = this.ks[frame] ?? 0;
     const text = this.ks.length
       ? `step ${k.toLocaleString("en")} of ${this.ks.at(-1).toLocaleString("en")}`

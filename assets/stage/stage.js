@@ -3,11 +3,12 @@
 import { ChartPanel, legendKey } from "./charts.js";
 import { element } from "./dom.js";
 import { Editor } from "./editor.js";
+import { Guide } from "./guide.js";
 import { saveImage } from "./images.js";
 import { handleTracks } from "./layers.js";
 import { Panel } from "./panel.js";
-import { Player } from "./player.js";
 import { Pointer } from "./pointer.js";
+import { StoryPlayer } from "./story.js";
 import { readTheme } from "./theme.js";
 import { Toolbar } from "./toolbar.js";
 
@@ -20,7 +21,7 @@ export class Stage {
     this.Plotly = Plotly;
     this.send = send;
     this.editor = new Editor(null);
-    this.player = new Player();
+    this.player = new StoryPlayer();
     this.toolbar = new Toolbar(this.editor, {
       fit: () => this.fit(),
       save: (format) => this.save(format),
@@ -43,6 +44,7 @@ export class Stage {
       part("facts", { hidden: "" }),
       part("graphs"),
     );
+    this.guide = new Guide(this);
     this.node.stage = this;
     parent.append(this.node);
     this.listeners = new AbortController();
@@ -73,6 +75,7 @@ export class Stage {
     const dims = picture.views.map((view) => view.extent[0].length);
     if (String(dims) !== String(this.panels.map((panel) => panel.dim))) this.buildPanels(dims);
     for (const [i, view] of picture.views.entries()) this.panels[i].setView(view);
+    this.guide.load(picture.guide);
     this.notice.textContent = picture.notice;
     // An editor keeps the charts' room, or the view would jump when the first point goes in.
     this.graphs.hidden = !picture.charts.length && !this.commands;
@@ -109,7 +112,7 @@ export class Stage {
   tick(now) {
     this.request = requestAnimationFrame((later) => this.tick(later));
     if (!this.picture || !this.theme || !this.node.clientWidth) return;
-    const moment = this.player.tick(now);
+    const moment = this.guide.direct(this.player.tick(now), now);
     this.moment = moment;
     this.toolbar.draw(this.commands, this.panels[0]?.dim);
     if (this.hasStaleLegend) this.drawLegend();
@@ -119,9 +122,13 @@ export class Stage {
     const isDrawn = this.panels.map((panel) => panel.draw(this.theme, moment)).every(Boolean);
     if (this.hasStaleCharts && !isViewsTurn) this.drawCharts();
     for (const pointer of this.pointers) pointer.draw(this.theme);
+    this.guide.draw(this.theme, moment);
     const k = moment.k + moment.share * ((moment.nextK ?? moment.k) - moment.k);
     for (const chart of this.charts) chart.moveCursor(k);
-    const state = { busy: String(this.editor.isBusy || !isDrawn), k: String(moment.k) };
+    const state = {
+      busy: String(this.editor.isBusy || !isDrawn || this.guide.camera.isMoving),
+      k: String(moment.k),
+    };
     for (const [name, value] of Object.entries(state))
       if (this.node.dataset[name] !== value) this.node.dataset[name] = value;
   }
@@ -178,8 +185,8 @@ export class Stage {
     const remove = () => editor.remove(editor.active);
     const plain = {
       " ": () => player.toggle(),
-      arrowleft: () => player.step(-1),
-      arrowright: () => player.step(1),
+      arrowleft: () => (event.shiftKey ? player.stepLine(-1) : player.step(-1)),
+      arrowright: () => (event.shiftKey ? player.stepLine(1) : player.step(1)),
       delete: remove,
       backspace: remove,
       escape: () => this.present(false),

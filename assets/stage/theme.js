@@ -41,6 +41,8 @@ export function readTheme(node) {
     axis: dark ? "#4c4c4c" : "#cccccc",
     font: { family: style.fontFamily, size: parseFloat(style.fontSize) * 0.82, color: style.color },
     colour: (role) => HUES[ROLES[role]][Number(dark)],
+    // Text needs more contrast than a line does.
+    ink: (role) => `color-mix(in srgb, ${HUES[ROLES[role]][Number(dark)]} 85%, ${style.color})`,
     signature: style.color + style.backgroundColor + style.fontSize,
   };
 }

@@ -129,8 +129,8 @@ const BUILDERS = {
     return brush.filled ? [brush.surface({ points, triangles }), lines] : [lines];
   },
 
-  Oval(oval, brush, { dim }, track) {
-    const outline = oval.center ? outlines.ovalOutline(oval) : [];
+  Oval(oval, brush, { dim, size }, track) {
+    const outline = oval.center ? outlines.ovalOutline(oval, size) : [];
     if (!brush.filled) return [brush.line(outline)];
     if (dim === 2) return [brush.area(outline, { width: track.width })];
     return [brush.surface(oval.center ? outlines.ovalSurface(oval) : outlines.fans([])), brush.line(outline)];

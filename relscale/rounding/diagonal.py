@@ -58,12 +58,17 @@ def diagonal_roundings(boxes: Boxes) -> Iterator[DiagonalRounding]:
         if farthest <= n * (1 + 1e-14):
             return
         corner = boxes.squares.row(index)
-        beta = float(np.sum((corner / squared_radii - 1) ** 2))
-        alpha = min(1.0, (farthest - n) / (beta + (farthest - n) * math.sqrt(beta)))
+        alpha = diagonal_step_size(corner / squared_radii, farthest)
         squared_radii = (1 - alpha) * squared_radii + alpha * corner
         weights = weights * (1 - alpha)
         weights[index] += alpha
         info = {"index": index, "step_size": alpha, "leverage": farthest}
+
+
+def diagonal_step_size(squares: Array, total: float) -> float:
+    """For a corner with these squared coordinates, in units of the semi-axes, and their sum."""
+    beta, excess = float(np.sum((squares - 1) ** 2)), total - len(squares)
+    return min(1.0, excess / (beta + excess * math.sqrt(beta)))
 
 
 def _iterate(boxes: Boxes, state: DiagonalRounding) -> EllipsoidIterate:

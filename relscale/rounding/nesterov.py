@@ -44,7 +44,7 @@ def nesterov(problem: Rounding, settings: Settings) -> Steps:
         )
         if radius <= max(n, 1) * (1 + 1e-14):
             return AT_FLOAT_LIMIT
-        alpha = 2 / (n + 1) * (radius - n) / (radius - 1)
+        alpha = shift_step_size(radius, n)
         before, ellipsoid = ellipsoid, grow(ellipsoid, rows.row(index), alpha)
         moves.append((index, alpha))
         if n == 1 or len(moves) % max(_REFRESH_STEPS, 2 * n) == 0:
@@ -56,6 +56,10 @@ def nesterov(problem: Rounding, settings: Settings) -> Steps:
         weights = weights * (1 - share)
         weights[index] += share
         info = {"index": index, "step_size": alpha, "leverage": radius**2}
+
+
+def shift_step_size(radius: float, n: int) -> float:
+    return 2 / (n + 1) * (radius - n) / (radius - 1)
 
 
 def _new_distances(rows: Rows, before: Grown, distances: Array, index: int, alpha: float) -> Array:

@@ -102,13 +102,15 @@ def method_controls(desk: Desk, problem: Problem) -> None:
         "Method",
         list(offered),
         list(offered).index(chosen),
-        help="\n".join(f"- **{name}**: {method.summary}" for name, method in offered.items()),
+        format_func=lambda name: offered[name].label,
+        help="\n".join(f"- **{method.label}**: {method.summary}" for method in offered.values()),
         **_bound(desk, "method", chosen, partial(desk.set, "method")),
     )
     st.multiselect(
         "Compare with",
         [name for name in offered if name != chosen],
         others,
+        format_func=lambda name: offered[name].label,
         max_selections=2,
         select_all=False,
         placeholder="Compare with…",

@@ -8,6 +8,7 @@ import numpy as np
 
 from relscale.core.trace import History
 from relscale.core.wording import counted
+from relscale.views.guide import method_of, with_guide
 from relscale.views.runs import Outcome, solve_scene
 from relscale.views.scenes import default_scene, page_named
 from relscale.views.stage.convergence import comparison_charts, convergence_charts
@@ -37,13 +38,13 @@ def scene_picture(page: Page, scene: Scene, outcome: Outcome) -> Json:
         shown = picture(page.draw(scene, runs[0]), runs[0].trace.history)
     else:
         shown = picture(page.draw(scene, None), notice=outcome.notice)
-    return with_handles(shown, page, scene)
+    return with_guide(with_handles(shown, page, scene), page, scene, outcome)
 
 
 def teaser(page_name: str) -> Json:
-    """A page's default scene, without charts."""
+    """A page's default scene, without charts or a listing."""
     page, scene = page_named(page_name), default_scene(page_name)
-    return {**scene_picture(page, scene, solve_scene(page, scene)), "charts": []}
+    return {**scene_picture(page, scene, solve_scene(page, scene)), "charts": [], "guide": None}
 
 
 def with_handles(shown: Json, page: Page, scene: Scene) -> Json:
@@ -71,7 +72,9 @@ def _comparison(page: Page, scene: Scene, runs: Sequence[Run]) -> Json:
     ]
     charts = comparison_charts(runs, [page.guarantee(scene, run) for run in runs])
     views = [
-        encode_view(replace(drawing, views=[replace(drawing.views[0], title=run.method)]), 0)
+        encode_view(
+            replace(drawing, views=[replace(drawing.views[0], title=method_of(run).label)]), 0
+        )
         for run, drawing in zip(runs, drawings, strict=True)
     ]
     return {**picture(Drawing([], frames=frames, charts=charts)), "views": views}
@@ -84,4 +87,4 @@ def _standing(run: Run, drawing: Drawing, k: int) -> Fact:
         f"{result.status} in {counted(result.nit, 'step')}" if k >= result.nit else f"gap {gap:.2g}"
     )
     shown = bisect_right(drawing.frames, k, key=lambda frame: frame.k)
-    return Fact(run.method, value, drawing.frames[shown - 1].caption if shown else "")
+    return Fact(method_of(run).label, value, drawing.frames[shown - 1].caption if shown else "")

@@ -1,6 +1,7 @@
 """Starting the app and a browser, and using the stage as a person would."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -169,9 +170,10 @@ class App:
         return self.settle()
 
     def choose(self, label, option):
-        """From a select box or a multiselect."""
+        """From a select box or a multiselect. A method goes by its name, which follows its title."""
         self.page.get_by_role("combobox", name=label).click()
-        self.page.get_by_role("option", name=option, exact=True).click()
+        name = re.compile(rf"(^|· ){re.escape(option)}$".replace("/", r"\/"))
+        self.page.get_by_role("option", name=name).click()
         if label == "Compare with":
             self.settle().page.keyboard.press("Escape")
         return self.settle()

@@ -14,6 +14,7 @@ from relscale.core.recorder import Recording
 from relscale.core.result import Result
 from relscale.core.step import Known, Step
 from relscale.sublinear.section import SublinearIterate
+from relscale.views.pages import notations
 from relscale.views.pages.descent import (
     FULL_BUDGET,
     ROUND_FIRST,
@@ -185,6 +186,7 @@ PAGE = Page(
     name="fit",
     title="Chebyshev and L1 fits",
     how=_HOW,
+    notation=notations.fit,
     layers=(Layer("points", "point", label=""),),
     settings=(
         Choice("norm", "Follow the bounds of", "max", _NAMES),

@@ -7,6 +7,9 @@ from relscale.core.errors import InputError
 from relscale.core.step import Step
 from relscale.line.problems import LineIntersection
 from relscale.line.steps import LineIterate
+from relscale.views.pages import notations
+from relscale.views.pages.attempts import line_turns
+from relscale.views.pages.causes import with_neighbours
 from relscale.views.pages.descent import action, theorem_curve
 from relscale.views.pages.hulls import hull_shape, polar_corners
 from relscale.views.stage.drawing import Drawing, Fact, Frame, View, extent_of
@@ -32,6 +35,7 @@ chapter 3 (Theorem 3.2.25 and Algorithms 10 to 12).
 """
 
 _BODY, _POLAR = 0, 1
+_BY_TANGENT = "increase", "decrease", "drop", "vertex", "reweight"
 
 
 def _problem(scene: Scene) -> LineIntersection:
@@ -66,10 +70,13 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
         if point is not None and run.result.success:
             mark = Points([point], 13, symbol="diamond", role="optimum", name="optimum", view=view)
             shapes.append(mark)
-    return Drawing(views, shapes, [_frame(points, direction, step) for step in run.trace])
+    steps = with_neighbours(run.trace)
+    return Drawing(
+        views, shapes, [_frame(points, direction, before, step) for before, step, _ in steps]
+    )
 
 
-def _frame(points: Array, direction: Array, step: Step) -> Frame:
+def _frame(points: Array, direction: Array, before: Step | None, step: Step) -> Frame:
     iterate: LineIterate = step.iterate
     products = points @ iterate.normal
     tau, phi = step.lower, float(np.abs(products).max())
@@ -103,10 +110,24 @@ def _frame(points: Array, direction: Array, step: Step) -> Frame:
         )
     if "step_size" in step.info:
         shapes.append(chosen_point(points[int(step.info["index"])]))
+    if before and step.event in _BY_TANGENT and not step.stage:
+        shapes += _tangent(points, before, step)
     caption = (
         f"{_action(step)} The line leaves Q between {figure(tau, 5)} d and {figure(phi, 5)} d."
     )
     return Frame(step.k, caption, shapes, _six_problems(iterate, tau, phi))
+
+
+def _tangent(points: Array, before: Step, step: Step) -> list[Shape]:
+    """The old ellipsoid's tangent, and the way from it to the chosen point or its mirror image."""
+    normal, tau = before.iterate.normal, before.lower
+    shapes: list[Shape] = [Plane(normal, tau, role="chosen", name="tangent", width=1.2)]
+    if "step_size" in step.info:
+        point = points[int(step.info["index"])]
+        tip = point if point @ normal >= 0 else -point
+        foot = tip - normal * (tip @ normal - tau) / (normal @ normal)
+        shapes.append(Arrows([foot], [tip], role="chosen", width=1.5))
+    return shapes
 
 
 def _action(step: Step) -> str:
@@ -164,6 +185,7 @@ PAGE = Page(
     name="line",
     title="A line through a body",
     how=_HOW,
+    notation=notations.line,
     layers=(
         Layer("points", "point"),
         Layer("direction", "direction", "vector", "direction", least=1, most=1, label="d"),
@@ -192,5 +214,6 @@ PAGE = Page(
     options=lambda scene, method: {"start": scene["start"], "choice": scene["choice"]},
     guarantee=lambda scene, run: theorem_curve(run, "max", len(scene.layers["points"])),
     scene_of=_scene_of,
+    turns=lambda scene, run: line_turns(scene.rows("points"), scene.rows("direction")[0], run),
     steps=1000,
 )

@@ -12,6 +12,9 @@ from relscale.rounding.enclosing import EnclosingEllipsoid
 from relscale.rounding.inscribed.problem import InscribedEllipsoid
 from relscale.rounding.iterate import EllipsoidIterate
 from relscale.rounding.problem import Rounding
+from relscale.views.pages import notations
+from relscale.views.pages.attempts import rounding_turns
+from relscale.views.pages.causes import hull_with, with_neighbours
 from relscale.views.pages.hulls import hull_shape
 from relscale.views.pages.inequalities import format_inequalities
 from relscale.views.pages.inscribed import (
@@ -109,7 +112,11 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
     shapes = [hull_shape(corners, name="body")]
     if len(images):
         shapes.append(Points(images, 6, symbol="circle-open", role="body", name="mirror image"))
-    frames = [_frame(points, run, step) for step in run.trace] if run else []
+    frames = (
+        [_frame(corners, run, before, step) for before, step, _ in with_neighbours(run.trace)]
+        if run
+        else []
+    )
     if run:
         outer = run.trace[-1].iterate.outer
         reach = np.sqrt(np.diag(outer.matrix))
@@ -118,15 +125,20 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
     return Drawing([View(extent)], shapes, frames)
 
 
-def _frame(points: Array, run: Run, step: Step) -> Frame:
+def _frame(corners: Array, run: Run, before: Step | None, step: Step) -> Frame:
+    """`corners` are the points, then each block of their mirror images."""
     iterate: EllipsoidIterate = step.iterate
+    points = corners[: len(iterate.weights)]
     shapes: list[Shape] = [
         Oval(iterate.outer, role="outer", name="outer ellipsoid", fill=0.05, trail=4, glide=True),
         Oval(iterate.inner, role="inner", name="inner ellipsoid", fill=0.22, trail=4, glide=True),
         weighted_points(points, iterate.weights),
     ]
     if "step_size" in step.info:
-        shapes.append(chosen_point(points[int(step.info["index"])]))
+        chosen = corners[int(step.info["index"]) :: len(points)]
+        shapes.append(chosen_point(chosen[0]))
+        if before and isinstance(run.problem, Rounding):
+            shapes += hull_with(before.iterate.inner, chosen)
     if isinstance(run.problem, Rounding):
         standing = f"The ratio is {figure(iterate.ratio)}; the target is "
         standing += f"{figure(run.problem.target)}."
@@ -218,6 +230,7 @@ PAGE = Page(
     name="rounding",
     title="Round a body",
     how=_HOW,
+    notation=notations.rounding,
     layers=(
         Layer("points", "point", when=lambda scene: _form(scene) == "corners"),
         wall_layer(lambda scene: _form(scene) == "walls"),
@@ -242,4 +255,5 @@ PAGE = Page(
     preferred=("khachiyan", "nesterov", "diagonal", "away", "newton"),
     scene_of=_scene_of,
     guarantee=_guarantee,
+    turns=lambda scene, run: rounding_turns(scene.rows("points"), _mirror_images(scene), run),
 )

@@ -11,9 +11,12 @@ from relscale.core.errors import InputError
 from relscale.core.problem import Problem
 from relscale.core.result import Result
 from relscale.core.trace import Trace
+from relscale.views.stage.camera import Camera
 from relscale.views.stage.drawing import Drawing, Series
+from relscale.views.stage.notation import Notation
 from relscale.views.stage.scene import Layer, Scene
 from relscale.views.stage.settings import Choice, Names, Number, Setting, Text
+from relscale.views.stage.turn import Turns
 
 DELTAS = (0.5, 1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8)
 MOST_STEPS = 300_000
@@ -65,6 +68,10 @@ class Page:
     downloads: Callable[[Scene, Run], Sequence[Download]] = lambda scene, run: ()
     scene_of: Callable[[Any], Scene | None] = lambda problem: None
     """The scene that poses a script's problem, if this page can draw it. For `animate`."""
+    notation: Callable[[Scene], Notation] = lambda scene: Notation()
+    """Without one, the problem's line is the statement of its kind."""
+    camera: Callable[[Scene], Camera | None] = lambda scene: None
+    turns: Callable[[Scene, Run], Turns | None] = lambda scene, run: None
     delta: float = 1e-4
     steps: int = 2000
     """The default limit. An edit must repaint quickly even when a run reaches it."""

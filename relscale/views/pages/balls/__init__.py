@@ -6,7 +6,11 @@ from types import ModuleType
 import numpy as np
 
 from relscale.balls.problems import BallInclusion, FarthestPoint
+from relscale.views.pages import notations
 from relscale.views.pages.balls import intersecting, polygon, subset
+from relscale.views.pages.balls.frames import in_view
+from relscale.views.pages.balls.regions import CLOSE_UP
+from relscale.views.stage.camera import Camera
 from relscale.views.stage.page import Page
 from relscale.views.stage.scene import Layer, Scene, drawable
 from relscale.views.stage.settings import Choice, Number, Slider, Text
@@ -75,6 +79,8 @@ PAGE = Page(
     name="balls",
     title="Intersecting balls",
     how=_HOW,
+    notation=notations.balls,
+    camera=lambda scene: None if scene["view"] == "subset" else Camera(in_view, CLOSE_UP, 200),
     layers=(
         Layer("balls", "ball", "ball", most=_MOST_BALLS, new=(_RADIUS,), when=_in("balls")),
         Layer("corners", "corner", most=_MOST_BALLS, when=_in("polygon")),

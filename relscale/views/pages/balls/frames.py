@@ -13,6 +13,7 @@ from relscale.balls.weighted import WeightedTest, least_epsilon
 from relscale.core.arrays import Array
 from relscale.core.step import Step
 from relscale.views.pages.balls.regions import CLOSE_UP, SCENE, contour_shape, level_curves, sphere
+from relscale.views.pages.causes import half_kept, with_neighbours
 from relscale.views.stage.drawing import Chart, Frame, Series
 from relscale.views.stage.marks import figure, quoted_bounds
 from relscale.views.stage.page import Run
@@ -27,8 +28,8 @@ def farthest_frames(run: Run, problem: FarthestPoint, reach: float) -> list[Fram
         for number, step in last_steps.items()
     }
     frames = []
-    for step in run.trace:
-        shapes = []
+    for _, step, after in with_neighbours(run.trace):
+        shapes = next_ellipsoid(step, after)
         if number := step.info.get("test"):
             shapes.append(contour_shape(curves[number], int(number), CLOSE_UP))
         for view in SCENE, CLOSE_UP:
@@ -53,8 +54,24 @@ def probe_shapes(iterate: FarthestIterate | FeasibilityIterate, view: int) -> li
             Oval(iterate.ellipsoid, role="iterate", name=name, fill=0.1, trail=2, view=view),
             Plane(slope, float(slope @ x), role="iterate", width=1.2, dash="dash", view=view),
         ]
+        if len(x) == 2 and slope.any():
+            shapes.append(half_kept(iterate.ellipsoid, slope, view))
     name = "" if is_close else "iterate"
     return [*shapes, Points([x], role="iterate", name=name, trail=8 * is_close, view=view)]
+
+
+def next_ellipsoid(step: Step, after: Step | None) -> list[Shape]:
+    if after is None or step.event != "cut" or after.event != "cut":
+        return []
+    return [Oval(after.iterate.ellipsoid, role="outer", name="next", width=1.2, view=CLOSE_UP)]
+
+
+def in_view(step: Step) -> Array | None:
+    """A box of about the ellipse's area, so that a thin one still shows its width."""
+    if (ellipse := getattr(step.iterate, "ellipsoid", None)) is None:
+        return None
+    reach = abs(float(np.linalg.det(ellipse.factor))) ** (1 / ellipse.dimension)
+    return np.array([ellipse.center - reach, ellipse.center + reach])
 
 
 def _test(run: Run, problem: FarthestPoint, step: Step) -> RadiusTest:

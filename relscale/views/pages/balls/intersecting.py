@@ -15,8 +15,14 @@ from relscale.core.errors import InputError
 from relscale.core.step import Step
 from relscale.geometry.shapes import Ball
 from relscale.views.pages.balls import regions
-from relscale.views.pages.balls.frames import farthest_frames, probe_shapes, radius_charts
+from relscale.views.pages.balls.frames import (
+    farthest_frames,
+    next_ellipsoid,
+    probe_shapes,
+    radius_charts,
+)
 from relscale.views.pages.balls.regions import CLOSE_UP, SCENE
+from relscale.views.pages.causes import with_neighbours
 from relscale.views.stage.drawing import Drawing, Frame, View, extent_of
 from relscale.views.stage.marks import coordinates, figure, optimum
 from relscale.views.stage.page import Run
@@ -63,7 +69,8 @@ def draw(scene: Scene, run: Run | None) -> Drawing:
     reach = float(np.ptp(close, axis=0).max()) / 1.5
     if is_feasibility:
         shapes += _penalty_contours(run.problem, reach)
-        return Drawing(_views(whole, close), shapes, [_penalty_frame(step) for step in run.trace])
+        frames = [_penalty_frame(step, after) for _, step, after in with_neighbours(run.trace)]
+        return Drawing(_views(whole, close), shapes, frames)
     frames = farthest_frames(run, run.problem, reach)
     return Drawing(_views(whole, close), shapes, frames, radius_charts(run))
 
@@ -129,7 +136,7 @@ def _penalty_contours(posed: ConvexFeasibility, reach: float) -> list[Shape]:
     return [regions.contour_shape(regions.level_curves(total, lowest, reach), 1, CLOSE_UP)]
 
 
-def _penalty_frame(step: Step) -> Frame:
+def _penalty_frame(step: Step, after: Step | None) -> Frame:
     if step.upper == 0:
         caption = "G is 0 here: this point lies in every ball."
     else:
@@ -137,4 +144,4 @@ def _penalty_frame(step: Step) -> Frame:
     if step.lower > 0:
         caption += f" Multipliers prove G ≥ {figure(step.lower)} everywhere: no point is common."
     shapes = [shape for view in (SCENE, CLOSE_UP) for shape in probe_shapes(step.iterate, view)]
-    return Frame(step.k, caption, shapes)
+    return Frame(step.k, caption, shapes + next_ellipsoid(step, after))

@@ -9,6 +9,7 @@ from relscale.applications.design.problem import OptimalDesign
 from relscale.applications.design.run_sheet import RunSheet
 from relscale.core.errors import InputError
 from relscale.core.wording import counted
+from relscale.views.pages import notations
 from relscale.views.pages.design.experiment import (
     candidate_layer,
     design_of,
@@ -114,6 +115,7 @@ PAGE = Page(
     name="design",
     title="Experiments",
     how=_HOW,
+    notation=notations.design,
     layers=(
         _candidates("points", "candidate"),
         _candidates("range", "corner of the range", symbol="square", least=2, most=2),

@@ -7,6 +7,7 @@ import numpy as np
 from relscale.applications.games.problem import MatrixGame
 from relscale.applications.packing.problems import Packing
 from relscale.core.arrays import as_dense
+from relscale.views.pages import notations
 from relscale.views.pages.descent import FULL_BUDGET, ROUND_FIRST, descent_options, theorem_curve
 from relscale.views.pages.game.packing import draw_packing, packing_problem
 from relscale.views.pages.game.strategies import draw_game
@@ -76,6 +77,7 @@ PAGE = Page(
     name="game",
     title="Games and packing",
     how=_HOW,
+    notation=notations.game,
     dims=(2,),
     layers=(
         Layer("limits", "constraint", symbol="square", most=40, when=_is_packing),

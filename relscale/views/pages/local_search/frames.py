@@ -47,6 +47,15 @@ def frame_of(region: Region, run: Run, step: Step, size: float) -> Frame:
     return Frame(step.k, _caption(region, step), shapes, _facts(region.cost, step))
 
 
+def in_view(step: Step) -> Array | None:
+    """The move and its sampling ball."""
+    iterate = step.iterate
+    if not isinstance(iterate, SearchIterate) or step.event == "start":
+        return None
+    reach = 0.0 if iterate.ball is None else np.linalg.norm(iterate.ball.factor, axis=1)
+    return np.array([iterate.origin - reach, iterate.origin + reach, iterate.point])
+
+
 def _bracket(cost: Array, bracket: tuple[float, float]) -> list[Shape]:
     ends = [end for end in bracket if math.isfinite(end)]
     opacity = 0.6 if len(cost) == 2 else 0.25

@@ -13,7 +13,8 @@ from relscale.views.stage.shapes import Mesh, Shape
 
 Membership = Callable[[Array], np.ndarray]
 """True or False for each row."""
-_HALVINGS = 14
+# In 2-D the camera comes close.
+_HALVINGS = {2: 18, 3: 14}
 
 
 def border_points(
@@ -34,7 +35,7 @@ def border_points(
         room = np.abs(np.where(directions > 0, box[1], box[0]) - center)
         far = (room / np.maximum(np.abs(directions), 1e-12)).min(axis=1)
     low, high = far * 1e-5, far
-    for _ in range(_HALVINGS):
+    for _ in range(_HALVINGS[dim]):
         middle = np.sqrt(low * high)
         is_inside = inside(center + middle[:, None] * directions)
         low[is_inside], high[~is_inside] = middle[is_inside], middle[~is_inside]

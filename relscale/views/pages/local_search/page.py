@@ -9,12 +9,14 @@ from relscale.core.arrays import Array
 from relscale.core.errors import InputError
 from relscale.core.status import Status
 from relscale.localsearch.moves import SearchIterate
+from relscale.views.pages import notations
 from relscale.views.pages.local_search.chance_set import DEMANDS, ChanceRegion
 from relscale.views.pages.local_search.flat_sets import CubeRegion, PolytopeRegion
-from relscale.views.pages.local_search.frames import frame_of, walked_path
+from relscale.views.pages.local_search.frames import frame_of, in_view, walked_path
 from relscale.views.pages.local_search.region import Region
 from relscale.views.pages.local_search.round_sets import BallRegion, EllipseRegion
 from relscale.views.pages.polytopes import FORMS, inequality_box, random_polytope, wall_layer
+from relscale.views.stage.camera import Camera
 from relscale.views.stage.drawing import Chart, Drawing, Series, View, extent_of
 from relscale.views.stage.marks import coordinates, optimum
 from relscale.views.stage.page import Page, Run
@@ -143,6 +145,7 @@ PAGE = Page(
     name="local_search",
     title="Local search",
     how=_HOW,
+    notation=notations.local_search,
     layers=(
         Layer("points", "corner", when=_is("corners")),
         wall_layer(_is("walls")),
@@ -170,6 +173,7 @@ PAGE = Page(
     random=_random,
     preferred=("random-greedy",),
     options=_options,
+    camera=lambda scene: Camera(in_view),
     delta=1e-3,
     steps=600,
     iterates=240,

@@ -8,6 +8,8 @@ from relscale.core.errors import InputError
 from relscale.core.step import Step
 from relscale.core.wording import counted
 from relscale.sublinear.problem import SublinearMin
+from relscale.views.pages import notations
+from relscale.views.pages.causes import with_neighbours
 from relscale.views.pages.descent import (
     FULL_BUDGET,
     ROUND_FIRST,
@@ -20,6 +22,7 @@ from relscale.views.pages.subgradient.section import level_lines, section_view
 from relscale.views.pages.subgradient.space import (
     constraint,
     level_sets,
+    next_point,
     step_shapes,
     vector_arrows,
 )
@@ -82,7 +85,12 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
     space = View(extent, "In the rounded metric" if scene["rounded"] else "")
     section, on_section = section_view(landscape, run, best, mu)
     arrow = 0.15 * float(np.ptp(extent, axis=0).max())
-    frames = [_frame(step, step_shapes(step, normal, turn, arrow), scene.dim) for step in run.trace]
+    frames = [
+        _frame(
+            step, step_shapes(step, normal, turn, arrow) + next_point(step, after, turn), scene.dim
+        )
+        for _, step, after in with_neighbours(run.trace)
+    ]
     return Drawing([space, section], shapes + on_section, frames)
 
 
@@ -135,6 +143,7 @@ PAGE = Page(
     name="subgradient",
     title="Subgradients and smoothing",
     how=_HOW,
+    notation=notations.subgradient,
     layers=(
         Layer("vectors", "vector", "vector", most=40, when=_is_editable),
         Layer(

@@ -56,3 +56,10 @@ def step_shapes(step: Step, normal: Array, turn: Array, arrow_length: float) -> 
         tip = x + downhill * arrow_length / np.linalg.norm(downhill)
         shapes.append(Arrows([x], [tip], role="chosen", name="− subgradient", trail=2))
     return [*shapes, Points([x], 10, role="iterate", name="iterate", trail=8)]
+
+
+def next_point(step: Step, after: Step | None, turn: Array) -> list[Shape]:
+    if after is None or after.event not in ("subgradient", "gradient"):
+        return []
+    place = after.iterate.x @ turn
+    return [Points([place], 13, symbol="circle-open", role="iterate", name="next point")]

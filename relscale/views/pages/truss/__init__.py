@@ -3,6 +3,7 @@
 import numpy as np
 
 from relscale.io.formats.truss_file import truss_text
+from relscale.views.pages import notations
 from relscale.views.pages.truss.bars import draw
 from relscale.views.pages.truss.exports import bars_csv, bars_svg
 from relscale.views.pages.truss.site import scene_of, truss_of
@@ -72,6 +73,7 @@ PAGE = Page(
     name="truss",
     title="Trusses",
     how=_HOW,
+    notation=notations.truss,
     layers=(
         # Of handles at one place, the later one is dragged.
         Layer("outline", "corner", "outline", "body", "square", most=40, label="", when=_is_flat),
