@@ -1,7 +1,7 @@
 // A 2-D view that zooms with the iterate. Its inset shows the whole drawing, or else the close-up.
 
 import { button, svg } from "./dom.js";
-import { handleTracks } from "./layers.js";
+import { handlesOf, handleTracks } from "./layers.js";
 import { drawMotion } from "./motion.js";
 import { atBeat } from "./story.js";
 import { prepared, tracesOf } from "./traces.js";
@@ -9,6 +9,7 @@ import { prepared, tracesOf } from "./traces.js";
 const EASING_MS = 160;
 // The inset's own pixels. It is shown smaller, which thins its lines.
 const SIDE = 220;
+const GAP = 4;
 
 const sizeOf = ([low, high]) => Math.max(high[0] - low[0], high[1] - low[1]);
 const middleOf = ([low, high]) => low.map((value, i) => (value + high[i]) / 2);
@@ -18,6 +19,9 @@ function towards(box, target, share) {
   const miss = Math.max(...moved.flat().map((value, i) => Math.abs(value - target.flat()[i])));
   return miss < 0.01 * sizeOf(target) ? target : moved;
 }
+
+const around = (a, b) =>
+  [Math.min, Math.max].map((pick, end) => a[end].map((value, i) => pick(value, b[end][i])));
 
 function frameOf([low, high], toPixel) {
   const [[left, bottom], [right, top]] = [toPixel(low), toPixel(high)];
@@ -48,7 +52,7 @@ export class Camera {
   }
 
   get isClose() {
-    return this.panel.box === this.box && sizeOf(this.box) < 0.8 * sizeOf(this.panel.view.extent);
+    return this.panel.box === this.box && this.hasLeft;
   }
 
   swap() {
@@ -58,6 +62,7 @@ export class Camera {
 
   engage() {
     if (this.panel.isZoomed) this.panel.fit();
+    this.hasLeft = this.isClose;
     this.box = this.panel.box;
     this.isEngaged = true;
   }
@@ -81,7 +86,31 @@ export class Camera {
     if (!this.isMoving || panel.isHeld || panel.isDragging) return;
     const isCalm = matchMedia("(prefers-reduced-motion: reduce)").matches;
     panel.box = this.box = towards(this.box, target, isCalm ? 1 : -Math.expm1(-elapsed / EASING_MS));
+    this.hasLeft = this.box !== panel.view.extent;
     panel.isStale = true;
+  }
+
+  // In the corner that is farthest from every handle, and from the close-up.
+  place({ toPixel, inset: [top, right, bottom, left] }, close) {
+    const { node, view } = this.panel;
+    const handles = view.editable ? handlesOf(this.stage.editor.layers, 2) : [];
+    const pixels = this.isClose
+      ? []
+      : [middleOf(close), ...handles.map((handle) => handle.place)].map(toPixel);
+    const side = this.inset.offsetWidth;
+    const corners = [top + GAP, node.clientHeight - bottom - GAP - side].flatMap((y) =>
+      [node.clientWidth - right - GAP - side, left + GAP].map((x) => [x, y]),
+    );
+    const room = (corner) =>
+      Math.min(
+        ...pixels.map((pixel) =>
+          Math.max(...pixel.map((value, i) => Math.abs(value - corner[i] - side / 2))),
+        ),
+      );
+    const [x, y] =
+      corners.find((corner) => room(corner) > side / 2 + 4 * GAP) ??
+      corners.sort((a, b) => room(b) - room(a))[0];
+    Object.assign(this.inset.style, { left: `${x}px`, top: `${y}px` });
   }
 
   draw(theme, moment) {
@@ -97,7 +126,8 @@ export class Camera {
     this.marker.replaceChildren(...(close && !isClose ? [frameOf(close, projection.toPixel)] : []));
     if (!close) return;
     this.inset.title = this.inset.ariaLabel = isClose ? "Show the whole drawing" : "Zoom in and follow";
-    const box = isClose ? panel.view.extent : close;
+    this.place(projection, close);
+    const box = isClose ? around(panel.view.extent, close) : close;
     const [size, middle] = [sizeOf(box), middleOf(box)];
     const toPixel = ([x, y]) => [
       SIDE * (0.5 + (x - middle[0]) / size),

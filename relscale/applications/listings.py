@@ -13,7 +13,7 @@ GAME_AUTO = (
     Line("  Check every action; better replies join", "price", _BOUNDS),
 )
 
-BY_HIGHS = Line("If it is infeasible or unbounded, let HiGHS prove that", "solve")
+BY_HIGHS = Line("If it is infeasible or unbounded, let HiGHS prove that", "solve", is_aside=True)
 
 HIGHS = (
     Line("Scale the rows and columns by powers of two", "start"),

@@ -12,7 +12,7 @@ def _minimising(numbers: str) -> Listing:
         ),
         Line("  Cut $E$ by a subgradient; keep the half $H$", "cut"),
         Line("  $E^+$ ← the least ellipsoid around $H$", "cut"),
-        Line("  (Or just step against the subgradient)", "descend"),
+        Line("  Without $E$, just step against a subgradient", "descend", is_aside=True),
     )
 
 

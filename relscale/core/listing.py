@@ -17,6 +17,8 @@ class Line:
     (the index, from 1), `distance` (the leverage's root), `upper` and `bounds`."""
     stage: str = ""
     """A stage that has lines of its own runs only those."""
+    is_aside: bool = False
+    """It serves an option or a rare case, and shows only in a run that uses it."""
 
 
 Listing: TypeAlias = tuple[Line, ...]

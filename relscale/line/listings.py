@@ -3,7 +3,7 @@
 from relscale.core.listing import Line
 
 _START = Line("$w$ ← equal; $E$ is the ellipsoid of $U = Σ w_i a_i a_i^T$", "start")
-_ROUND = Line("If asked, round first", "start increase", stage="rounding")
+_ROUND = Line("If asked, round first", "start increase", stage="rounding", is_aside=True)
 _LOOP = Line("Until the bounds close:")
 _TANGENT = "  $T$ ← the tangent where the ray along $d$ leaves $E$"
 _PUSH = "  Push $T$ outwards; $a_j$ is the last point it meets"

@@ -60,12 +60,17 @@ WORKING_SET = (
 
 ROUND_AUTO = (
     *WORKING_SET,
-    Line("With sign symmetry, take the diagonal method's steps", "increase", "$j$ = {item}"),
+    Line(
+        "With sign symmetry, take the diagonal method's steps",
+        "increase",
+        "$j$ = {item}",
+        is_aside=True,
+    ),
 )
 
 INSCRIBED = (
     Line("Find a point inside $Q$, and coordinates in which $Q$ is roughly round", "start"),
-    Line("Stop if $Q$ is empty, unbounded or one point", "empty unbounded point"),
+    Line("Stop if $Q$ is empty, unbounded or one point", "empty unbounded point", is_aside=True),
     Line("Until the bounds close:"),
     Line("  Take in the sides that the ellipsoid crosses", "facets", "{working_set} sides"),
     Line(

@@ -11,7 +11,9 @@ from relscale.core.wording import counted
 from relscale.views.stage.marks import typeset
 
 
-def answer_panel(figures: Mapping[str, str], result: Result, reason: str = "") -> None:
+def answer_panel(
+    figures: Mapping[str, str], result: Result, reason: str = "", title: str = ""
+) -> None:
     """The first figure is the headline, and one called "Bounds" replaces the result's own."""
     (label, value), *others = figures.items()
     listed = dict(others)
@@ -20,12 +22,13 @@ def answer_panel(figures: Mapping[str, str], result: Result, reason: str = "") -
     rows = "".join(f"<dt>{escape(n)}</dt><dd>{escape(text)}</dd>" for n, text in listed.items())
     why = f"<details><summary>Why this holds</summary>{escape(reason)}</details>" * bool(reason)
     tone = "proved" if result.status.is_proved else "open"
+    method = f"{title} ({result.method})" if title else result.method
     st.html(
         f'<section class="rs-answer" aria-label="Answer" data-value="{result.value!r}">'
         f"<header><span>{escape(label)}</span>"
         f'<span class="rs-status rs-{tone}">{result.status}</span></header>'
         f'<p class="rs-headline">{escape(value)}</p><dl>{rows}</dl>'
-        f'<p class="rs-message">{escape(result.method)}, {counted(result.nit, "step")}. '
+        f'<p class="rs-message">{escape(method)}, {counted(result.nit, "step")}. '
         f"{escape(result.message)}</p>{why}</section>"
     )
 

@@ -13,6 +13,7 @@ from relscale.ui.navigation import enter
 from relscale.ui.sharing import desk_for, open_received, read_address, save_and_open, write_address
 from relscale.ui.stage import stage
 from relscale.ui.tables import layer_editor
+from relscale.views.guide import method_of
 from relscale.views.picture import picture, scene_picture, with_handles
 from relscale.views.runs import Outcome
 from relscale.views.stage.drawing import Drawing, View, extent_of
@@ -43,8 +44,10 @@ def _workspace(desk: Desk) -> None:
             if desk.warning:
                 warning_panel(desk.warning)
             if figures:
-                result = outcome.runs[0].result
-                answer_panel(figures, result, report_of(result).reason)
+                run = outcome.runs[0]
+                answer_panel(
+                    figures, run.result, report_of(run.result).reason, method_of(run).title
+                )
         with st.container():
             _settings(desk, advanced=False)
         with st.container():

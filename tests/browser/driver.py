@@ -170,7 +170,7 @@ class App:
         return self.settle()
 
     def choose(self, label, option):
-        """From a select box or a multiselect. A method goes by its name, which follows its title."""
+        """From a select box or a multiselect. A method goes by its name, not its title."""
         self.page.get_by_role("combobox", name=label).click()
         name = re.compile(rf"(^|· ){re.escape(option)}$".replace("/", r"\/"))
         self.page.get_by_role("option", name=name).click()

@@ -56,7 +56,7 @@ def subgradient(scene: Scene) -> Notation:
             "L": Symbol("direction", "Plane", view=0),
             "E": _INNER,
             "x": Symbol("iterate", names=("iterate",), is_cause=True),
-            "g": Symbol("chosen", "Arrows", is_cause=True),
+            "g": Symbol("chosen", view=0, is_cause=True),
             "x^+": Symbol("iterate", names=("next point",), is_cause=True),
         },
     )
@@ -111,7 +111,7 @@ def balls(scene: Scene) -> Notation:
             "x": Symbol("iterate", "Points", is_cause=True),
             "E": Symbol("iterate", "Oval", is_cause=True),
             "H": Symbol("iterate", "Plane Polygon", is_cause=True),
-            "E^+": Symbol("outer", names=("next",), is_cause=True),
+            "E^+": Symbol("outer", names=("next one",), is_cause=True),
         },
     )
 
@@ -132,21 +132,18 @@ def game(scene: Scene) -> Notation:
 
 
 def fit(scene: Scene) -> Notation:
-    symbols = {"y_i": _DATA, "t_i": _DATA, "f": Symbol("outer", names=("Chebyshev",))}
-    symbols["h"] = Symbol("inner", names=("L1",))
     return Notation(
         "Find the fit $f$ with the least $max_i |y_i − f(t_i)|$, "
         "and the fit $h$ with the least $Σ_i |y_i − h(t_i)|$.",
-        symbols,
+        {"y_i": _DATA, "t_i": _DATA, "f": Symbol("series-2"), "h": Symbol("series-1")},
     )
 
 
 def truss(scene: Scene) -> Notation:
-    bars = Symbol("tension", "Segments")
     return Notation(
-        "Share a volume among the bars $a_i$, so that the compliance "
-        "$d^T (Σ w_i a_i a_i^T)^{−1} d / 2$ under the load $d$ is least.",
-        {"a_i": Symbol("guide", "Segments"), "w": bars, "d": _ARROW, "a_j": _CHOSEN},
+        "Share a volume $w$ among bars, pulled $⊕$ or pushed $⊖$, so that the load $d$ "
+        "stores the least energy $d^T U(w)^{−1} d / 2$.",
+        {"⊕": Symbol("tension"), "⊖": Symbol("compression"), "d": _ARROW, "a_j": _CHOSEN},
     )
 
 

@@ -14,7 +14,11 @@ from relscale.views.stage.marks import figure, typeset
 
 def encode_listing(method: Method, steps: Sequence[Step], ks: Sequence[int]) -> Json:
     """`ks` are the timeline's steps. Each gets the lines of the last of `steps` up to it."""
-    listing, own = method.listing, [step.k for step in steps]
+    used = {at for step in steps for at in lines_run(method.listing, step)}
+    listing = tuple(
+        line for at, line in enumerate(method.listing) if at in used or not line.is_aside
+    )
+    own = [step.k for step in steps]
     shown = [steps[max(0, bisect_right(own, k) - 1)] for k in ks]
     return {
         "title": method.title or method.name,

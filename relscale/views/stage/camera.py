@@ -10,7 +10,7 @@ from relscale.core.step import Step
 
 _STEPS_AHEAD = 4
 # As multiples of the subject's size: a new window, and the largest that is kept.
-_ROOMY, _TOO_ROOMY = 2.0, 6.0
+_ROOMY, _TOO_ROOMY = 1.6, 4.5
 
 
 @dataclass(frozen=True)
@@ -23,29 +23,24 @@ class Camera:
 
     def windows(self, steps: Sequence[Step], extent: Array) -> list[Array | None]:
         """For each step, the corners of a square to show, or None for the whole `extent`."""
-        whole = float(np.ptp(extent, axis=0).max())
         subjects = [self.subject(step) for step in steps]
         windows: list[Array | None] = []
-        window = None
+        window = extent
         for at, subject in enumerate(subjects):
             if subject is None:
-                window = None
+                window = extent
             else:
                 ahead = [own for own in subjects[at : at + _STEPS_AHEAD] if own is not None]
-                window = self._framed(np.vstack(ahead), window, whole)
-            windows.append(window)
+                window = self._framed(np.vstack(ahead), window, extent)
+            windows.append(None if window is extent else window)
         return windows
 
-    def _framed(self, points: Array, window: Array | None, whole: float) -> Array | None:
+    def _framed(self, points: Array, window: Array, extent: Array) -> Array:
         low, high = points.min(axis=0), points.max(axis=0)
-        size = max(float((high - low).max()), whole / self.most_zoom / _ROOMY)
-        if window is None:
-            is_kept = whole <= _TOO_ROOMY * size
-        else:
-            is_inside = (window[0] <= low).all() and (high <= window[1]).all()
-            is_kept = bool(is_inside and window[1, 0] - window[0, 0] <= _TOO_ROOMY * size)
-        if is_kept:
-            return window
-        if not _ROOMY * size < whole / 2:
-            return None
+        least = float(np.ptp(extent, axis=0).max()) / self.most_zoom / _ROOMY
+        size = max(float((high - low).max()), least)
+        for known in window, extent:
+            holds = (known[0] <= low).all() and (high <= known[1]).all()
+            if holds and np.ptp(known, axis=0).max() <= _TOO_ROOMY * size:
+                return known
         return np.asarray((low + high) / 2 + np.array([[-0.5], [0.5]]) * _ROOMY * size)

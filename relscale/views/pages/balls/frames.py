@@ -63,14 +63,15 @@ def probe_shapes(iterate: FarthestIterate | FeasibilityIterate, view: int) -> li
 def next_ellipsoid(step: Step, after: Step | None) -> list[Shape]:
     if after is None or step.event != "cut" or after.event != "cut":
         return []
-    return [Oval(after.iterate.ellipsoid, role="outer", name="next", width=1.2, view=CLOSE_UP)]
+    return [Oval(after.iterate.ellipsoid, role="outer", name="next one", width=1.2, view=CLOSE_UP)]
 
 
 def in_view(step: Step) -> Array | None:
-    """A box of about the ellipse's area, so that a thin one still shows its width."""
+    """The ellipse, or the middle of a thin one, so that its width still shows."""
     if (ellipse := getattr(step.iterate, "ellipsoid", None)) is None:
         return None
-    reach = abs(float(np.linalg.det(ellipse.factor))) ** (1 / ellipse.dimension)
+    mean_radius = abs(float(np.linalg.det(ellipse.factor))) ** (1 / ellipse.dimension)
+    reach = np.minimum(np.linalg.norm(ellipse.factor, axis=1), 2 * mean_radius)
     return np.array([ellipse.center - reach, ellipse.center + reach])
 
 

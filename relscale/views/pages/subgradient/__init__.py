@@ -23,6 +23,7 @@ from relscale.views.pages.subgradient.space import (
     constraint,
     level_sets,
     next_point,
+    steepest_vector,
     step_shapes,
     vector_arrows,
 )
@@ -85,12 +86,12 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
     space = View(extent, "In the rounded metric" if scene["rounded"] else "")
     section, on_section = section_view(landscape, run, best, mu)
     arrow = 0.15 * float(np.ptp(extent, axis=0).max())
-    frames = [
-        _frame(
-            step, step_shapes(step, normal, turn, arrow) + next_point(step, after, turn), scene.dim
-        )
-        for _, step, after in with_neighbours(run.trace)
-    ]
+    frames = []
+    for _, step, after in with_neighbours(run.trace):
+        moving = step_shapes(step, normal, turn, arrow) + next_point(step, after, turn)
+        if scene["norm"] == "max" and "step_length" in step.info:
+            moving.append(steepest_vector(step, vectors, turn))
+        frames.append(_frame(step, moving, scene.dim))
     return Drawing([space, section], shapes + on_section, frames)
 
 

@@ -9,6 +9,7 @@ from relscale.core.step import Step
 from relscale.geometry.ellipsoid import Ellipsoid
 from relscale.views.pages.hulls import hull_shape
 from relscale.views.pages.subgradient.levels import Landscape
+from relscale.views.stage.marks import chosen_point
 from relscale.views.stage.shapes import Arrows, Oval, Plane, Points, Shape
 
 _LEVELS = {2: (0.5, 1.5, 2.0, 3.0), 3: ()}
@@ -56,6 +57,11 @@ def step_shapes(step: Step, normal: Array, turn: Array, arrow_length: float) -> 
         tip = x + downhill * arrow_length / np.linalg.norm(downhill)
         shapes.append(Arrows([x], [tip], role="chosen", name="− subgradient", trail=2))
     return [*shapes, Points([x], 10, role="iterate", name="iterate", trail=8)]
+
+
+def steepest_vector(step: Step, vectors: Array, turn: Array) -> Shape:
+    """The a_i that attains the maximum at x. It, or its negative, is the subgradient."""
+    return chosen_point(np.linalg.solve(turn, vectors[np.abs(vectors @ step.iterate.x).argmax()]))
 
 
 def next_point(step: Step, after: Step | None, turn: Array) -> list[Shape]:
