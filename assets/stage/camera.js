@@ -37,6 +37,9 @@ export class Camera {
     this.picture = svg("svg", { viewBox: `0 0 ${SIDE} ${SIDE}`, "aria-hidden": "true" });
     this.inset = button(this.picture, "", () => this.swap());
     this.inset.classList.add("rs-inset");
+    // Before the panel's own listeners, so that a click on the inset adds nothing to the drawing.
+    const shield = (event) => this.inset.contains(event.target) && event.stopPropagation();
+    stage.views.addEventListener("pointerdown", shield, { capture: true });
     this.marker = svg("svg", { class: "rs-overlay", "aria-hidden": "true" });
   }
 

@@ -16,7 +16,6 @@ export class Guide {
     this.listing = new Listing(stage.player, this.turn);
     this.highlight = new Highlight(stage);
     this.camera = new Camera(stage);
-    this.turn.listenOn(stage.views);
     stage.node.prepend(this.statement);
     stage.views.after(this.listing.node);
   }

@@ -24,11 +24,8 @@ export class Turn {
     );
     this.node = element("div", { class: "rs-turn", "aria-live": "polite", hidden: "" });
     this.overlay = svg("svg", { class: "rs-overlay rs-attempts", "aria-hidden": "true" });
-  }
-
-  // Before the panel's own listeners, so that a click picks a point and edits nothing.
-  listenOn(views) {
-    views.addEventListener("pointerdown", (event) => this.press(event), { capture: true });
+    // Before the panel's own listeners, so that a click picks a point and edits nothing.
+    stage.views.addEventListener("pointerdown", (event) => this.press(event), { capture: true });
   }
 
   load(offer) {

@@ -7,7 +7,7 @@ _LOOP = Line("While the cost still falls:")
 _ENDINGS = (
     Line("  On the paper's schedule, narrow the bracket", "bisect", is_aside=True),
     Line("Repair $x$, and bound the least cost if possible", "settle", "bounds {bounds}"),
-    Line("If $K$ is smoothed, go on, as a rule in a sharper $K$", "shrink resume", is_aside=True),
+    Line("Sharpen $K$ unless $x$ lags, and go on", "shrink resume", is_aside=True),
 )
 _TRIED = "radius {radius}; {rejected} rejected"
 

@@ -51,11 +51,5 @@ def _of_run(shown: Json, page: Page, scene: Scene, run: Run) -> Json:
 
 
 def _encode_camera(camera: Camera, run: Run, shown: Json) -> Json:
-    """A window is sent only for the frame at which it changes."""
-    windows = camera.windows(run.trace, np.array(shown["views"][camera.view]["extent"]))
-    cuts = [
-        [frame, None if window is None else plain(window)]
-        for frame, window in enumerate(windows)
-        if not frame or window is not windows[frame - 1]
-    ]
-    return {"view": camera.view, "cuts": cuts}
+    cuts = camera.cuts(run.trace, np.array(shown["views"][camera.view]["extent"]))
+    return {"view": camera.view, "cuts": [[frame, plain(window)] for frame, window in cuts]}

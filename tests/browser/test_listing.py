@@ -82,7 +82,7 @@ def test_the_camera_follows_the_walk(app):
     def scale():
         return np.linalg.norm(np.subtract(app.pixel([1, 0]), app.pixel([0, 0])))
 
-    app.open("local_search", "walk")
+    scene = app.open("local_search", "walk").scene
     whole = scale()
     app.press("Previous step")
     assert scale() > 2 * whole
@@ -90,6 +90,7 @@ def test_the_camera_follows_the_walk(app):
     assert np.isclose(scale(), whole, rtol=0.02)
     app.press("Zoom in and follow")
     assert scale() > 2 * whole
+    assert app.scene == scene
 
 
 def test_an_export_keeps_the_listing(app, tmp_path):

@@ -88,11 +88,15 @@ def test_the_camera_keeps_its_subject_in_view_and_comes_close(name, example):
     page, scene, outcome = solved(name, example)
     run, camera = outcome.runs[0], page.camera(scene)
     extent = page.draw(scene, run).views[camera.view].extent
-    windows = [extent if w is None else w for w in camera.windows(run.trace, extent)]
+    windows = [extent] * len(run.trace)
+    for at, window in camera.cuts(run.trace, extent):
+        windows[at:] = [extent if window is None else window] * len(windows[at:])
     for step, (low, high) in zip(run.trace, windows, strict=True):
         if (subject := camera.subject(step)) is not None:
             assert np.all((low <= subject) & (subject <= high))
-    assert min(np.ptp(window, axis=0).max() for window in windows) < np.ptp(extent, axis=0).max() / 3
+    assert (
+        min(np.ptp(window, axis=0).max() for window in windows) < np.ptp(extent, axis=0).max() / 3
+    )
 
 
 @pytest.mark.parametrize(

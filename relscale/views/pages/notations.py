@@ -153,7 +153,7 @@ _CRITERIA = {"D": "$det M$ greatest", "A": "$trace M^{−1}$ least", "c": "$c^T 
 def design(scene: Scene) -> Notation:
     return Notation(
         "Choose weights $w$ on the candidates $f_i$ that make "
-        f"{_CRITERIA[scene['criterion']]}, where $M = Σ w_i f_i f_i^T$.",
+        f"{_CRITERIA.get(scene['criterion'], 'the variance least')}, where $M = Σ w_i f_i f_i^T$.",
         {
             **_WEIGHTS,
             **dict.fromkeys(["c", "d"], _ARROW),

@@ -16,24 +16,23 @@ _ROOMY, _TOO_ROOMY = 1.6, 4.5
 @dataclass(frozen=True)
 class Camera:
     subject: Callable[[Step], Array | None]
-    """Points that must be in view at a step. None shows the whole drawing."""
+    """Points that must be in view at a step. None holds the camera still."""
     view: int = 0
     most_zoom: float = 40.0
     """Beyond this, the page's outlines are too coarse."""
 
-    def windows(self, steps: Sequence[Step], extent: Array) -> list[Array | None]:
-        """For each step, the corners of a square to show, or None for the whole `extent`."""
+    def cuts(self, steps: Sequence[Step], extent: Array) -> list[tuple[int, Array | None]]:
+        """Where in `steps` the window changes, and to what: a square's corners, or None for all."""
         subjects = [self.subject(step) for step in steps]
-        windows: list[Array | None] = []
+        cuts: list[tuple[int, Array | None]] = []
         window = extent
         for at, subject in enumerate(subjects):
-            if subject is None:
-                window = extent
-            else:
+            if subject is not None:
                 ahead = [own for own in subjects[at : at + _STEPS_AHEAD] if own is not None]
-                window = self._framed(np.vstack(ahead), window, extent)
-            windows.append(None if window is extent else window)
-        return windows
+                before, window = window, self._framed(np.vstack(ahead), window, extent)
+                if window is not before:
+                    cuts.append((at, None if window is extent else window))
+        return cuts
 
     def _framed(self, points: Array, window: Array, extent: Array) -> Array:
         low, high = points.min(axis=0), points.max(axis=0)

@@ -36,6 +36,8 @@ _OUTLINE_ROWS = 2048
 class ChanceRegion(Region):
     """The drawn ball gives the demand's mean and standard deviation."""
 
+    most_zoom = 20.0
+
     def __init__(self, scene: Scene) -> None:
         super().__init__(scene)
         *mean, spread = scene.rows("demand", 1)[0]

@@ -47,8 +47,9 @@ class PolytopeRegion(Region):
         if not len(corners):
             return shapes
         center = self.polytope.center_within(box)
-        for stage, gamma in enumerate(levels[: 3 if len(center) == 2 else 1]):
-            border = border_points(partial(self._is_within, gamma), center, box, seen, 480)
+        for stage, gamma in enumerate(levels[: 6 if len(center) == 2 else 1]):
+            inside = partial(self._is_within, gamma)
+            border = border_points(inside, center, box, seen, 480, self.sights)
             first = {"name": "smoothed set", "fill": 0.07, "width": 1.5}
             style = {"fill": 0.0, "width": 1, "dash": "dot"} if stage else first
             shapes.append(outline(border, role="outer", opacity=0.7, **style))
@@ -64,6 +65,8 @@ class PolytopeRegion(Region):
 
 class CubeRegion(Region):
     """Everything above and to the right of the drawn corners' hull."""
+
+    most_zoom = 20.0
 
     def __init__(self, scene: Scene) -> None:
         super().__init__(scene)

@@ -50,7 +50,7 @@ def frame_of(region: Region, run: Run, step: Step, size: float) -> Frame:
 def in_view(step: Step) -> Array | None:
     """The move and its sampling ball."""
     iterate = step.iterate
-    if not isinstance(iterate, SearchIterate) or step.event == "start":
+    if not isinstance(iterate, SearchIterate) or step.event in ("start", "settle", "bisect"):
         return None
     reach = 0.0 if iterate.ball is None else np.linalg.norm(iterate.ball.factor, axis=1)
     return np.array([iterate.origin - reach, iterate.origin + reach, iterate.point])

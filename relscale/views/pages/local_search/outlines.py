@@ -1,6 +1,6 @@
 """Drawing a convex set from its membership test, by rays from a point inside."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import combinations
 from typing import Any
@@ -13,16 +13,24 @@ from relscale.views.stage.shapes import Mesh, Shape
 
 Membership = Callable[[Array], np.ndarray]
 """True or False for each row."""
-# In 2-D the camera comes close.
-_HALVINGS = {2: 18, 3: 14}
+_HALVINGS, _CLOSE_HALVINGS = 14, 24
 
 
 def border_points(
-    inside: Membership, center: Array, box: Array, corners: Array | None = None, rays: int = 240
+    inside: Membership,
+    center: Array,
+    box: Array,
+    corners: Array | None = None,
+    rays: int = 240,
+    sights: Sequence[Array] = (),
 ) -> Array:
-    """Extra rays go towards `corners` and the lines between them, where the border bends most."""
+    """Extra rays go towards `corners` and the lines between them, where the border bends most,
+    and through `sights`, the windows that a camera shows in close-up."""
     dim, size = len(center), float(np.ptp(box, axis=0).max())
     directions = _spread_directions(dim, rays)
+    for window in sights:
+        around = _spread_directions(dim, 24) * np.ptp(window, axis=0)
+        directions = np.vstack([directions, window.mean(axis=0) + around - center])
     if corners is not None and 0 < len(corners) <= 16:
         shares = np.linspace(0, 1, 7 if dim == 3 else 2)[:, None]
         aims = np.vstack([corners, *(a + shares * (b - a) for a, b in combinations(corners, 2))])
@@ -35,7 +43,7 @@ def border_points(
         room = np.abs(np.where(directions > 0, box[1], box[0]) - center)
         far = (room / np.maximum(np.abs(directions), 1e-12)).min(axis=1)
     low, high = far * 1e-5, far
-    for _ in range(_HALVINGS[dim]):
+    for _ in range(_CLOSE_HALVINGS if len(sights) else _HALVINGS):
         middle = np.sqrt(low * high)
         is_inside = inside(center + middle[:, None] * directions)
         low[is_inside], high[~is_inside] = middle[is_inside], middle[~is_inside]

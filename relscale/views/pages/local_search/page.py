@@ -49,13 +49,14 @@ _SETS = {
     "chance": "Chance constraint",
     "cube": "Cube-smoothed set",
 }
-_REGIONS: dict[str, Callable[[Scene], Region]] = {
+_REGIONS: dict[str, type[Region]] = {
     **dict.fromkeys(FORMS, PolytopeRegion),
     "ellipse": EllipseRegion,
     "balls": BallRegion,
     "chance": ChanceRegion,
     "cube": CubeRegion,
 }
+_MOST_SIGHTS = 40
 _SCHEDULES = {"adaptive": "Adaptive", "paper": "The paper's"}
 
 
@@ -65,6 +66,10 @@ def _is(*sets: str) -> Callable[[Scene], bool]:
 
 def _region(scene: Scene) -> Region:
     return _REGIONS[scene["set"]](scene)
+
+
+def _camera(scene: Scene) -> Camera:
+    return Camera(in_view, most_zoom=_REGIONS[scene["set"]].most_zoom)
 
 
 def _options(scene: Scene, method: str) -> dict[str, Any]:
@@ -88,6 +93,11 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
     box = extent_of(handles, region.landmarks(), dim=scene.dim, margin=0.07, least=2)
     if run is None:
         return Drawing([View(box)], region.shapes(box, ()))
+    if scene.dim == 2:
+        windows = [
+            window for _, window in _camera(scene).cuts(run.trace, box) if window is not None
+        ]
+        region.sights = windows[-_MOST_SIGHTS:]
     gammas = [step.iterate.gamma for step in run.trace if isinstance(step.iterate, SearchIterate)]
     shapes = [*region.shapes(box, gammas), *walked_path(run)]
     charts = []
@@ -173,7 +183,7 @@ PAGE = Page(
     random=_random,
     preferred=("random-greedy",),
     options=_options,
-    camera=lambda scene: Camera(in_view),
+    camera=_camera,
     delta=1e-3,
     steps=600,
     iterates=240,

@@ -16,9 +16,14 @@ from relscale.views.stage.shapes import Shape
 class Region(ABC):
     """Building one may raise an `InputError` that says what to draw next."""
 
+    most_zoom = 1500.0
+    """How close the camera may come before the outline looks wrong."""
+
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
         self.handle: Array = scene.rows("start")[0]
+        self.sights: Sequence[Array] = ()
+        """The camera's close-ups, in which the outline must be fine."""
 
     @cached_property
     def cost(self) -> Array:

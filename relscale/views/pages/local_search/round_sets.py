@@ -80,7 +80,7 @@ class BallRegion(Region):
             for center, radius in zip(self.centers, self.radii, strict=True)
         ]
         if self._deepest is not None:
-            border = border_points(self.contains, self._deepest, box, rays=720)
+            border = border_points(self.contains, self._deepest, box, rays=720, sights=self.sights)
             shapes.append(outline(border, name="intersection", fill=0.18))
         return shapes
 
