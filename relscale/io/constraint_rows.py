@@ -11,6 +11,7 @@ from relscale.io.contents import Table
 from relscale.io.formats.bundles import named_array
 from relscale.io.selection import Selection
 from relscale.io.tables.cells import MISSING
+from relscale.io.tables.margins import is_total_name
 from relscale.io.wording import folded, listed, quoted
 
 SENSES = {
@@ -24,6 +25,7 @@ SENSES = {
 }
 _LETTERS = {"l": -1, "e": 0, "g": 1}
 _SENSE_NAMES = ("sense", "sign", "relation", "dir", "direction", "type", "op", "operator")
+_LEFT_SIDES = ("lhs", "used", "activity", "sumproduct")
 _DIRECTION = re.compile(r"(?<![a-z])(max|min)(?:imi[sz]e|imum|z)?(?![a-z])")
 _GAIN = re.compile(r"(?<![a-z])(profit|revenue)s?(?![a-z])")
 _QUANTITY = r"(?:(?:total|unit) )?(?:c|z|obj|objective(?: function)?|costs?|profits?|revenues?)"
@@ -66,6 +68,7 @@ def senses_of(selection: Selection, default: int, size: int, side: str = "b") ->
             )
         selection.notes.append(f"Each row is read as a·x {'≤' if default < 0 else '≥'} {side}.")
         return np.full(size, float(default))
+    _require_left_side(selection, column)
     words, senses = table.text[column], []
     for row in np.arange(len(words))[selection.rows]:
         senses.append(_LETTERS.get(folded(words[row]), sense_in(words[row])))
@@ -103,6 +106,9 @@ def take_objective(selection: Selection, sides: list[Array], given: Any) -> Obje
         )
     _require_no_conditions(table)
     if not rows:
+        _require_sides(table, sides)
+        if given is None:
+            _require_no_objective_in_words(table)
         return None
     row = (named or rows)[0]
     selection.set_rows_aside(rows)
@@ -194,6 +200,47 @@ def _goal(table: Table, row: int) -> str | None:
     if _DIRECTION.search(text) and not goal_in(text):
         raise InputError(f"Row {table.row_number(row)} says both min and max: {quoted(text)}.")
     return goal_in(text) or ("max" if _GAIN.search(text) else None)
+
+
+def _require_sides(table: Table, sides: list[Array]) -> None:
+    bare = np.flatnonzero(np.isnan(sides).all(axis=0)) if sides else ()
+    if len(bare) == 1:
+        raise InputError(
+            f"Row {table.row_number(bare[0])} has no value on its right-hand side. If it is the "
+            "objective, label it min or max."
+        )
+
+
+def _require_no_objective_in_words(table: Table) -> None:
+    for remark in table.remarks:
+        label, _, rest = remark.partition(" ")
+        if is_objective_name(label) and re.search(r"\d", rest):
+            raise InputError(
+                f"The remark {quoted(remark)} looks like the objective. Make it a row of the "
+                "table, or give the objective with --cost."
+            )
+
+
+def _require_left_side(selection: Selection, senses: int) -> None:
+    """The variables stand before the sense, without the sum that Excel's Solver wants there."""
+    table, columns = selection.table, selection.columns
+    if senses < min(columns) and senses - 1 in table.numeric:
+        raise InputError(
+            f"Column {quoted(table.names[senses])} stands between the side and the variables, so "
+            "it may be meant either way. Put the variables first."
+        )
+    name = folded(table.names[columns[-1]])
+    if selection.options.columns is not None or len(columns) < 2:
+        return
+    values = np.nan_to_num(np.asarray(table.values[:200, columns]))
+    is_sum = name in _LEFT_SIDES
+    if is_total_name(name) and len(values) >= len(columns):
+        is_sum = np.linalg.matrix_rank(values) == np.linalg.matrix_rank(values[:, :-1])
+    if is_sum and values[:, -1].any():
+        raise InputError(
+            f"Column {quoted(table.names[columns[-1]])} may hold each row's value, and not a "
+            "variable. Name the variables with --columns."
+        )
 
 
 def _require_no_conditions(table: Table) -> None:

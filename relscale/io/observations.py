@@ -1,5 +1,6 @@
 """Problems on a table whose rows are points, observations, strategies or balls."""
 
+import re
 from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 from typing import Any
@@ -98,7 +99,17 @@ def design(selection: Selection) -> Arguments:
 
 
 def game(selection: Selection) -> Arguments:
-    return {"payoff": selection.whole_matrix()}
+    """Payoffs for two players, such as (3,0), would pass for numbers with a decimal comma."""
+    payoff = selection.whole_matrix()
+    cells = [row[c].strip() for row in selection.table.head for c in selection.columns[:100]]
+    is_paired = all(re.fullmatch(r"\(?\d+,\d+\)?", cell) for cell in cells)
+    odd = [cell for cell in cells if cell.endswith((")", ",0"))]
+    if is_paired and odd and selection.options.decimal is None:
+        raise InputError(
+            f"{quoted(odd[0])} may be a payoff for each player. Give only the row player's, of a "
+            "zero-sum game, or set --decimal ',' if it is one number."
+        )
+    return {"payoff": payoff}
 
 
 def balls(selection: Selection, radius: float | None) -> tuple[Array, Array]:

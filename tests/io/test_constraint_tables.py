@@ -1,12 +1,60 @@
 """In a table of constraints or a game, no name is taken as evidence and no cell goes unread."""
 
+from contextlib import suppress
+from itertools import product
+
 import pytest
 
 import relscale as rs
+from relscale.io.saved.codec import encode
 from tests.io.files import read
+from tests.io.test_tables import SAVINGS, text
 
 ROWS = "hours,1,3,<=,6\nwood,1,1,<=,4\n"
 HEAD = "name,chairs,tables,sense,b\n"
+TABLES = {
+    "lp": [
+        ["name", "Stühle", "tables", "sense", "b"],
+        ["max", 3.5, 2, "", ""],
+        ["cost", 1, 3, "<=", 1600.5],
+        ["orders", 0, 1, ">=", 2],
+        ["total", 1, 1, "<=", 1300],
+    ],
+    "covering": [["name", "x", "y", "b"], ["c", 1.5, 3, ""], ["r", 1, 1, 2], ["s", 0, 2, 1000.5]],
+    "inscribe": [["x", "y", "b"], [1, 0, 2.5], [-1, 0, 2], [0, 1, 1200], [0, -1, 1]],
+    "game": [["choice", "Yes", "No"], ["Yes", 2.5, -1200.5], ["No", -1, 1], ["Später", 0, 3]],
+    "chance": [
+        ["name", "a", "b", "sense", "mean", "sd"],
+        ["min", 2, 3.5, "", "", ""],
+        ["need", 1, 1, ">=", 1100.5, 10],
+        ["cap", 1, 0, "<=", 60, 5],
+        ["fixed", 0, 1, ">=", 20, 0],
+    ],
+}
+
+
+def problem_in(content, kind):
+    return encode(read("a.csv", content, kind).problem)
+
+
+@pytest.mark.parametrize("kind", TABLES)
+@pytest.mark.parametrize("saving", [name for name in SAVINGS if name != "totals"])
+def test_a_resaved_table_gives_the_same_problem(kind, saving):
+    rows = TABLES[kind]
+    assert problem_in(SAVINGS[saving](rows), kind) == problem_in(text(rows), kind)
+
+
+@pytest.mark.parametrize("kind", TABLES)
+@pytest.mark.parametrize("filler", ["", "n/a", "-", "tbd"])
+def test_no_lost_cell_changes_the_problem_silently(kind, filler):
+    rows = TABLES[kind]
+    meant, misread = problem_in(text(rows), kind), []
+    for i, j in product(range(1, len(rows)), range(len(rows[0]))):
+        changed = [list(row) for row in rows]
+        changed[i][j] = filler
+        with suppress(rs.InputError):
+            misread += [(i, j)] * (problem_in(text(changed), kind) != meant)
+    assert not misread
 
 
 @pytest.mark.parametrize(
@@ -29,8 +77,11 @@ HEAD = "name,chairs,tables,sense,b\n"
         ("lp", "name,a,b,sense,limit\nmax,3,2,,\n" + ROWS, {}, 12),
         ("lp", "name,A,B,sense,b\nmax,3,2,,\n" + ROWS, {}, 12),
         ("lp", "x,y,note,b\n1,1,old,4\n", {"columns": "x,y", "cost": "-1,-2"}, -8),
+        ("lp", "max,3,2,,\n" + ROWS, {}, 12),
+        ("lp", HEAD + "Gewinn,3,2,,\n" + ROWS, {"cost": "gewinn", "maximize": True}, 12),
         ("packing", "name,x,y\na,2,1\nb,1,2\nc,3,3\n", {}, 1 / 3),
         ("min-l1", "a,b,c,d,rhs\n1,0,0,2,4\n", {}, 2),
+        ("game", ",10,20\nlow,4,5\nhigh,7,8\n", {}, 7),
         ("game", "choice,Yes,No\nYes,2,-1\nNo,-1,1\n", {}, 0.2),
         ("game", ",L,M,R\nT,3,1/2,2\nC,1,1/3,4\nB,2,0,1\n", {}, 0.5),
         ("game", ",L,R\nlow,0,1\nhigh,1,0\naverage,2,2\n", {}, 2),
@@ -58,6 +109,14 @@ def test_the_value_is_that_of_the_table_meant(kind, content, options, value):
         ("inscribe", "x,sense,b\n1,-1,4\n1,1,3\n", "'sense' holds numbers"),
         ("packing", "a,b,c\n1,2,3\n3,2,1\n", "'b' follows 'a'.*--vector"),
         ("game", ",L,R\nT,3,win\nC,1,lose\nB,2,0\n", "'R' holds text.*--columns"),
+        ("game", ",L,R\nT,3,1\nC,1,2\nB,,\n", "row 4 .* no values"),
+        ("lp", HEAD + "Gewinn,3,2,,\n" + ROWS, "Row 2 .* label it min or max"),
+        ("packing", "max 3x+2y\nname,x,y,b\nw,1,1,4\n", "looks like the objective"),
+        ("lp", "n,x,y,used,s,b\nmax,3,2,12,,\nw,1,1,4,<=,4\n", "'used' .*--columns"),
+        ("lp", "n,x,Total,s,b\nmax,3,12,,\nw,1,4,<=,4\n", "'Total' .*--columns"),
+        ("inscribe", "b,sense,x,y\n1,>=,1,0\n0,<=,1,0\n", "either way"),
+        ("game", "s L R\na 1 2\n#2 3 0\nc 1 1\n", "row 3 .* may be data"),
+        ("game", ',L,R\nT,"(3,3)","(0,5)"\nB,"(5,0)","(1,1)"\n', "each player"),
         ("game", "No,Yes\n1,3\n2,0\n", "'No' may only number the rows.*--columns"),
         ("game", ",L,R\nT,win,lose\nC,1,2\nB,2,0\n", "row 2 .* second header"),
     ],

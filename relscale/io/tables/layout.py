@@ -187,6 +187,10 @@ def _is_numbered_header(rows: Sequence[Row], numeric: list[int]) -> bool:
         corner = first.cells[0].strip()
         if not corner or (is_word(corner) and 1900 <= counts[0] <= 2100):
             return True
+    # Only a header leaves the corner above the rows' labels empty.
+    is_labelled = len(rows) > 1 and all(is_word(row.cells[0]) for row in rows[1:])
+    if is_labelled and not first.cells[0].strip():
+        return True
     # pandas numbers unnamed columns from 0, and writes a point in every float.
     is_floats = all("." in cell for row in rows[1:] for cell in row.filled if "e" not in cell)
     if counts_up and len(rows) > 1 and counts == list(range(first.reach)) and is_floats:

@@ -45,7 +45,7 @@ def choose_separator(lines: Sequence[str], given: str | None, decimal: str | Non
                 f"--separator must be one character, tab or space, not {quoted(given)}."
             )
         return separator
-    has_title = len(lines) > 1 and not lines[1].strip()
+    has_title, written = len(lines) > 1 and not lines[1].strip(), lines
     lines = [line for line in lines[:400] if line.strip()]
     lines = [line for line in lines if not line.startswith("#")] or lines
     # The later lines are past any title, and a few wide ones are enough.
@@ -54,7 +54,7 @@ def choose_separator(lines: Sequence[str], given: str | None, decimal: str | Non
     for separator in "\t;|":
         if _splits(data, separator) and not (separator == "\t" and _is_padded(data)):
             return separator
-    if _is_one_column(lines[has_title:], decimal):
+    if _is_one_column(lines[has_title:], decimal, written):
         return _ONE_COLUMN
     if _splits(data, ",") and not _has_spaced_decimal_commas(lines, data):
         return ","
@@ -90,7 +90,7 @@ def _is_padded(lines: Sequence[str]) -> bool:
     return len(spaced) == 1 and (is_mixed or len({len(row) for row in tabbed}) > 1)
 
 
-def _is_one_column(lines: Sequence[str], decimal: str | None) -> bool:
+def _is_one_column(lines: Sequence[str], decimal: str | None, written: Sequence[str]) -> bool:
     """Under a single name, 1,5 is either one number or two."""
     numbers = [line.strip() for line in lines if _DECIMAL_COMMA.fullmatch(line.strip())]
     others = [line for line in lines if not _DECIMAL_COMMA.fullmatch(line.strip())]
@@ -99,7 +99,8 @@ def _is_one_column(lines: Sequence[str], decimal: str | None) -> bool:
         return False
     if decimal is None and others and len(paired) == len(numbers):
         raise InputError(
-            f"{quoted(paired[0])} under {quoted(others[-1].strip())} may be one number or two. "
+            f"Row {[line.strip() for line in written].index(paired[0]) + 1}: {quoted(paired[0])} "
+            f"under {quoted(others[-1].strip())} may be one number or two. "
             "Set --decimal ',' for one, or --separator ',' for two."
         )
     return decimal == "," or (bool(others) and len(paired) < len(numbers))

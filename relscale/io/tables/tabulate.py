@@ -74,6 +74,8 @@ class Tabulator:
         for row in rows[end:]:
             if is_remark(row, self.width) or self._adds_up(row):
                 self._remarks.append(" ".join(row.filled))
+                if len(row.cells) == self.width and re.fullmatch(r"\w+", self._remarks[-1]):
+                    self._doubts.append(f"The cells of {row.describe()} have no values.")
                 self._notes.append(f"Left out below the data: {row.describe()}.")
             else:
                 self._notes.append(f"Kept {row.describe()}, which is not the sum of the others.")
@@ -142,6 +144,8 @@ class Tabulator:
             is_comment = first.startswith("#") and (self._is_aligned or len(row.filled) == 1)
             if is_comment and not re.fullmatch(r"#(N/A|\S+[!?])", first):
                 self._comments.append(row.number)
+                if len(row.filled) == self.width > 1 and all(map(is_number, row.filled[1:])):
+                    self._doubts.append(f"The comment in {row.describe()} may be data. Mend it.")
             else:
                 yield row
 
