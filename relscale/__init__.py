@@ -18,6 +18,7 @@ from relscale.applications.fits.problems import ChebyshevFit, L1Fit
 from relscale.applications.games.problem import MatrixGame
 from relscale.applications.lp.problem import LinearProgram
 from relscale.applications.packing.problems import Covering, Packing
+from relscale.applications.truss.lightest import LightestTruss
 from relscale.applications.truss.problem import Truss
 from relscale.auditing import audit
 from relscale.balls.feasibility.problem import ConvexFeasibility
@@ -70,6 +71,7 @@ __all__ = [
     "InscribedEllipsoid",
     "L1Fit",
     "LevelSet",
+    "LightestTruss",
     "LineIntersection",
     "LinearProgram",
     "LoadWarning",

@@ -54,6 +54,7 @@ DESCRIPTIONS: tuple[Description[Any], ...] = (
     farthest.INCLUSION,
     subset_sum.SUBSET_SUM,
     truss.TRUSS,
+    truss.LIGHTEST_TRUSS,
     searches.LEVEL_SET,
     searches.ORACLE,
 )

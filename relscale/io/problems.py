@@ -11,7 +11,7 @@ from relscale.core.labels import Labels
 from relscale.core.problem import Problem
 from relscale.io.contents import Document, LinearModel, Table
 from relscale.io.formats import Contents, read_file
-from relscale.io.formats.truss_file import read_truss
+from relscale.io.formats.truss_file import posed_as, read_truss
 from relscale.io.options import READING, Options
 from relscale.io.reader import Reader, clues_in
 from relscale.io.saved import run_from
@@ -135,13 +135,15 @@ def _refuse_unused(options: Options, allowed: tuple[str, ...], subject: str) -> 
 
 
 def _from_document(document: Document, kind: str | None, from_scene: SceneReader | None) -> Loaded:
+    notes: list[str] = []
     if document.is_result:
         run = run_from(document)
         if run.problem is None:
             raise InputError("This result was saved without its problem's data.")
         problem = run.problem
     elif "nodes" in document.fields:
-        problem = read_truss(document.fields)
+        fields, notes = posed_as(document.fields, kind)
+        problem = read_truss(fields)
     elif "page" not in document.fields:
         raise InputError("This JSON file is not a scene, a truss or a saved result.")
     elif from_scene is None:
@@ -150,4 +152,4 @@ def _from_document(document: Document, kind: str | None, from_scene: SceneReader
         problem = from_scene(document.fields)
     if kind not in (None, found := kind_of(problem).name):
         raise InputError(f"This file holds a problem of kind {found}, not {kind}.")
-    return Loaded(problem, describe(problem).labels_of(problem))
+    return Loaded(problem, describe(problem).labels_of(problem), tuple(notes))

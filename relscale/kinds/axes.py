@@ -27,6 +27,8 @@ class Axis:
     """If the entries are themselves places along another axis: that axis."""
     is_rows: bool = False
     """Whether it runs down the user's table."""
+    is_optional: bool = False
+    """Whether an array may lack this, its first axis. If it has it, each entry is a part."""
 
     def label(self, naming: Naming, index: int) -> str:
         return label_of(self.key(naming, int(index)))

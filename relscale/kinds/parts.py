@@ -85,9 +85,14 @@ def parts_of(record: Any, layout: Layout, naming: Naming, prefix: str = "") -> l
         if isinstance(value, Ellipsoid | EllipsoidSketch):
             pieces = _pieces(value, axes[0])
             parts += [Part(f"{name} {n}".strip(), a, on, naming) for n, a, on in pieces]
-        elif not is_scalar(value) and (array := np.asarray(value)).ndim in (1, 2):
-            parts.append(Part(name, array, axes[: array.ndim], naming))
-    return [part for part in parts if part.values.size]
+        elif not is_scalar(value):
+            arrays = {name: np.asarray(value)}
+            if axes[0].is_optional:
+                if arrays[name].ndim == len(layout[path]):
+                    arrays = {f"{name}, {axes[0].label(naming, k)}": a for k, a in enumerate(value)}
+                axes = axes[1:]
+            parts += [Part(n, a, axes[: a.ndim], naming) for n, a in arrays.items()]
+    return [part for part in parts if part.values.size and part.values.ndim in (1, 2)]
 
 
 def _pieces(

@@ -5,7 +5,7 @@ when v_i = w_i <a_i, y> for some y. That holds for a singular U(w) too, and need
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -44,7 +44,8 @@ class Energy(Linked):
     scale: float | Fraction = 1.0
     doubts: sparse.csr_array | None = None
     blurs: sparse.csr_array | None = None
-    """Both as in `Proof`."""
+    target_doubts: Array | None = None
+    """All three as in `Proof`."""
 
     @property
     def rows(self) -> Rows:
@@ -56,7 +57,15 @@ class Energy(Linked):
 
     @cached_property
     def proof(self) -> Proof:
-        return Proof(Span(self.rows, self.frame), self.d, self.doubts, self.blurs)
+        span = Span(self.rows, self.frame)
+        return Proof(span, self.d, self.doubts, self.blurs, self.target_doubts)
+
+    def towards(self, d: Array, doubts: Array | None = None) -> "Energy":
+        """For another direction. What is known of the rows is not worked out again."""
+        other = replace(self, d=d, target_doubts=doubts)
+        proof = replace(self.proof, target=d, target_doubts=doubts)
+        vars(other).update(frame=self.frame, local_rows=self.local_rows, proof=proof)
+        return other
 
     def bounds(self, psi: float, phi: float) -> Bounds:
         least, scale = reciprocal(phi), float(self.scale)
@@ -71,6 +80,10 @@ class Energy(Linked):
         psi = float(np.abs(v).sum())
         weights = np.abs(v) / psi
         guess = np.zeros(len(self.d)) if normal is None else np.atleast_2d(normal)[0] * psi**2
+        return self.response_near(weights, v, guess)
+
+    def response_near(self, weights: Array, v: Array, guess: Array) -> Response:
+        """Of weights under which v is about elastic. If rounding prevents better, v stays."""
         y, elastic = self._solved(weights, v, guess)
         return self._settled(weights, y, elastic) or Response(weights, y, v)
 
@@ -105,17 +118,17 @@ class Energy(Linked):
         require(not v[~used].any(), "A row without weight has a coefficient.")
         shares = Interval(weights[used])
         psi = (v[used] / shares.sqrt()).norm() * shares.sum().sqrt()
-        highest = (psi + self._correction(v, is_rigorous)).high
-        value = round_up(self._scaled(Fraction(highest))) if highest < math.inf else math.inf
+        highest = (psi + self.correction(v, is_rigorous)).high
+        value = round_up(self.scaled(Fraction(highest))) if highest < math.inf else math.inf
         require(value < math.inf, "The coefficients are out of range.")
         return value
 
     def lower(self, normal: Array) -> float:
         """The value that no weights can beat. It is infinite if d leaves the span of the rows."""
         phi = self._phi(*np.atleast_2d(normal))
-        return round_down(self._scaled(1 / Fraction(phi))) if phi else math.inf
+        return round_down(self.scaled(1 / Fraction(phi))) if phi else math.inf
 
-    def _scaled(self, psi: Fraction) -> Fraction:
+    def scaled(self, psi: Fraction) -> Fraction:
         return Fraction(self.scale) * psi * psi
 
     @one_thread()

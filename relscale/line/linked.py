@@ -191,7 +191,7 @@ class Linked(Problem):
         psi = phi = math.inf
         if v is not None:
             v = claimed_vector("coefficients", v, self.rows.shape[0])
-            psi = float((Interval(np.abs(v[v != 0])).sum() + self._correction(v, is_rigorous)).high)
+            psi = float((Interval(np.abs(v[v != 0])).sum() + self.correction(v, is_rigorous)).high)
             require(psi < math.inf, "The coefficients are out of range.")
         if x is not None:
             phi = self._phi(x, tail)
@@ -208,7 +208,7 @@ class Linked(Problem):
         )
         return solution, Bounds(tau, phi) if self.maximize else Bounds(reciprocal_below(phi), psi)
 
-    def _correction(self, v: Array, is_rigorous: bool) -> float:
+    def correction(self, v: Array, is_rigorous: bool) -> float:
         slack = self._slack(v) if is_rigorous else self._loose_slack(v)
         return self.proof.correction(v, slack)
 

@@ -35,6 +35,8 @@ class Proof:
     """For rows that were computed: how far each entry may be from the true one."""
     blurs: sparse.csr_array | None = None
     """How far each entry may move with the last places of the data that it was computed from."""
+    target_doubts: Array | None = None
+    """As `doubts`, for a direction that was computed."""
 
     @cached_property
     def blind_normal(self) -> Array | None:
@@ -102,6 +104,8 @@ class Proof:
         is_close = np.hypot.reduce(np.maximum(abs(residual).low, 0.0), initial=0.0) <= tolerance
         is_solution = self.blind_normal is None and is_close and size.high < math.inf
         require(is_solution, "The coefficients do not combine the vectors to the direction.")
+        if self.target_doubts is not None and self.target_doubts.any():
+            size = size + self.target_doubt(self._axis_lengths)
         if not size.high and self.doubts is None:
             return 0.0
         if self.doubts is not None:
@@ -124,10 +128,18 @@ class Proof:
         elif any(part[span.dropped].any() for part in normal):
             normal = [x - span.frame.relations[0] @ x[span.dropped]]
             slope = accurate_product(d[None], normal)[0]
+        for part in normal:
+            slope = slope - self.target_doubt(part)
         require(slope.low > 0, "The normal does not have <d, x> = 1.")
         phi = float((Interval(self._reach(normal)) / slope).high)
         require(phi < math.inf, "The normal is out of range.")
         return phi
+
+    def target_doubt(self, x: Array) -> float:
+        """How far <d, x> may be from the true one."""
+        if self.target_doubts is None or not self.target_doubts.any():
+            return 0.0
+        return float(positive_product(self.target_doubts[None], np.abs(x)).high[0])
 
     def _reach(self, normal: Parts) -> float:
         rows = self.span.rows
@@ -143,6 +155,11 @@ class Proof:
     @cached_property
     def _local_doubts(self) -> Array:
         """How far each local row may be from the true one."""
+        return np.asarray(positive_product(self.doubts, self._axis_lengths).high)
+
+    @cached_property
+    def _axis_lengths(self) -> Array:
+        """At least the local length of each of the user's unit vectors."""
         parts = self.span.frame.parts
         sizes = (positive_product(np.abs(part), np.ones(part.shape[1])) for part in parts)
-        return np.asarray(positive_product(self.doubts, sum(sizes, Interval(0.0)).high).high)
+        return np.asarray(sum(sizes, Interval(0.0)).high)

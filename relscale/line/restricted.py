@@ -122,14 +122,23 @@ def takes_all_rows(problem: Linked) -> bool:
 
 
 def restrict(problem: Linked, members: Indices) -> Restricted:
-    frame, rows = problem.frame, problem.rows
-    n = frame.rank
-    if not isinstance(rows, SparseRows) or n <= _DENSE_DIMENSIONS or frame.is_refined:
+    rows, n = problem.rows, problem.frame.rank
+    if not isinstance(rows, SparseRows) or (to_user := sparse_axes(problem)) is None:
         block = DenseRows(np.vstack([problem.local_rows.take(members), np.eye(n) / 2]))
         return Restricted(problem, members, block, problem.heading)
-    scales = np.linalg.norm(frame.to_local[frame.columns], axis=1)
-    to_user = sparse.csr_array((scales, (frame.columns, np.arange(n))), (rows.shape[1], n))
     stacked = sparse.vstack([rows.data[members] @ to_user, sparse.eye_array(n) / 2], format="csr")
     heading = problem.target @ to_user / problem.length
-    storage = ShortRows if pair_count(stacked) <= _SHORT_ROW * stacked.nnz else SparseRows
-    return Restricted(problem, members, storage(stacked), heading, to_user)
+    return Restricted(problem, members, stored(stacked), heading, to_user)
+
+
+def sparse_axes(problem: Linked) -> sparse.csr_array | None:
+    """For sparse rows: a scaling that puts the unit axes in Q, unless whitening is better."""
+    frame, n = problem.frame, problem.frame.rank
+    if n <= _DENSE_DIMENSIONS or frame.is_refined:
+        return None
+    scales = np.linalg.norm(frame.to_local[frame.columns], axis=1)
+    return sparse.csr_array((scales, (frame.columns, np.arange(n))), (problem.rows.shape[1], n))
+
+
+def stored(matrix: sparse.csr_array) -> SparseRows:
+    return (ShortRows if pair_count(matrix) <= _SHORT_ROW * matrix.nnz else SparseRows)(matrix)

@@ -183,7 +183,7 @@ def test_a_linear_model_is_run_at_the_corners():
 @pytest.mark.parametrize(
     ("build", "cause"),
     [
-        (lambda: rs.OptimalDesign(np.eye(2), "E"), "one of D, A, c"),
+        (lambda: rs.OptimalDesign(np.eye(2), "E"), "one of D, A, I, c"),
         (lambda: rs.OptimalDesign(np.eye(2), "c"), "needs the vector c"),
         (lambda: rs.OptimalDesign(np.eye(2), c=[1, 0]), "belongs to criterion 'c'"),
         (lambda: rs.OptimalDesign(np.eye(2), "c", [1]), "F has 2 columns"),

@@ -41,6 +41,54 @@ def scattered_truss(dim):
     return rs.Truss(rng.random((6, dim)), supports, {5: rng.normal(size=dim)})
 
 
+def balances(truss, forces):
+    """As cvxpy constraints, with a row of forces for each case. Rollers push as they like."""
+    import cvxpy as cp
+
+    matrix, free = equilibrium(truss), ~truss.supports
+    pushes = np.zeros((*truss.nodes.shape, len(truss.nodes)))
+    for node, normal in enumerate(() if truss.rollers is None else truss.rollers):
+        pushes[node, :, node] = normal
+    return [
+        matrix[free] @ forces[k] + pushes[free] @ cp.Variable(len(truss.nodes)) == loads[free]
+        for k, loads in enumerate(truss.cases)
+    ]
+
+
+def least_total_compliance(truss):
+    import cvxpy as cp
+
+    forces = cp.Variable((len(truss.cases), len(truss.bars)))
+    total = cp.Minimize(cp.norm(forces, axis=0) @ truss.lengths)
+    psi = cp.Problem(total, balances(truss, forces)).solve(solver=cp.CLARABEL)
+    return psi**2 / (2 * truss.volume * truss.modulus)
+
+
+def least_volume(truss):
+    import cvxpy as cp
+
+    forces, areas = cp.Variable((len(truss.cases), len(truss.bars))), cp.Variable(len(truss.bars))
+    rules = balances(truss, forces)
+    for k in range(len(truss.cases)):
+        rules += [forces[k] <= truss.tension * areas, -forces[k] <= truss.compression * areas]
+    return cp.Problem(cp.Minimize(truss.lengths @ areas), rules).solve(solver=cp.SCIPY)
+
+
+def loaded_in_turn(pose, dim, **keywords):
+    rng = np.random.default_rng(dim)
+    loads = [{5: rng.normal(size=dim)}, {4: rng.normal(size=dim), 2: rng.normal(size=dim)}]
+    rollers = {2: rng.normal(size=dim)}
+    return pose(rng.random((6, dim)), range(dim - 1), loads, rollers=rollers, **keywords)
+
+
+def case_variants(truss):
+    power = 2 if isinstance(truss, rs.Truss) else 1
+    scaled = replace(truss, nodes=truss.nodes * 1e-3 + 5, loads=truss.loads * 1e9)
+    tables = {name: getattr(truss, name)[::-1, ::-1] for name in ("nodes", "supports", "rollers")}
+    mirrored = replace(truss, **tables, loads=truss.loads[::-1, ::-1, ::-1], bars=None)
+    return [(scaled, lambda value: value * 1e6**power), (mirrored, lambda value: value)]
+
+
 def best_design(problem):
     import cvxpy as cp
 
@@ -80,6 +128,22 @@ def design_variants(problem):
 CASES = [
     *(
         Case(f"truss-{dim}d", partial(scattered_truss, dim), least_compliance, truss_variants, 5e-2)
+        for dim in (2, 3)
+    ),
+    Case(
+        "truss-cases",
+        partial(loaded_in_turn, rs.Truss, 2, volume=3),
+        least_total_compliance,
+        case_variants,
+    ),
+    *(
+        Case(
+            f"lightest-truss-{dim}d",
+            partial(loaded_in_turn, rs.LightestTruss, dim, tension=5, compression=2),
+            least_volume,
+            case_variants,
+            1e-8,
+        )
         for dim in (2, 3)
     ),
     Case("design-D", partial(design, "D"), best_design, design_variants, 1e-2),

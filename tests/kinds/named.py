@@ -33,11 +33,11 @@ def from_file(frame, kind, **options):
     return from_text(frame.to_csv(index_label="name"), kind, **options)
 
 
-def _triangle(frame):
+def _triangle(frame, pose=rs.Truss):
     """Three nodes, three bars and, if the table is square, three dimensions."""
     if frame.shape[0] != frame.shape[1]:
-        return rs.Truss([[0, 0], [2, 0], [1, 1], [3, 2]], [0, 1], {3: [0, -1]})
-    return rs.Truss(np.eye(3), [0, 1], {2: [-1, -1, 2]}, [[0, 1], [0, 2], [1, 2]])
+        return pose([[0, 0], [2, 0], [1, 1], [3, 2]], [0, 1], {3: [0, -1]})
+    return pose(np.eye(3), [0, 1], {2: [-1, -1, 2]}, [[0, 1], [0, 2], [1, 2]])
 
 
 def _far(frame):
@@ -71,6 +71,7 @@ FROM_FRAMES = {
     "inclusion": lambda f: rs.BallInclusion(f, 4, _far(f), 1),
     "subset-sum": lambda f: rs.SubsetSum(pd.Series(range(2, len(f) + 2), f.index), 5),
     "truss": _triangle,
+    "lightest-truss": lambda f: _triangle(f, rs.LightestTruss),
     "level-set": lambda f: rs.LevelSet(
         across(f), lambda x: x @ x, lambda x: 2 * x, 1, 0 * across(f)
     ),

@@ -45,6 +45,7 @@ LEADING = {
     "inclusion": BALLS,
     "subset-sum": {"subset": ROWS},
     "truss": {"bars in use": {"bar"}, "reactions": {"node"}},
+    "lightest-truss": {"bars in use": {"bar"}, "reactions": {"node"}},
     "level-set": {"variables": COLUMNS},
     "oracle": {"variables": COLUMNS},
 }
@@ -93,7 +94,8 @@ def test_every_part_of_square_data_is_labelled_as_its_length_shows_on_tall_data(
     assert all([tall, square])
     for axis in 0, 1, 2:
         subject = Subject(SavedRun(*solved(kind, 3, 3)))
-        across = {"min-l1": "r", "game": "r", "subset-sum": "r", "truss": "bar"}.get(kind, "c")
+        across = {"min-l1": "r", "game": "r", "subset-sum": "r"}.get(kind, "c")
+        across = "bar" if kind.endswith("truss") else across
         assert stems([subject.name(axis)]) == {across}
 
 

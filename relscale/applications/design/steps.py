@@ -2,18 +2,24 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+
+import numpy as np
 
 from relscale.applications.design.a_optimal import InverseTrace, a_optimal_designs
 from relscale.applications.design.problem import OptimalDesign
 from relscale.core.arrays import Array
 from relscale.core.method import AT_FLOAT_LIMIT, Settings, Steps
+from relscale.core.reduction import map_steps, then
 from relscale.core.step import NOTHING, Known, Step
 from relscale.geometry.ellipsoid import Ellipsoid
 from relscale.geometry.local import LocalRows
 from relscale.geometry.moment import Moment
 from relscale.line import working_set
+from relscale.line.energy import Energy
+from relscale.line.several import interior as several
+from relscale.line.several.bundle import Energies
 from relscale.line.steps import unless_trivial
 from relscale.rounding.away import away_designs
 from relscale.rounding.design import Design
@@ -45,6 +51,31 @@ def away(problem: OptimalDesign, settings: Settings) -> Steps:
 
 def khachiyan(problem: OptimalDesign, settings: Settings) -> Steps:
     return _steps(problem, lambda rows: khachiyan_designs(rows.for_many_passes()))
+
+
+def interior(problem: OptimalDesign, settings: Settings) -> Steps:
+    """A or I as Elfving's problem with several c, as for a truss with several loads."""
+    if problem.frame.is_flat:
+        return auto(problem, settings)
+    first, *others = problem.wanted
+    line = Energy(problem.local_rows, first)
+    bundle = Energies([line, *map(line.towards, others)])
+
+    def weights(coefficients: Array) -> Array:
+        sizes = bundle.gauge.cost(coefficients)
+        return np.asarray(sizes / sizes.sum())
+
+    def iterate(shares: Array) -> DesignIterate:
+        local = Ellipsoid.from_matrix(np.zeros(len(first)), problem.local_rows.gram(shares))
+        return DesignIterate(shares, problem.frame.push(local))
+
+    def converted(step: Step) -> Step:
+        primal, dual = then(step.primal, weights), step.dual
+        if dual is not NOTHING:
+            dual = then(dual, lambda normals: problem.frame.functional(normals.T))
+        return replace(step, snapshot=then(primal, iterate), primal=primal, dual=dual)
+
+    return map_steps(several.interior(bundle, settings), converted)
 
 
 def _steps(problem: OptimalDesign, method: Callable[[LocalRows], Iterator[Design]]) -> Steps:

@@ -11,6 +11,7 @@ from relscale.core.arrays import Array, Indices, as_dense, as_vector
 from relscale.core.errors import InputError
 
 AXES = "xyz"
+MOST_CASES = 100
 _Table = TypeVar("_Table", bound=np.ndarray)
 
 
@@ -45,21 +46,34 @@ def as_supports(data: Any, shape: tuple[int, ...]) -> Mask:
     return _frozen(held)
 
 
-def as_loads(data: object, shape: tuple[int, ...]) -> Array:
-    """The force at every node."""
-    if isinstance(data, Mapping):
-        loads = np.zeros(shape)
-        for node, force in data.items():
-            because = f"the nodes have {shape[1]} coordinates"
-            vector = as_vector(f"The load at node {node}", force, shape[1], because)
-            loads[_node("loads", node, shape[0])] = vector
-        return _frozen(loads)
-    table = as_dense("loads", data)
-    if table.shape != shape:
-        raise InputError(
-            f"loads must map nodes to forces, or have the nodes' shape {shape}, not {table.shape}."
-        )
-    return table
+def as_loads(data: Any, shape: tuple[int, ...]) -> Array:
+    """The force at every node, or such a table for each load case."""
+    is_list = isinstance(data, list | tuple) or (isinstance(data, np.ndarray) and data.ndim == 3)
+    if is_list and not len(data):
+        raise InputError("loads is an empty list; give at least one load case.")
+    if not is_list or not any(map(_is_case, data)):
+        return _at_nodes("loads", "load", data, shape)
+    if len(data) > MOST_CASES:
+        raise InputError(f"A truss has at most {MOST_CASES} load cases, not {len(data):,}.")
+    cases = []
+    for number, case in enumerate(data, start=1):
+        is_empty = case is None or (isinstance(case, list | tuple) and not case)
+        cases.append(_at_nodes(f"Load case {number}", "load", {} if is_empty else case, shape))
+    return _frozen(np.array(cases))
+
+
+def as_rollers(data: object, supports: Mask) -> Array | None:
+    """For each node, the direction along which an inclined roller holds it, or zeros."""
+    if data is None:
+        return None
+    normals = _at_nodes("rollers", "roller", data, supports.shape)
+    is_roller = normals.any(axis=1)
+    for node in data if isinstance(data, Mapping) else ():
+        if not is_roller[node]:
+            raise InputError(f"The roller at node {node} needs a direction that is not zero.")
+    if (both := np.flatnonzero(is_roller & supports.any(axis=1))).size:
+        raise InputError(f"Node {both[0]} is in both supports and rollers; keep it in one.")
+    return normals if is_roller.any() else None
 
 
 def as_bars(data: object, nodes: Array, region: Region | None) -> Indices:
@@ -83,6 +97,31 @@ def as_region(outline: object, holes: Any) -> Region | None:
     if outline is None and rings:
         raise InputError("holes need an outline around them.")
     return None if outline is None else Region(_as_ring("outline", outline), rings)
+
+
+def _is_case(item: object) -> bool:
+    """Whether an item of a list is a whole load case, and not one node's force."""
+    if isinstance(item, list | tuple):
+        return any(isinstance(row, list | tuple | np.ndarray) for row in item)
+    return isinstance(item, Mapping) or getattr(item, "ndim", 0) == 2
+
+
+def _at_nodes(name: str, noun: str, data: object, shape: tuple[int, ...]) -> Array:
+    """A vector for every node."""
+    if isinstance(data, Mapping):
+        vectors, because = np.zeros(shape), f"the nodes have {shape[1]} coordinates"
+        for node, given in data.items():
+            vector = as_vector(f"The {noun} at node {node}", given, shape[1], because)
+            vectors[_node(name, node, shape[0])] = vector
+        return _frozen(vectors)
+    table = as_dense(name, data)
+    if table.shape != shape:
+        things = "forces" if noun == "load" else "directions"
+        raise InputError(
+            f"{name} must map nodes to {things}, or have the nodes' shape {shape}, "
+            f"not {table.shape}."
+        )
+    return table
 
 
 def _as_ring(name: str, data: object) -> Array:
@@ -125,7 +164,8 @@ def _held_axes(node: int, text: object, dim: int) -> list[bool]:
     if not isinstance(held, str) or not held or not set(held) <= set(axes):
         raise InputError(
             f"The support at node {node} must be 'pinned', or the axes among '{axes}' that a "
-            f"roller holds, such as '{axes[-1]}'; not {str(text)[:40]!r}."
+            f"roller holds, such as '{axes[-1]}'; not {str(text)[:40]!r}. "
+            "Any other direction goes in rollers."
         )
     return [axis in held for axis in axes]
 

@@ -1,18 +1,22 @@
-"""The stiffest truss: `truss`."""
+"""The stiffest truss and the lightest: `truss`, `lightest-truss`."""
 
 import json
 from collections.abc import Hashable
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from relscale.applications.truss import methods
 from relscale.applications.truss.inputs import AXES
 from relscale.applications.truss.methods import TrussIterate
-from relscale.applications.truss.problem import Truss
+from relscale.applications.truss.structure import Structure
+from relscale.core.arrays import Array
 from relscale.core.result import Result
 from relscale.core.status import Status
 from relscale.kinds.axes import Axis, Naming, first_frame, numbered, places_in
-from relscale.kinds.description import Description, Iterate, Reasons, Tables
+from relscale.kinds.description import Description, Facts, Iterate, Reasons, Tables
 from relscale.kinds.naturals.weights import bar_shares
 from relscale.kinds.reading import Reading
 from relscale.kinds.samples import Sample, template
@@ -27,6 +31,7 @@ def _node(naming: Naming, index: int) -> Hashable:
 # Truss files count both from 0.
 BARS, NODES = numbered("bar", first=0), Axis("node", _node)
 DIRECTIONS = Axis("direction", lambda _, index: AXES[index])
+CASES = replace(numbered("case"), is_optional=True)
 
 _TEMPLATE = (
     '{"format": 1, "kind": "truss", /  "nodes": [[0, 0], [2, 0], [1, 1]], / '
@@ -34,15 +39,37 @@ _TEMPLATE = (
 )
 
 
-def _bars(truss: Truss, result: Result, naming: Naming) -> AnswerTable:
+_CASES_TEMPLATE = (
+    '{"format": 1, "kind": "lightest-truss", /  "tension": 250, "compression": 100, / '
+    ' "nodes": [[0, 0], [2, 0], [1, 1]], /  "supports": {"0": "xy", "1": "y"}, / '
+    ' "loads": [{"2": [0, -1000]}, {"2": [400, 0]}]}'
+)
+
+
+def _by_case(truss: Structure, name: str, values: Array) -> dict[str, Array]:
+    if not truss.has_cases:
+        return {name: values}
+    return {f"{name}, {CASES.label(Naming(), case)}": each for case, each in enumerate(values)}
+
+
+def greatest_forces(forces: Array | None) -> Array | None:
+    """Each bar's, in whichever load case it is greatest."""
+    if forces is None or np.ndim(forces) == 1:
+        return forces
+    return np.take_along_axis(forces, np.abs(forces).argmax(axis=0)[None], axis=0)[0]
+
+
+def _bars(truss: Structure, result: Result, naming: Naming) -> AnswerTable:
     solution = result.solution
     used = heaviest(solution.volumes, result.gap)
     starts, ends = truss.bars[used].T
     names = naming.labels.row_names
+    forces = solution.forces[..., used]
+    scale = np.abs(forces).max(axis=0) if truss.has_cases else None
     columns = [
         Column("from node", [names[node] for node in starts] if len(names) else starts),
         Column("to node", [names[node] for node in ends] if len(names) else ends),
-        Column("force", solution.forces[used]),
+        *(Column(name, each, scale) for name, each in _by_case(truss, "force", forces).items()),
         Column("area", solution.areas[used]),
         Column("length", truss.lengths[used]),
         Column("volume", solution.volumes[used]),
@@ -61,22 +88,38 @@ def _at_nodes(title: str, vectors: np.ndarray, naming: Naming) -> AnswerTable:
     return AnswerTable(title, NODES, naming, nodes, columns, some_of(nodes, len(vectors)))
 
 
-def _tables(truss: Truss, result: Result, naming: Naming) -> Tables:
+def _tables(truss: Structure, result: Result, naming: Naming) -> Tables:
     if result.status == Status.INFEASIBLE:
-        yield _at_nodes("free motion", result.certificate, naming)
+        motions = _by_case(truss, "free motion", result.certificate).items()
+        yield from (_at_nodes(title, each, naming) for title, each in motions if each.any())
     elif result.solution is not None:
         yield _bars(truss, result, naming)
-        yield _at_nodes("reactions", result.solution.reactions, naming)
+        reactions = _by_case(truss, "reactions", result.solution.reactions).items()
+        yield from (_at_nodes(title, each, naming) for title, each in reactions)
 
 
-def _cantilever() -> bytes:
+def _facts(result: Result) -> Facts:
+    shares = () if result.solution.compliances is None else result.solution.compliances
+    return {f"compliance of case {case}": share for case, share in enumerate(shares, start=1)}
+
+
+def _cantilever(**changes: object) -> bytes:
     nodes = [[x, y] for x in range(9) for y in range(5)]
     held = dict.fromkeys(map(str, range(5)), "xy")
     truss = {"nodes": nodes, "supports": held, "loads": {"42": [0, -1]}}
-    return json.dumps({"format": 1, "kind": "truss", **truss}).encode()
+    return json.dumps({"format": 1, "kind": "truss", **truss, **changes}).encode()
 
 
-TRUSS = Description[Truss](
+_MECHANISM = "The loads can drive this motion of the nodes, which stretches no bar."
+_SOLUTION = {
+    "volumes": (BARS,),
+    "areas": (BARS,),
+    "forces": (CASES, BARS),
+    "reactions": (CASES, NODES, DIRECTIONS),
+    "used": (places_in(BARS),),
+}
+
+TRUSS = Description[Any](
     kind=methods.TRUSS,
     title="Truss",
     statement="Share a volume among the bars so that the compliance under the loads is least.",
@@ -95,31 +138,63 @@ TRUSS = Description[Truss](
     labels=lambda truss: first_frame(truss, "nodes"),
     x=BARS,
     solution={
-        "volumes": (BARS,),
-        "areas": (BARS,),
-        "forces": (BARS,),
-        "displacements": (NODES, DIRECTIONS),
-        "reactions": (NODES, DIRECTIONS),
-        "used": (places_in(BARS),),
+        **_SOLUTION,
+        "displacements": (CASES, NODES, DIRECTIONS),
+        "compliances": (numbered("case"),),
     },
-    certificate={"": (NODES, DIRECTIONS)},
+    certificate={"": (CASES, NODES, DIRECTIONS)},
     iterates={
         TrussIterate: Iterate(
-            {"weights": (BARS,), "forces": (BARS,)}, lambda at: Glance(at.forces, {}, at.weights)
+            {"weights": (BARS,), "forces": (CASES, BARS)},
+            lambda at: Glance(greatest_forces(at.forces), {}, at.weights),
         )
     },
     natural=bar_shares(BARS),
     tables=_tables,
+    facts=_facts,
     reason=Reasons(
         "There is a motion of the nodes that strains no possible bar much, yet lets the loads do "
         "so much work that no truss of this volume has a compliance below {bound}.",
-        "The loads can drive this motion of the nodes, which stretches no bar.",
+        _MECHANISM,
     ),
     views=Views(
         scenery=lambda truss: Scenery(len(truss.bars)),
         space=BARS,
         items=BARS,
-        answer=lambda result: result.solution and result.solution.forces,
+        answer=lambda result: result.solution and greatest_forces(result.solution.forces),
         weights=lambda result: result.x,
+    ),
+)
+
+LIGHTEST_TRUSS = replace(
+    TRUSS,
+    kind=methods.LIGHTEST_TRUSS,
+    title="Lightest truss",
+    statement="Find the least volume of bars that carries every load case within stress limits.",
+    value_name="volume",
+    reading=Reading(
+        None,
+        template(
+            "lightest-truss", "Load cases and stress limits, as JSON.", _CASES_TEMPLATE, "json"
+        ),
+        Sample(
+            "Cantilever with two loads",
+            "lightest-truss",
+            "Either of two loads may act, and the bars are weaker in compression.",
+            partial(
+                _cantilever,
+                kind="lightest-truss",
+                loads=[{"42": [0, -1]}, {"24": [0, 1.5]}],
+                tension=2,
+            ),
+            "two-loads.json",
+        ),
+    ),
+    solution=_SOLUTION,
+    facts=lambda result: {},
+    reason=Reasons(
+        "There are motions of the nodes that strain no possible bar much, yet let the loads "
+        "do so much work that no truss within the stress limits has a volume below {bound}.",
+        _MECHANISM,
     ),
 )

@@ -18,6 +18,7 @@ _EVENTS = {
     "price": "Checks all the data",
     "facets": "Checks all the sides",
     "newton": "A Newton step",
+    "prune": "Drops the weights that are fading away",
     "gradient": "A gradient step",
     "subgradient": "A subgradient step",
     "round": "Rounds the data, to get a better metric",

@@ -65,7 +65,7 @@ def _linked(make, value):
         if "model without" not in result.message:
             return instance.optimum
         points, d = problem.rows.take(slice(None)), problem.target
-        _assert_nearly_flat(points, len(problem.frame.columns))
+        assert_nearly_flat(points, len(problem.frame.columns))
         if "leaves the span" in result.message:
             return value(math.inf)
         return value(least_l1(points.T[problem.frame.columns], d[problem.frame.columns]))
@@ -73,7 +73,7 @@ def _linked(make, value):
     return build, reduced
 
 
-def _assert_nearly_flat(rows, claimed_rank):
+def assert_nearly_flat(rows, claimed_rank):
     if rank(rows) > claimed_rank:
         sizes = np.linalg.svd(rows / np.abs(rows).max(axis=0, initial=1e-300), compute_uv=False)
         assert sizes[claimed_rank] <= 1e-14
@@ -90,7 +90,8 @@ def exact_compliance(truss, unknowns=slice(None)):
     return psi if psi == math.inf else psi**2 / (2 * exact(truss.volume) * exact(truss.modulus))
 
 
-def truss(rng, twist, size):
+def structure(rng, twist, size):
+    """Nodes, supports, loads and bars."""
     dim = rng.choice([2, 2, 3])
     count = dim + rng.integers(1, 3)
     places = rng.choice(4**dim, count, replace=False)
@@ -109,7 +110,11 @@ def truss(rng, twist, size):
     elif twist == "near":
         nodes[:, -1] = nodes[:, 0] * 0.75 + (nodes[:, -1] + np.arange(count) / 8) / size
     bars = [bar for bar in combinations(range(count), 2) if rng.random() < 0.9] or [(0, count - 1)]
-    problem = rs.Truss(nodes, range(dim), loads, bars, volume=0.3, modulus=7)
+    return nodes, range(dim), loads, bars
+
+
+def truss(rng, twist, size):
+    problem = rs.Truss(*structure(rng, twist, size), volume=0.3, modulus=7)
 
     def audit(result):
         if result.x is not None:
@@ -123,7 +128,7 @@ def _without_mechanisms(instance, result):
     if "model without" not in result.message:
         return instance.optimum
     line = instance.problem.line
-    _assert_nearly_flat(line.rows.take(slice(None)), line.frame.rank)
+    assert_nearly_flat(line.rows.take(slice(None)), line.frame.rank)
     if result.status == "infeasible":
         return math.inf
     return exact_compliance(instance.problem, line.frame.columns)

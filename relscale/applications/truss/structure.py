@@ -1,0 +1,306 @@
+"""What every truss problem starts from: nodes, supports, loads and the bars that may be used.
+
+Bar i has the vector a_i: its unit direction over its length, with opposite signs at its two ends.
+Then <a_i, y> is its strain under the displacements y. Its coefficient v_i is its force times its
+length, and the forces balance a load d if sum v_i a_i = d.
+"""
+
+import math
+from dataclasses import KW_ONLY, dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+from scipy import sparse
+
+from relscale.applications.truss.ground import MOST_NODES, ground_structure
+from relscale.applications.truss.inputs import (
+    AXES,
+    as_bars,
+    as_loads,
+    as_nodes,
+    as_region,
+    as_rollers,
+    as_supports,
+)
+from relscale.applications.truss.region import Mask
+from relscale.applications.truss.rollers import rollers_in
+from relscale.core.arrays import EPS, Array, Indices, as_count, as_number, claimed_vector, is_short
+from relscale.core.errors import InputError, require
+from relscale.core.problem import Problem
+from relscale.core.status import Status
+from relscale.geometry.grids import grid_points
+from relscale.geometry.rows import SparseRows
+from relscale.line.energy import Energy
+from relscale.rigorous import Interval
+
+Self = TypeVar("Self", bound="Structure")
+
+# The methods hold a few dense n by n matrices.
+MOST_UNKNOWNS = 9000
+# Within these, and with no slope fainter than the last, nothing overflows or underflows.
+_LENGTH_RANGE, _FAINT = (1e-140, 1e140), 1e-140
+# An entry of a_i comes from the nodes through seven roundings, of half this unit each.
+_SLOPE_ERROR = 4 * EPS
+_MOST_BLUR = 2.0**-40
+
+
+@dataclass(frozen=True, eq=False)
+class Structure(Problem):
+    """`supports` lists the pinned nodes, or maps nodes to the axes they are held along: `{0: "xy",
+    5: "y"}`. `rollers` maps nodes to any other direction that they are held along. `loads` maps
+    nodes to forces, or is a list of such load cases. All three may also be tables with a row for
+    each node, and are stored so. Without `bars`, all pairs of nodes are joined, except where a bar
+    would overlap shorter ones, exceed `max_length`, leave the polygon `outline`, or cross one of
+    its `holes`.
+
+    If `loads` is a list of cases, so are the forces, displacements, reactions and certificate.
+    """
+
+    nodes: Array
+    supports: Mask
+    loads: Array
+    bars: Indices = None  # type: ignore[assignment]
+    _: KW_ONLY
+    outline: Array | None = None
+    holes: tuple[Array, ...] = ()
+    max_length: float | None = None
+    rollers: Array | None = None
+
+    def __post_init__(self) -> None:
+        nodes, region = as_nodes(self.nodes), as_region(self.outline, self.holes)
+        self._store(
+            nodes=nodes,
+            supports=(supports := as_supports(self.supports, nodes.shape)),
+            rollers=as_rollers(self.rollers, supports),
+            loads=as_loads(self.loads, nodes.shape),
+            outline=region.outline if region else None,
+            holes=region.holes if region else (),
+        )
+        if self.max_length is not None:
+            self._store(max_length=as_number("max_length", self.max_length, above=0))
+        self._require_loads()
+        if self.bars is None:
+            self._store(bars=as_bars(ground_structure(nodes, region, self.max_length), nodes, None))
+        else:
+            self._store(bars=as_bars(self.bars, nodes, region))
+        if (count := int(self.free.sum())) * len(self.cases) > MOST_UNKNOWNS:
+            each = f" in each of {len(self.cases)} load cases" * (len(self.cases) > 1)
+            raise InputError(
+                f"The nodes have {count:,} free coordinates{each}; {MOST_UNKNOWNS:,} is the limit."
+            )
+        if not _LENGTH_RANGE[0] < self.lengths.min() <= self.lengths.max() < _LENGTH_RANGE[1]:
+            raise InputError("The bars' lengths must lie between 1e-140 and 1e140; change units.")
+
+    @classmethod
+    def grid(cls: type[Self], nx: int, ny: int, nz: int | None = None, **keywords: Any) -> Self:
+        """The thesis's cantilever: a unit grid, pinned at x = 0, with a unit load down at the
+        bottom of the far end. In 3-D, z is up and the load is halfway along y."""
+        counts = [as_count("nx", nx, least=2), as_count("ny", ny, least=1)]
+        counts += [] if nz is None else [as_count("nz", nz, least=1)]
+        if math.prod(counts) > MOST_NODES:
+            raise InputError(f"A grid has at most {MOST_NODES:,} nodes, not {math.prod(counts):,}.")
+        nodes = grid_points(*(np.arange(float(count)) for count in counts))
+        loads = np.zeros((*counts, len(counts)))
+        loads[(-1, 0, 1) if nz is None else (-1, counts[1] // 2, 0, 2)] = -1
+        return cls(nodes, nodes[:, 0] == 0, loads.reshape(nodes.shape), **keywords)
+
+    @property
+    def has_cases(self) -> bool:
+        """Whether `loads` is a list of cases, even a list of one."""
+        return self.loads.ndim == 3
+
+    @property
+    def cases(self) -> Array:
+        """The loads as a list of cases, however they were given."""
+        return self.loads.reshape(-1, *self.nodes.shape)
+
+    @cached_property
+    def lengths(self) -> Array:
+        return np.asarray(np.sqrt(self._squares))
+
+    @cached_property
+    def free(self) -> Mask:
+        """The unknowns: the coordinates that no support holds, at nodes with a bar or a load."""
+        is_used = np.asarray(self.cases.any(axis=(0, 2)))
+        is_used[self.bars] = True
+        return np.asarray(~self._is_held & is_used[:, None])
+
+    @cached_property
+    def strains(self) -> sparse.csr_array:
+        """The m by n matrix of the a_i, which takes the free displacements to the bars' strains."""
+        matrix = self._all_strains if self.rollers is None else self._at_ends(self._rolled.mid)
+        return matrix[:, self.free.ravel()]
+
+    @cached_property
+    def lines(self) -> tuple[Energy, ...]:
+        """The line problem of each load case. They share their rows and their frame."""
+        free = self.free.ravel()
+        doubts = abs(self.strains)
+        doubts.data = doubts.data * _SLOPE_ERROR
+        if (lost := self._lost_slopes).any():
+            doubts = doubts + abs(self._at_ends(lost))[:, free]
+        if self.rollers is not None:
+            doubts = doubts + abs(self._at_ends(self._rolled.rad))[:, free]
+        blurs = abs(self._at_ends(self._slope_blurs)) @ abs(self._motions)
+        loads, misses = self._work.mid[:, self.free], self._work.rad[:, self.free]
+        first = Energy(SparseRows(self.strains), loads[0], self._scale, doubts, blurs, misses[0])
+        return first, *map(first.towards, loads[1:], misses[1:])
+
+    def remedy(self) -> str:
+        if not self.lines[0].frame.is_refined:
+            return ""
+        return "The structure is nearly a mechanism; brace it, or leave out its extreme bars."
+
+    def proof_message(self, status: Status, gap: float) -> str:
+        if status != Status.INFEASIBLE:
+            return super().proof_message(status, gap)
+        case = next((k for k, line in enumerate(self.lines) if line.blind_normal is not None), 0)
+        load = f"load case {case + 1}" if self.has_cases else "the load"
+        return (
+            f"No arrangement of these bars can carry {load}: it moves the nodes in a way that "
+            "stretches no bar. Add supports or bars."
+        )
+
+    @property
+    def _scale(self) -> float | Fraction:
+        """Of the `lines`."""
+        return 1.0
+
+    def _require_loads(self) -> None:
+        is_loaded = self._work.mid[:, ~self._is_held].any(axis=1)
+        if not self.has_cases and not is_loaded[0]:
+            raise InputError("The bars have nothing to carry: every load is zero or on a support.")
+        if not is_loaded.all():
+            raise InputError(
+                f"Load case {is_loaded.argmin() + 1} of {len(is_loaded)} is empty: it has no load, "
+                "or every load is zero or on a support. Give it a load, or leave it out."
+            )
+
+    @cached_property
+    def _is_held(self) -> Mask:
+        is_held = self.supports.copy()
+        for roller in rollers_in(self.rollers):
+            is_held[roller.node, roller.tied] = True
+        return is_held
+
+    @cached_property
+    def _motions(self) -> sparse.csr_array:
+        """Takes the free displacements to those of all the nodes."""
+        dim, motions = self.nodes.shape[1], sparse.eye_array(self.nodes.size, format="csr")
+        for roller in rollers_in(self.rollers):
+            own = roller.node * dim + np.arange(dim)
+            places = np.full(dim, own[roller.tied]), own
+            motions = motions + sparse.csr_array((roller.follows, places), motions.shape)
+        return motions[:, self.free.ravel()]
+
+    @cached_property
+    def _work(self) -> Interval:
+        """Of each case's loads, on a unit move of each coordinate."""
+        work, misses = self.cases.copy(), np.zeros(self.cases.shape)
+        for roller in rollers_in(self.rollers):
+            loads = self.cases[:, roller.node]
+            resolved = roller.resolved(loads, 0 * loads)
+            work[:, roller.node], misses[:, roller.node] = resolved.mid, resolved.rad
+        return Interval(work, misses)
+
+    @cached_property
+    def _rolled(self) -> Interval:
+        """The slopes at both ends of each bar, where a roller's end follows its track."""
+        slopes = np.stack([self._slopes] * 2, axis=1)
+        misses = np.zeros(slopes.shape)
+        for roller in rollers_in(self.rollers):
+            bars, ends = np.nonzero(self.bars == roller.node)
+            if bars.size:
+                spans = roller.resolved(*self.nodes[self.bars[bars, ::-1].T])
+                squares = self._squares[bars, None]
+                slopes[bars, ends], misses[bars, ends] = (
+                    spans.mid / squares,
+                    2 * spans.rad / squares,
+                )
+        return Interval(slopes, misses)
+
+    @cached_property
+    def _spans(self) -> Array:
+        return np.asarray(self.nodes[self.bars[:, 1]] - self.nodes[self.bars[:, 0]])
+
+    @cached_property
+    def _squares(self) -> Array:
+        with np.errstate(over="ignore"):
+            return np.asarray(np.einsum("ij,ij->i", self._spans, self._spans))
+
+    @cached_property
+    def _is_level(self) -> Mask:
+        """A bar that slopes only by rounding error must not seem to carry a load across it."""
+        sizes = np.abs(self._spans)
+        is_level = (sizes > 0) & (sizes < 8 * EPS * self.lengths[:, None])
+        bars, axes = np.nonzero(is_level)
+        rounding = 4 * EPS * np.abs(self.nodes[self.bars[bars, 0], axes])
+        is_level[bars, axes] = sizes[bars, axes] <= np.maximum(
+            rounding, _FAINT * self.lengths[bars]
+        )
+        return np.asarray(is_level)
+
+    @property
+    def _lost_slopes(self) -> Array:
+        """More than what `_all_strains` leaves out."""
+        return np.where(self._is_level, 10 * EPS / self.lengths[:, None], 0.0)
+
+    @property
+    def _slope_blurs(self) -> Array:
+        """What the nodes' last places mean for the a_i, so that a load may lie along a bar."""
+        places = (EPS * np.abs(self.nodes) * ~is_short(self.nodes))[self.bars].sum(axis=1)
+        lengths = self.lengths[:, None]
+        return np.asarray(np.minimum(places / lengths, _MOST_BLUR) * (self._spans != 0) / lengths)
+
+    @property
+    def _slopes(self) -> Array:
+        return np.asarray(np.where(self._is_level, 0.0, self._spans) / self._squares[:, None])
+
+    @cached_property
+    def _all_strains(self) -> sparse.csr_array:
+        return self._at_ends(self._slopes)
+
+    def _at_ends(self, slopes: Array) -> sparse.csr_array:
+        """From a row for each bar, or a pair of rows for its two ends."""
+        m, dim = len(self.bars), self.nodes.shape[1]
+        columns = self.bars[:, :, None] * dim + np.arange(dim)
+        signed = slopes.reshape(m, -1, dim) * [[-1], [1]]
+        entries = signed.ravel(), columns.ravel(), np.arange(m + 1) * 2 * dim
+        matrix = sparse.csr_array(entries, shape=(m, self.nodes.size))
+        matrix.eliminate_zeros()
+        return matrix
+
+    def _note(self) -> str:
+        """A mechanism is known only to within rounding, which the result must say."""
+        if not (dropped := self.lines[0].frame.dropped).size:
+            return ""
+        node, axis = np.argwhere(self.free)[dropped[0]]
+        more = f", among {len(dropped):,} such motions" * (len(dropped) > 1)
+        return (
+            f"Node {node} can move along {AXES[axis]}{more}, and no bar stretches by more than "
+            "rounding error. The bounds are for the model without that rounding."
+        )
+
+    def _reactions(self, coefficients: Array) -> Array:
+        resisted = (coefficients @ self._all_strains).reshape(self.loads.shape)
+        is_held = self.supports if self.rollers is None else self.supports | (self.rollers != 0)
+        return np.where(is_held, resisted - self.loads, 0.0)
+
+    def _at_nodes(self, values: Array) -> Array:
+        """Shaped like `loads`."""
+        return np.asarray((self._motions @ values.T).T.reshape(self.loads.shape))
+
+    def _free_part(self, name: str, table: Array) -> Array:
+        values = self._claimed(name, table, self.nodes.size)
+        part, is_held = values[..., self.free.ravel()], self._is_held.ravel()
+        strays = np.abs(values.T - self._motions @ part.T)[is_held]
+        room = 8 * EPS * (abs(self._motions) @ np.abs(part.T))[is_held]
+        require(np.all(strays <= room), f"A support moves in the {name}.")
+        return part
+
+    def _claimed(self, name: str, table: Array, size: int) -> Array:
+        """A row of this size, or one for each case."""
+        values = claimed_vector(name, np.ravel(table), len(self.cases) * size)
+        return values.reshape(*self.loads.shape[:-2], size)
