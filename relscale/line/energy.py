@@ -34,6 +34,12 @@ class Response:
     y: Array
     coefficients: Array
 
+    @property
+    def energies(self) -> Array:
+        """The sum of v_i^2 / w_i. If there is a row of v for each of several d, one for each."""
+        used = self.weights > 0
+        return np.asarray((self.coefficients[..., used] ** 2 / self.weights[used]).sum(axis=-1))
+
 
 @dataclass(frozen=True, eq=False)
 class Energy(Linked):
@@ -79,7 +85,7 @@ class Energy(Linked):
         v = self.repaired(coefficients)
         psi = float(np.abs(v).sum())
         weights = np.abs(v) / psi
-        guess = np.zeros(len(self.d)) if normal is None else np.atleast_2d(normal)[0] * psi**2
+        guess = np.zeros(len(self.d)) if normal is None else np.atleast_2d(normal)[0] * psi * psi
         return self.response_near(weights, v, guess)
 
     def response_near(self, weights: Array, v: Array, guess: Array) -> Response:

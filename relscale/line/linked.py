@@ -137,8 +137,10 @@ class Linked(Problem):
         for _ in range(3):
             if self._size(residual) <= self._slack(v) / 4:
                 break
-            v = v + self.local_rows.spread(residual)
-            residual = self.proof.residual(v).mid
+            near = v + self.local_rows.spread(residual)
+            if not self._size(left := self.proof.residual(near).mid) < 2 * self._size(residual):
+                break
+            v, residual = near, left
         return v
 
     def note(self) -> str:

@@ -35,6 +35,8 @@ def natural_forms(problem, result):
     forms = [result.x, result.solution.outer if description.name == "round" else result.solution]
     if description.natural.read(problem, result.x) is None:
         forms += [description.views.weights(result)] * (description.name != "inscribe")
+    if description.name == "lightest-truss":
+        forms = [result.solution.forces.ravel()]
     return [form for form in forms if description.natural.read(problem, form) is not None]
 
 

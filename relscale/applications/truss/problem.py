@@ -103,7 +103,7 @@ class Truss(Structure):
         misfit, total = np.abs(v - weights * (self.strains @ y.T).T).sum(), np.abs(v).sum()
         if not misfit <= _HOOKE * total:
             misfit -= 8 * EPS * np.sum(weights @ (abs(self.strains) @ np.abs(y.T)))
-        work = np.vdot([line.d for line in self.lines], y) / _energies(response).sum()
+        work = np.vdot([line.d for line in self.lines], y) / response.energies.sum()
         is_elastic = misfit <= _HOOKE * total and abs(work - 1) <= 0.5
         require(is_elastic, "The displacements do not give the forces by Hooke's law.")
 
@@ -125,11 +125,5 @@ class Truss(Structure):
             reactions=self._reactions(response.coefficients),
             compliance=self.line.upper(response.weights, response.coefficients, is_rigorous),
             used=support_of(volumes),
-            compliances=_energies(response) * float(self._scale) if self.has_cases else None,
+            compliances=response.energies * float(self._scale) if self.has_cases else None,
         )
-
-
-def _energies(response: Response) -> Array:
-    """The sum of v_i^2 / w_i, for each case."""
-    used = response.weights > 0
-    return np.asarray((response.coefficients[..., used] ** 2 / response.weights[used]).sum(axis=-1))

@@ -17,6 +17,7 @@ from relscale.core.result import Result
 from relscale.core.status import Status
 from relscale.kinds.axes import Axis, Naming, first_frame, numbered, places_in
 from relscale.kinds.description import Description, Facts, Iterate, Reasons, Tables
+from relscale.kinds.naturals.forces import bar_forces
 from relscale.kinds.naturals.weights import bar_shares
 from relscale.kinds.reading import Reading
 from relscale.kinds.samples import Sample, template
@@ -191,6 +192,7 @@ LIGHTEST_TRUSS = replace(
         ),
     ),
     solution=_SOLUTION,
+    natural=bar_forces(NODES),
     facts=lambda result: {},
     reason=Reasons(
         "There are motions of the nodes that strain no possible bar much, yet let the loads "

@@ -103,9 +103,7 @@ def _energy(line: Energy, shares: Array) -> tuple[Response, float, int]:
     response = line.response_to(shares)
     if response is None:
         raise np.linalg.LinAlgError("The weighted rows do not reach the direction.")
-    used = response.weights > 0
-    energy = float((response.coefficients[used] ** 2 / response.weights[used]).sum())
-    return response, energy, int(np.abs(line.rows.dot(response.y)).argmax())
+    return response, float(response.energies), int(np.abs(line.rows.dot(response.y)).argmax())
 
 
 def _line_iterate(line: Energy, response: Response) -> LineIterate:
@@ -137,9 +135,12 @@ def _criterion(problem: OptimalDesign, shares: Array) -> Appraisal:
 
 
 def _compliance(truss: Truss, shares: Array) -> Appraisal:
-    response, energy, index = _energy(truss.line, shares)
+    if (response := truss.line.response_to(shares)) is None:
+        return worthless(truss)
+    strains = truss.strains @ np.atleast_2d(response.y).T
+    index = int(np.hypot.reduce(strains, axis=1, initial=0.0).argmax())
     native = partial(TrussIterate, shares, response.coefficients / truss.lengths)
-    value = float(truss.line.scale) * energy
+    value = float(truss.lines[0].scale) * float(response.energies.sum())
     return Appraisal(value, concluded(truss, response), index=index, native=native)
 
 

@@ -88,7 +88,7 @@ class Energies(Bundle):
         sizes = self.gauge.cost(coefficients)
         psi = float(sizes.sum())
         weights = sizes / psi
-        guesses = [0 * case.d for case in self.cases] if normals is None else normals * psi**2
+        guesses = [0 * case.d for case in self.cases] if normals is None else normals * psi * psi
         each = zip(self.cases, coefficients, guesses, strict=True)
         return _joined([case.response_near(weights, v, guess) for case, v, guess in each])
 
