@@ -87,7 +87,7 @@ class Truss(Structure):
         )
         solution = self._solution(response, answer.is_rigorous)
         # Loads that balance each other leave reactions that are nothing but rounding error.
-        scale = max(np.abs(self.loads[self.free]).max(), np.abs(solution.reactions).max())
+        scale = max(np.abs(self.cases[:, self.free]).max(), np.abs(solution.reactions).max())
         require_same_fields(claimed, solution, {"reactions": 1e-8 * scale})
         if answer.is_rigorous:
             is_spent = abs(volumes.sum() / self.volume - 1) <= 64 * EPS
