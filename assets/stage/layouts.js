@@ -34,13 +34,20 @@ export function flatLayout(view, theme, node, ranges) {
     ...axisStyle(theme),
     range: [...ranges[i]],
     visible: view.showAxes,
+    ...(view.framings && { exponentformat: "e", minexponent: 6, automargin: true }),
     title: { text: plainText(view.axisNames[i] ?? ""), standoff: 4 },
   });
   return {
     ...baseLayout(theme, node),
-    margin: { l: left * unit, b: bottom * unit, r: 4, t: 4 },
+    margin: { l: left * unit, b: bottom * unit, r: 4, t: view.framings ? 3.5 * unit : 4 },
     dragmode: "pan",
-    xaxis: axis(0),
+    xaxis: {
+      ...axis(0),
+      ...(view.ticks && {
+        tickvals: view.ticks.map(([at]) => at),
+        ticktext: view.ticks.map(([, text]) => text),
+      }),
+    },
     yaxis: { ...axis(1), ...(view.equalAxes && { scaleanchor: "x" }) },
   };
 }
@@ -59,7 +66,9 @@ export function solidLayout(view, theme, node, box, camera) {
   const sides = box[0].map((low, i) => (view.equalAxes ? box[1][i] - low : 1));
   const [x, y, z] = sides.map((side) => side / Math.max(...sides));
   const distance =
-    0.66 * Math.hypot(x, y, z) * Math.max(1, (1.15 * node.clientHeight) / Math.max(node.clientWidth, 50));
+    (view.framings ? 0.76 : 0.66) *
+    Math.hypot(x, y, z) *
+    Math.max(1, (1.15 * node.clientHeight) / Math.max(node.clientWidth, 50));
   return {
     ...baseLayout(theme, node),
     margin: { l: 0, r: 0, t: 0, b: 0 },

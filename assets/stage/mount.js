@@ -25,6 +25,7 @@ export default function mount({ data, parentElement, setStateValue }) {
     (stage) => {
       if (link.text !== data.picture) link.picture = JSON.parse(data.picture);
       link.text = data.picture;
+      stage.rows.onPick = (message) => setStateValue("pick", message);
       stage.update(link.picture, data);
     },
     (error) => (parentElement.textContent = `The stage could not start: ${error.message}. Reload the page.`),

@@ -5,6 +5,7 @@ import { CONFIG, flatLayout, solidLayout } from "./layouts.js";
 import { drawMotion } from "./motion.js";
 import { cameraOf, projectionOf, rangesOf } from "./projection.js";
 import { atBeat } from "./story.js";
+import { Tour } from "./tour.js";
 import { prepared, tracesOf } from "./traces.js";
 
 export class Panel {
@@ -14,7 +15,8 @@ export class Panel {
     this.plot = element("div", { class: "rs-plot" });
     this.motion = svg("svg", { class: "rs-motion", "aria-hidden": "true" });
     this.title = element("div", { class: "rs-title" });
-    this.node = element("div", { class: "rs-panel" }, this.plot, this.motion, this.title);
+    this.note = element("div", { class: "rs-subtitle" });
+    this.node = element("div", { class: "rs-panel" }, this.plot, this.motion, this.title, this.note);
     this.isHeld = false;
     this.node.addEventListener("pointerdown", () => (this.isHeld = true));
     this.node.addEventListener("wheel", () => (this.isZoomed = true), { capture: true, passive: true });
@@ -26,7 +28,8 @@ export class Panel {
     const isOther = view.editable !== this.view?.editable || view.equalAxes !== this.view?.equalAxes;
     this.view = view;
     this.tracks = view.tracks.map(prepared);
-    const isMotion = (track) => this.dim === 2 && track.moves && track.kind !== "Contours";
+    this.setTour(view.tour);
+    const isMotion = (track) => this.dim === 2 && (track.moves || this.tour) && track.kind !== "Contours";
     this.motionTracks = this.tracks.filter(isMotion);
     this.plotTracks = this.tracks.filter((track) => !isMotion(track));
     this.title.textContent = view.title;
@@ -35,7 +38,32 @@ export class Panel {
     if (this.dim === 3 && moved) this.growBox();
   }
 
+  setTour(dimension) {
+    if (dimension === this.tour?.axes[0].length) return;
+    this.tour?.node.remove();
+    this.tour = dimension && new Tour(dimension);
+    if (this.tour) this.node.append(this.tour.node);
+  }
+
+  // A view with framings follows its contents from frame to frame, until the user zooms it.
+  reframe(frame) {
+    const framing = this.view.framings?.[frame];
+    if (framing === this.framing) return;
+    const [extent, note = "", axisNames = this.view.axisNames] = framing ?? [];
+    this.framing = framing;
+    this.note.textContent = this.note.title = note;
+    if (String(axisNames) !== String(this.view.axisNames)) {
+      this.view = { ...this.view, axisNames };
+      this.isStale = true;
+    }
+    if (extent && !this.isZoomed && String(extent) !== String(this.box)) {
+      this.box = extent;
+      this.isStale = true;
+    }
+  }
+
   fit({ keepCamera = false } = {}) {
+    this.framing = null;
     this.box = this.view.extent.map((corner) => [...corner]);
     this.reset = { camera: !keepCamera || this.reset?.camera };
     this.isZoomed = false;
@@ -57,6 +85,8 @@ export class Panel {
   // Returns whether the view is now up to date. A redraw would interrupt a pan or an orbit.
   draw(theme, moment) {
     const step = `${moment.k},${moment.share},${JSON.stringify(moment.beat)}`;
+    this.reframe(this.context(theme, moment).frame);
+    this.tour?.advance(performance.now());
     const needsPlotly =
       this.isStale || (step !== this.plotted && this.plotTracks.some((track) => track.moves));
     if (needsPlotly && this.isHeld) return false;
@@ -65,7 +95,7 @@ export class Panel {
       this.plotted = step;
     }
     const projection = this.projection();
-    const motion = `${step},${projection?.signature}`;
+    const motion = `${step},${projection?.signature},${this.tour?.turns}`;
     if (this.dim === 2 && projection && (needsPlotly || motion !== this.moved)) {
       const context = this.context(theme, moment);
       drawMotion(
@@ -85,7 +115,17 @@ export class Panel {
     );
     const size = Math.min(...this.box[1].map((high, i) => high - this.box[0][i]));
     const glides = this.view.ks[frame + 1] === nextK;
-    return { dim: this.dim, theme, box: this.box, size, k, frame, beat, share: glides ? share : 0 };
+    return {
+      dim: this.dim,
+      theme,
+      box: this.box,
+      size,
+      k,
+      frame,
+      beat,
+      tour: this.tour,
+      share: glides ? share : 0,
+    };
   }
 
   layout(theme) {

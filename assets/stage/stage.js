@@ -8,6 +8,7 @@ import { saveImage } from "./images.js";
 import { handleTracks } from "./layers.js";
 import { Panel } from "./panel.js";
 import { Pointer } from "./pointer.js";
+import { Rows } from "./rows.js";
 import { StoryPlayer } from "./story.js";
 import { readTheme } from "./theme.js";
 import { Toolbar } from "./toolbar.js";
@@ -48,6 +49,7 @@ export class Stage {
     this.node.stage = this;
     parent.append(this.node);
     this.listeners = new AbortController();
+    this.rows = new Rows(this, this.listeners.signal);
     document.addEventListener("keydown", (event) => this.key(event), { signal: this.listeners.signal });
     this.resizing = new ResizeObserver(() => this.invalidate());
     this.resizing.observe(this.views);
@@ -56,12 +58,13 @@ export class Stage {
     this.request = requestAnimationFrame((now) => this.tick(now));
   }
 
-  update(picture, { epoch, ack, commands, height, autoplay } = {}) {
+  update(picture, { epoch, ack, commands, height, autoplay, picked } = {}) {
     this.commands = commands;
     this.editor.send = commands ? this.send : null;
     this.editor.receive(picture.layers, ack);
     this.node.style.setProperty("--rs-height", height ? `${height}px` : null);
     if (picture !== this.picture) this.load(picture, autoplay);
+    this.rows.load(picked);
     if (epoch !== this.epoch) this.fit({ keepCamera: true });
     this.epoch = epoch;
     this.node.dataset.busy = true;
@@ -123,6 +126,7 @@ export class Stage {
     if (this.hasStaleCharts && !isViewsTurn) this.drawCharts();
     for (const pointer of this.pointers) pointer.draw(this.theme);
     this.guide.draw(this.theme, moment);
+    this.rows.draw();
     const k = moment.k + moment.share * ((moment.nextK ?? moment.k) - moment.k);
     for (const chart of this.charts) chart.moveCursor(k);
     const state = {
@@ -143,7 +147,7 @@ export class Stage {
   }
 
   drawCharts() {
-    const { charts } = this.picture;
+    const charts = [...this.picture.charts, ...this.rows.charts];
     for (const chart of this.charts.splice(charts.length)) chart.destroy();
     while (this.charts.length < charts.length) {
       this.charts.push(new ChartPanel(this.Plotly, (k) => this.player.seekStep(k)));

@@ -182,11 +182,22 @@ function geometryAt(track, frame, share = 0) {
   return { ...track.shared, ...Object.fromEntries(between) };
 }
 
+export function geometryOf(track, { frame, share, tour }) {
+  const geometry = geometryAt(track, frame, share);
+  return tour ? tour.seen(geometry) : geometry;
+}
+
 export function prepared(track) {
   const has = (name) =>
     name in track.shared || Boolean(track.frames?.some((frame) => frame && name in frame));
   const isTimed = has("born");
-  return { ...track, isTimed, hasWidths: has("widths"), moves: isTimed || Boolean(track.frames) };
+  return {
+    ...track,
+    isTimed,
+    hasWidths: has("widths"),
+    hasRows: has("rows"),
+    moves: isTimed || Boolean(track.frames),
+  };
 }
 
 // `context` has dim, theme, box, size, and the playback's k, frame and share of the way to the next.
@@ -197,7 +208,7 @@ export function tracesOf(track, context) {
   const earlier = Array.from({ length: trail }, (_, i) =>
     build(geometryAt(track, context.frame - trail + i), (0.3 * (i + 1)) / trail),
   );
-  const own = build(geometryAt(track, context.frame, context.share), 1);
+  const own = build(geometryOf(track, context), 1);
   const listed = own.map((trace, i) => ({
     ...trace,
     name: plainText(track.name),

@@ -20,6 +20,10 @@ class Largest:
     indices: Indices
     values: Array
 
+    @property
+    def is_whole(self) -> bool:
+        return len(self.indices) < KEPT_ENTRIES
+
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
         dense = np.zeros(self.size)
         dense[self.indices] = self.values

@@ -30,6 +30,11 @@ class Axis:
     is_optional: bool = False
     """Whether an array may lack this, its first axis. If it has it, each entry is a part."""
 
+    @property
+    def identity(self) -> str:
+        """Tells the axes of one problem apart, also outside Python."""
+        return self.name + " in a row" * self.is_rows
+
     def label(self, naming: Naming, index: int) -> str:
         return label_of(self.key(naming, int(index)))
 

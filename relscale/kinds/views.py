@@ -7,9 +7,11 @@ from typing import Generic, TypeVar
 from relscale.core.arrays import Array, Matrix
 from relscale.core.problem import Problem
 from relscale.core.result import Result
-from relscale.geometry.ellipsoid import Ellipsoid, EllipsoidSketch
 from relscale.geometry.rows import Rows
 from relscale.kinds.axes import Axis
+from relscale.kinds.panes import Glance, Sights
+
+__all__ = ["Glance", "Scenery", "Views"]
 
 P_contra = TypeVar("P_contra", bound=Problem, contravariant=True)
 
@@ -32,18 +34,6 @@ class Scenery:
     """From which distances are measured."""
 
 
-@dataclass(frozen=True, eq=False)
-class Glance:
-    """What can be drawn of one iterate. In a long recording, any part may be a sketch or None."""
-
-    point: Array | None = None
-    ellipsoids: Mapping[str, Ellipsoid | EllipsoidSketch | None] = field(default_factory=dict)
-    weights: Array | None = None
-    """One for each of the `Views.items`."""
-    reply: Array | None = None
-    """The other player's strategy, in a game."""
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Views(Generic[P_contra]):
     scenery: Callable[[P_contra], Scenery]
@@ -51,6 +41,10 @@ class Views(Generic[P_contra]):
     """The scenery's coordinates."""
     items: Axis
     """What bears weight, and what the `index` of a step picks."""
+    sights: Callable[[P_contra, Result], Sights] = field(default=lambda problem, result: {})
+    """The views that stay true in any dimension. A shadow of the scenery comes after them."""
+    final: Callable[[Result], Glance] = field(default=lambda result: Glance(result.x))
+    """The answer as an iterate, for a run whose last step has none."""
     path: Axis | None = None
     """The coordinates of the iterates, unless they are points that move among the scenery."""
     has_ellipsoids: bool = True
@@ -59,6 +53,8 @@ class Views(Generic[P_contra]):
     """The answer, as a vector of the scenery's space."""
     weights: Callable[[Result], Array | None] = field(default=lambda result: None)
     """How much the answer rests on each item."""
+    weight_name: str = "weight"
+    """What the iterates' weights are to a user."""
     marks: Callable[[P_contra, Result], Mapping[str, Array]] = field(
         default=lambda problem, result: {}
     )

@@ -22,11 +22,14 @@ def stage(
     commands: dict[str, bool] | None = None,
     height: int | None = None,
     autoplay: bool = False,
+    picked: Json | None = None,
+    on_pick: Callable[[Json], None] | None = None,
 ) -> None:
     """Show a picture from `relscale.views.picture`. By default it fills the window's height.
 
     A new `epoch` resets the zoom. `on_actions` makes it an editor, and `commands` says which of
     undo, redo, clear and random are on offer. Nothing above it on the page may come and go.
+    `picked` is the selected row, and `on_pick` hears when the user selects another.
     """
 
     def receive() -> None:
@@ -34,6 +37,10 @@ def stage(
         if on_actions and isinstance(message, dict):
             st.session_state[f"{key}.ack"] = message.get("token")
             on_actions(message.get("actions", []))
+
+    def receive_pick() -> None:
+        if on_pick and isinstance(message := st.session_state[key].get("pick"), dict):
+            on_pick(message)
 
     # Declaring a folder as an old-style component is the public way to have its files served.
     scripts = declare_component(f"stage_{_version()}", path=STAGE)
@@ -46,13 +53,14 @@ def stage(
         "commands": commands if on_actions else None,
         "height": height,
         "autoplay": autoplay,
+        "picked": picked,
         "scripts": f"component/{scripts.name}/",
         "plotly": f"component/{plotly.name}/plotly.min.js",
     }
     mount = st.components.v2.component(
         "relscale_stage", js=_source("mount.js"), css=_source("stage.css"), isolate_styles=False
     )
-    mount(key=key, data=data, on_edit_change=receive)
+    mount(key=key, data=data, on_edit_change=receive, on_pick_change=receive_pick)
 
 
 @cache

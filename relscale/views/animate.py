@@ -11,7 +11,9 @@ from relscale.core.errors import InputError
 from relscale.core.problem import Problem
 from relscale.core.recorder import Recording
 from relscale.core.result import Result
-from relscale.views.debug import shadow_drawing
+from relscale.io.saved import SavedRun
+from relscale.views.debug import run_drawing
+from relscale.views.debug.subject import Subject
 from relscale.views.picture import picture, scene_picture
 from relscale.views.runs import Outcome, page_run, solve_scene
 from relscale.views.scenes import loads, page_named, page_names
@@ -23,7 +25,7 @@ def animate(
     problem: Problem | str | os.PathLike[str], result: Result | None = None, **settings: Any
 ) -> Animation:
     """The animation of a recorded `result`, of a fresh run with `solve`'s keywords, or of the
-    scene in a saved file. A problem that no page can draw is shown by its shadow."""
+    scene in a saved file. A problem that no page can draw is shown by its kind's first view."""
     if isinstance(problem, str | os.PathLike):
         return _saved_scene(Path(problem))
     if result is None:
@@ -31,7 +33,7 @@ def animate(
     if result.trace is None:
         raise InputError("The result has no trace. Solve with record=True.")
     shown = _on_a_page(problem, result)
-    shown = shown or picture(shadow_drawing(problem, result), result.trace.history)
+    shown = shown or picture(run_drawing(Subject(SavedRun(problem, result))), result.trace.history)
     title = f"{kind_of(problem).problem.__name__} by {result.method}"
     return Animation(standalone_html(shown, title))
 

@@ -82,7 +82,7 @@ def test_a_table_is_solved_once_in_its_own_names(app):
     saved = download(app, "JSON").read_bytes()
     press(app, "Run")
     expect(app.settle().stage).to_contain_text(MARKUP)
-    app.choose("Shadow on", "Principal axes")
+    app.choose("View", "View: Shadow").choose("Shadow on", "Principal axes")
     press(app, "Answer")
     expect(app.page.get_by_test_id("stDataFrame").first).to_contain_text(MARKUP)
     assert app.page.locator("img[src=x]").count() == 0
@@ -103,7 +103,7 @@ def test_an_answer_leads_with_tables_that_sort_and_search(app):
     grid = app.page.get_by_test_id("stDataFrame").first
     names = grid.locator("td[aria-colindex='1']")
     expect(names).to_have_text(["intercept", "dose"])
-    grid.click(position={"x": 20, "y": 18})
+    grid.click(position={"x": 60, "y": 18})
     expect(names).to_have_text(["dose", "intercept"])
     app.page.get_by_role("textbox", name="Search").fill("INTER")
     app.page.keyboard.press("Enter")
@@ -136,7 +136,9 @@ def test_a_saved_run_in_50_dimensions_is_scrubbed(app, tmp_path):
     expect(app.stage).to_have_attribute("data-k", "20")
     row = result.trace[20].info["index"] + 1
     expect(app.stage.locator(".rs-caption")).to_contain_text(f"row {row} (")
-    app.choose("Shadow on", "Columns").choose("Charts", "Charts: Ellipsoid axes")
+    app.choose("View", "View: Shadow").choose("Shadow on", "Columns").choose(
+        "Charts", "Charts: Ellipsoid axes"
+    )
     expect(app.stage).to_contain_text("Conditioning")
     assert (app.step, verified_value(app, "limit")) == (20, result.value)
     press(app, "Inspect")

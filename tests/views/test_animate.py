@@ -25,7 +25,7 @@ def test_a_small_problem_plays_as_on_its_page():
     assert played["timeline"]["ks"] == [step.k for step in result.trace]
 
 
-def test_a_large_problem_plays_as_its_shadow_and_fits_a_notebook_cell():
+def test_a_large_problem_plays_in_its_first_view_and_fits_a_notebook_cell():
     problem = rs.EnclosingEllipsoid(np.random.default_rng(0).normal(size=(500, 8)))
     animation = rs.animate(problem, method="away", max_iter=20)
     assert shown(animation.html)["timeline"]["ks"] == list(range(21))

@@ -13,14 +13,17 @@ from relscale.applications.chance.subproblems import ChanceIterate
 from relscale.core.arrays import Array
 from relscale.core.labels import Labels
 from relscale.core.result import Result
+from relscale.geometry.slices import ConvexSet
 from relscale.kinds import samples
 from relscale.kinds.axes import ENDS, VARIABLES, Axis, Naming, first_frame, numbered, places_in
 from relscale.kinds.description import Description, Facts, Iterate, Reasons, Tables
 from relscale.kinds.families.constraints import ENDLESS, program_labels, ray_table, variable_table
 from relscale.kinds.families.searches import SEARCH_ITERATES
 from relscale.kinds.naturals.points import LIKELY_ENOUGH
+from relscale.kinds.panes import Dots, Scatter, Sights, Slice
 from relscale.kinds.reading import COST, DIRECTION, Clues, Evidence, Option, Reading, vector
 from relscale.kinds.samples import Sample, template
+from relscale.kinds.sights.sets import with_bounds
 from relscale.kinds.tables import AnswerTable, Column, heaviest, optional, some_of, whole
 from relscale.kinds.views import Glance, Scenery, Views
 
@@ -124,6 +127,22 @@ def _facts(result: Result) -> Facts:
     return {"probability of meeting all the demand": result.solution.probability}
 
 
+def _sights(problem: ChanceConstrained, result: Result) -> Sights:
+    model, rows = problem.model, problem.rows
+    region = ConvexSet(problem.certain, holds=lambda x: model.risk(rows @ x) <= model.budget)
+    needs = model.quantiles(problem.level)
+    margins = Scatter(
+        title="Margins, tightest first",
+        hint="Meeting all the demands at once takes more than each alone",
+        measure=lambda at: None if at.point is None else Dots(rows @ at.point - needs),
+        work=rows.size,
+        up="margin over what the demand alone needs",
+        is_descending=False,
+        line=("no margin", 0.0),
+    )
+    return {"Slice": [Slice(region, with_bounds(region, _CERTAIN), better=-problem.cost), margins]}
+
+
 def _evidence(clues: Clues) -> Evidence:
     has_law = "mean" in clues.names or {"low", "high"} <= clues.names
     return Evidence.DECISIVE.given(clues.has_objective and has_law and not clues.has_side)
@@ -191,6 +210,7 @@ CHANCE = Description[ChanceConstrained](
     ),
     views=Views(
         scenery=lambda problem: Scenery(len(problem.c), direction=problem.cost),
+        sights=_sights,
         space=VARIABLES,
         items=_DEMANDS,
     ),

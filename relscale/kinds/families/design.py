@@ -20,6 +20,7 @@ from relscale.kinds.families.lines import line_iterate
 from relscale.kinds.naturals.weights import design_weights
 from relscale.kinds.reading import Option, Reading, vector
 from relscale.kinds.samples import Sample, template
+from relscale.kinds.sights.distances import design_sights
 from relscale.kinds.tables import AnswerTable, Column, carrying, heaviest, own_columns, whole
 from relscale.kinds.views import Glance, Scenery, Views
 from relscale.line.steps import LineIterate
@@ -122,6 +123,8 @@ DESIGN = Description[OptimalDesign](
         scenery=lambda problem: Scenery(
             problem.F.shape[1], as_rows(problem.F), is_symmetric=True, direction=problem.c
         ),
+        sights=design_sights,
+        final=lambda result: Glance(weights=result.x),
         space=PARAMETERS,
         items=CANDIDATES,
         path=PARAMETERS,

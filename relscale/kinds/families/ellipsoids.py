@@ -15,6 +15,7 @@ from relscale.kinds.description import Description, Facts, Iterate, Reasons, Tab
 from relscale.kinds.naturals.ellipsoids import ENCLOSING, ROUNDING_PAIR
 from relscale.kinds.reading import Option, Reading
 from relscale.kinds.samples import SOME_POINTS, Sample, template
+from relscale.kinds.sights.distances import enclosing_sights, rounding_sights
 from relscale.kinds.tables import (
     AnswerTable,
     Column,
@@ -119,6 +120,8 @@ ENCLOSE = Description[EnclosingEllipsoid](
     ),
     views=Views(
         scenery=_scenery,
+        sights=enclosing_sights,
+        final=lambda result: Glance(None, {"outer": result.solution}, result.certificate),
         space=COORDINATES,
         items=POINTS,
         path=COORDINATES,
@@ -166,6 +169,8 @@ ROUND = Description[Rounding](
     ),
     views=Views(
         scenery=lambda problem: _scenery(problem, is_symmetric=problem.symmetry == "central"),
+        sights=rounding_sights,
+        final=lambda result: Glance(None, {"inner": result.solution and result.solution.inner}),
         space=COORDINATES,
         items=POINTS,
         path=COORDINATES,

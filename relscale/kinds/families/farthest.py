@@ -23,8 +23,10 @@ from relscale.kinds.families.constraints import (
     ray_table,
 )
 from relscale.kinds.naturals.points import IN_POLYTOPE, in_balls
+from relscale.kinds.panes import Sights
 from relscale.kinds.reading import Clues, Evidence, Option, Reading, vector
 from relscale.kinds.samples import SOME_BALLS, SOME_HALF_SPACES, Sample, template
+from relscale.kinds.sights.sets import ball_set, polytope, set_sights
 from relscale.kinds.tables import AnswerTable, Column, binding, some_of, whole
 from relscale.kinds.views import Glance, Scenery, Views
 
@@ -105,6 +107,14 @@ def _inclusion_facts(result: Result) -> Facts:
     return {"included": "not decided" if included is None else included}
 
 
+def _polytope_sights(problem: PolytopeFarthestPoint, result: Result) -> Sights:
+    region, proof = polytope(problem.A, problem.b), result.certificate
+    slacks = np.ones(0) if result.x is None else region.slacks(result.x)
+    tight = np.flatnonzero(slacks <= 1e-4 * slacks.max(initial=0.0))
+    ray = proof.ray if isinstance(proof, Obstruction) else None
+    return set_sights(region, point=problem.point, ray=ray, marked=tight)
+
+
 def _weights(result: Result) -> Array | None:
     return result.certificate.weights if isinstance(result.certificate, BallCertificate) else None
 
@@ -123,7 +133,13 @@ def _ball_scenery(problem: FarthestPoint) -> Scenery:
     )
 
 
-_BALL_VIEWS = Views(scenery=_ball_scenery, space=COORDINATES, items=_BALLS, weights=_weights)
+_BALL_VIEWS = Views[FarthestPoint](
+    scenery=_ball_scenery,
+    sights=lambda p, result: set_sights(ball_set(p.centers, p.radii), _BALLS, point=p.point),
+    space=COORDINATES,
+    items=_BALLS,
+    weights=_weights,
+)
 
 FARTHEST = Description[FarthestPoint](
     kind=methods.FARTHEST,
@@ -234,6 +250,7 @@ FARTHEST_POLYTOPE = Description[PolytopeFarthestPoint](
     reason=_polytope_reason,
     views=Views(
         scenery=lambda p: Scenery(len(p.point), sides=(p.A, p.b), point=p.point),
+        sights=_polytope_sights,
         space=COORDINATES,
         items=CONSTRAINTS,
         weights=_weights,

@@ -6,11 +6,13 @@ import numpy as np
 
 from relscale.balls.feasibility import methods
 from relscale.balls.feasibility.problem import ConvexFeasibility, FeasibilityIterate
+from relscale.core.arrays import Array
 from relscale.core.labels import Labels
 from relscale.core.result import Result
 from relscale.core.status import Status
 from relscale.geometry.rows import as_rows
 from relscale.geometry.shapes import Ball, HalfSpace
+from relscale.geometry.slices import ConvexSet
 from relscale.kinds import samples
 from relscale.kinds.axes import (
     CONSTRAINTS,
@@ -24,8 +26,10 @@ from relscale.kinds.axes import (
 from relscale.kinds.description import Description, Iterate, Reasons, Tables
 from relscale.kinds.families.constraints import conflict_table
 from relscale.kinds.naturals.points import COMMON
+from relscale.kinds.panes import Sights
 from relscale.kinds.reading import RIGHT_HAND_SIDE, Evidence, Option, Reading
 from relscale.kinds.samples import SOME_BALLS, Sample, template
+from relscale.kinds.sights.sets import set_sights
 from relscale.kinds.tables import AnswerTable, Column, by_weight, some_of, whole
 from relscale.kinds.views import Glance, Scenery, Views
 
@@ -55,6 +59,18 @@ def _scenery(problem: ConvexFeasibility) -> Scenery:
     halves = [each for each in sets if isinstance(each, HalfSpace)]
     normals = np.array([half.normal for half in halves]).reshape(-1, n)
     return Scenery(n, sides=(normals, np.array([half.offset for half in halves])))
+
+
+def _sights(problem: ConvexFeasibility, result: Result) -> Sights:
+    sets = problem.system
+
+    def holds(x: Array) -> bool:
+        places = np.broadcast_to(x, (len(sets.functions_at), len(x)))
+        return bool(sets.at_each(sets.functions_at, places).values.max() <= 0)
+
+    balls = (sets.balls.centers, sets.balls.radii) if sets.balls_at.size else (None, None)
+    region = ConvexSet(sets.polyhedron, *balls, holds if sets.functions_at.size else None)
+    return set_sights(region, places=np.append(sets.halves_at, sets.balls_at), size=sets.size)
 
 
 FEASIBILITY = Description[ConvexFeasibility](
@@ -101,5 +117,5 @@ FEASIBILITY = Description[ConvexFeasibility](
         "The point was checked against every set, and no total violation is below 0.",
         "Each of these sets lies behind a tangent plane, and no point lies behind them all.",
     ),
-    views=Views(scenery=_scenery, space=COORDINATES, items=CONSTRAINTS),
+    views=Views(scenery=_scenery, sights=_sights, space=COORDINATES, items=CONSTRAINTS),
 )

@@ -20,6 +20,7 @@ from relscale.kinds.families.sublinear import sublinear_iterate
 from relscale.kinds.naturals.points import FIT
 from relscale.kinds.reading import Evidence, Option, Reading
 from relscale.kinds.samples import Sample, template
+from relscale.kinds.sights.residuals import fit_sights
 from relscale.kinds.tables import AnswerTable, Column, binding, by_weight, some_of, whole
 from relscale.kinds.views import Scenery, Views
 from relscale.sublinear.section import SublinearIterate
@@ -156,6 +157,7 @@ def _fit(
         reason=Reasons(reason),
         views=Views(
             scenery=lambda fit: Scenery(fit.X.shape[1] + 1, FitRows(as_rows(fit.X), fit.y)),
+            sights=lambda fit, result: fit_sights(fit, TERMS, has_band=fit.norm == "max"),
             space=_VARIABLES,
             items=OBSERVATIONS,
             path=TERMS,

@@ -15,6 +15,7 @@ from relscale.kinds.description import Description, Iterate, Reasons, Tables
 from relscale.kinds.naturals.weights import strategies
 from relscale.kinds.reading import Reading
 from relscale.kinds.samples import Sample, template
+from relscale.kinds.sights.prices import game_sights
 from relscale.kinds.tables import AnswerTable, Column, carrying, heaviest, optional
 from relscale.kinds.views import Glance, Scenery, Views
 from relscale.sublinear.simplex import GameIterate
@@ -85,7 +86,7 @@ GAME = Description[MatrixGame](
     iterates={
         GameIterate: Iterate(
             {**_STRATEGIES, "radii": (_COLUMNS,)},
-            lambda at: Glance(at.row_strategy, weights=at.row_strategy),
+            lambda at: Glance(at.row_strategy, weights=at.row_strategy, reply=at.column_strategy),
         )
     },
     natural=strategies(_ROWS, _COLUMNS),
@@ -93,6 +94,9 @@ GAME = Description[MatrixGame](
     reason=Reasons("Against the column player's mix, no row wins more than {bound}."),
     views=Views(
         scenery=lambda problem: Scenery(problem.payoff.shape[0]),
+        sights=lambda game, result: game_sights(game, result, _ROWS, _COLUMNS),
+        final=lambda result: Glance(result.x, reply=result.certificate),
+        weight_name="share in the mix",
         space=_ROWS,
         items=_ROWS,
         weights=lambda result: result.x,

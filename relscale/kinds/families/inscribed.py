@@ -18,8 +18,11 @@ from relscale.kinds.families.constraints import (
 )
 from relscale.kinds.families.ellipsoids import volume_facts
 from relscale.kinds.naturals.ellipsoids import INSCRIBED
+from relscale.kinds.panes import Sights
 from relscale.kinds.reading import RIGHT_HAND_SIDE, Evidence, Reading
 from relscale.kinds.samples import SOME_HALF_SPACES, Sample, template
+from relscale.kinds.sights.prices import conflict_sights
+from relscale.kinds.sights.sets import polytope, set_sights
 from relscale.kinds.tables import (
     AnswerTable,
     Column,
@@ -92,6 +95,13 @@ def _contacts(problem: InscribedEllipsoid, result: Result) -> Mapping[str, Array
     return {"contacts with the sides": ellipsoid.center + offsets}
 
 
+def _sights(problem: InscribedEllipsoid, result: Result) -> Sights:
+    if result.certificate and result.certificate.contradiction is not None:
+        return conflict_sights(result.certificate.contradiction)
+    touching = None if result.solution is None else _touching(problem, result)[0]
+    return set_sights(polytope(problem.A, problem.b), marked=touching)
+
+
 INSCRIBE = Description[InscribedEllipsoid](
     kind=methods.INSCRIBE,
     title="Inscribed ellipsoid",
@@ -141,6 +151,8 @@ INSCRIBE = Description[InscribedEllipsoid](
     ),
     views=Views(
         scenery=lambda problem: Scenery(problem.A.shape[1], sides=(problem.A, problem.b)),
+        sights=_sights,
+        final=lambda result: Glance(None, {"inner": result.solution}),
         space=COORDINATES,
         items=CONSTRAINTS,
         weights=lambda result: result.certificate and result.certificate.weights,

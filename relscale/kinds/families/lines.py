@@ -21,6 +21,7 @@ from relscale.kinds.naturals.points import least_norm
 from relscale.kinds.naturals.weights import line_weights
 from relscale.kinds.reading import RIGHT_HAND_SIDE, Evidence, Reading, vector
 from relscale.kinds.samples import SOME_POINTS, Sample, template
+from relscale.kinds.sights.bodies import line_sights
 from relscale.kinds.tables import AnswerTable, Column, carrying, heaviest, whole
 from relscale.kinds.views import Glance, Scenery, Views
 from relscale.line import methods
@@ -46,11 +47,18 @@ def _solution(vectors: Axis, space: Axis) -> Layout:
     return {**across, "coefficients": (vectors,), "weights": (vectors,)}
 
 
+def _final(result: Result) -> Glance:
+    solution = result.solution
+    return Glance() if solution is None else Glance(solution.normal, weights=solution.weights)
+
+
 def _views(vectors: Axis, space: Axis) -> Views[LineIntersection | MinL1]:
     return Views(
         scenery=lambda problem: Scenery(
             len(problem.target), problem.rows, is_symmetric=True, direction=problem.target
         ),
+        sights=line_sights,
+        final=_final,
         space=space,
         items=vectors,
         path=space,

@@ -9,6 +9,7 @@ from relscale.applications.lp.problem import LinearCertificate, LinearProgram
 from relscale.applications.packing.steps import PositiveIterate
 from relscale.core.labels import Labels
 from relscale.core.result import Result
+from relscale.geometry.slices import ConvexSet
 from relscale.kinds import samples
 from relscale.kinds.axes import (
     CONSTRAINTS,
@@ -30,8 +31,11 @@ from relscale.kinds.families.constraints import (
 from relscale.kinds.families.lines import line_iterate
 from relscale.kinds.families.searches import SEARCH_ITERATES
 from relscale.kinds.naturals.points import LINEAR
+from relscale.kinds.panes import Sights
 from relscale.kinds.reading import COST, DIRECTION, RIGHT_HAND_SIDE, Clues, Evidence, Reading
 from relscale.kinds.samples import Sample, template
+from relscale.kinds.sights.prices import conflict_sights
+from relscale.kinds.sights.sets import set_sights
 from relscale.kinds.views import Glance, Scenery, Views
 from relscale.line.steps import LineIterate
 
@@ -74,6 +78,14 @@ def _evidence(clues: Clues) -> Evidence:
 def _scenery(problem: LinearProgram) -> Scenery:
     region = problem.region
     return Scenery(len(problem.c), sides=(region.A, region.b), direction=problem.c)
+
+
+def _sights(problem: LinearProgram, result: Result) -> Sights:
+    proof = result.certificate or LinearCertificate()
+    sliced = set_sights(ConvexSet(problem.region), better=-problem.sign * problem.c, ray=proof.ray)
+    if proof.proves_infeasible and proof.multipliers is not None:
+        return {**conflict_sights(proof.multipliers), **sliced}
+    return sliced
 
 
 LP = Description[LinearProgram](
@@ -132,6 +144,7 @@ LP = Description[LinearProgram](
     ),
     views=Views(
         scenery=_scenery,
+        sights=_sights,
         space=VARIABLES,
         items=CONSTRAINTS,
         weights=lambda result: result.certificate and result.certificate.multipliers,

@@ -24,6 +24,7 @@ from relscale.kinds.families.searches import SEARCH_ITERATES
 from relscale.kinds.naturals.points import POSITIVE
 from relscale.kinds.reading import COST, RIGHT_HAND_SIDE, Evidence, Reading
 from relscale.kinds.samples import Sample, template
+from relscale.kinds.sights.prices import positive_sights
 from relscale.kinds.views import Glance, Scenery, Views
 
 _SOLUTION: Layout = {"primal": (VARIABLES,), "dual": (CONSTRAINTS,)}
@@ -60,6 +61,9 @@ def _usage(rng: np.random.Generator) -> samples.Generated:
 
 _VIEWS = Views[PositiveProgram](
     scenery=lambda p: Scenery(len(p.c), sides=(p.A, p.b), direction=p.c),
+    sights=positive_sights,
+    final=lambda result: Glance(result.x, weights=result.solution and result.solution.dual),
+    weight_name="price",
     space=VARIABLES,
     items=CONSTRAINTS,
     weights=lambda result: result.solution and result.solution.dual,

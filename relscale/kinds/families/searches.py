@@ -1,13 +1,16 @@
 """Sets given by functions, `level-set` and `oracle`, and what all local searches share."""
 
 from dataclasses import replace
+from functools import partial
 
+from relscale.core.arrays import Array
 from relscale.core.labels import Labels
 from relscale.core.problem import Problem
 from relscale.core.result import Result
 from relscale.kinds.axes import ENDS, VARIABLES, Layout, Naming, along, first_frame, numbered
 from relscale.kinds.description import Description, Facts, Iterate, Reasons, Tables
 from relscale.kinds.naturals.points import LEVEL, MEMBER
+from relscale.kinds.sights.sets import set_sights, tested_set
 from relscale.kinds.tables import Column, whole
 from relscale.kinds.views import Glance, Scenery, Views
 from relscale.localsearch import methods
@@ -43,6 +46,10 @@ def _tables(problem: LevelSet | OracleSet, result: Result, naming: Naming) -> Ta
         yield whole("variables", VARIABLES, naming, Column("value", result.x), costs)
 
 
+def _holds(problem: LevelSet | OracleSet, x: Array) -> bool:
+    return problem.excess(x) <= 0 if isinstance(problem, LevelSet) else problem.holds(x)
+
+
 def _facts(result: Result) -> Facts:
     search = result.solution
     calls = {"calls of the function": search.oracle_calls, "gradients": search.gradient_calls}
@@ -69,6 +76,7 @@ LEVEL_SET = Description[LevelSet | OracleSet](
     ),
     views=Views(
         scenery=lambda problem: Scenery(len(problem.c), direction=problem.c),
+        sights=lambda p, result: set_sights(tested_set(len(p.c), partial(_holds, p)), better=-p.c),
         space=VARIABLES,
         items=VARIABLES,
     ),

@@ -16,6 +16,7 @@ from relscale.kinds.families.constraints import conflict_table
 from relscale.kinds.naturals.points import on_subspace
 from relscale.kinds.reading import Option, Reading, vector
 from relscale.kinds.samples import SOME_POINTS, Sample, template
+from relscale.kinds.sights.bodies import sublinear_sights
 from relscale.kinds.tables import AnswerTable, Column, by_weight, some_of, whole
 from relscale.kinds.views import Glance, Scenery, Views
 from relscale.sublinear.problem import SublinearMin
@@ -92,6 +93,7 @@ SUBLINEAR = Description[SublinearMin](
         scenery=lambda problem: Scenery(
             problem.A.shape[1], as_rows(problem.A), is_symmetric=True, direction=problem.C[0]
         ),
+        sights=sublinear_sights,
         space=VARIABLES,
         items=_ROWS,
         path=VARIABLES,

@@ -11,6 +11,7 @@ from relscale.kinds import samples
 from relscale.kinds.axes import ENTRIES, Naming, first_frame, places_in, rows
 from relscale.kinds.description import Description, Iterate, Reasons, Tables
 from relscale.kinds.naturals.points import subset
+from relscale.kinds.panes import Dots, Scatter, Sights
 from relscale.kinds.reading import Evidence, Option, Reading
 from relscale.kinds.samples import Sample, template
 from relscale.kinds.tables import AnswerTable, Column, some_of
@@ -25,6 +26,20 @@ def _tables(problem: SubsetSum, result: Result, naming: Naming) -> Tables:
         taken, weights = np.array(solution.indices, np.intp), Column("weight", solution.weights)
         note = some_of(taken, len(problem.weights))
         yield AnswerTable("subset", _ITEMS, naming, taken, [weights], note)
+
+
+def _sights(problem: SubsetSum, result: Result) -> Sights:
+    weights = np.array([float(min(max(weight, -(10**150)), 10**150)) for weight in problem.weights])
+    shares = Scatter(
+        title="The items",
+        hint="In a subset, each is taken whole or not at all",
+        measure=lambda at: None if at.point is None else Dots(at.point.astype(float), weights),
+        work=len(weights),
+        up="share taken",
+        across="the item's weight",
+        marked=("in the subset", np.array(result.solution.indices if result.solution else (), int)),
+    )
+    return {"Items": [shares]}
 
 
 def _reason(result: Result) -> str:
@@ -67,5 +82,11 @@ SUBSET_SUM = Description[SubsetSum](
     tables=_tables,
     value=lambda result: _VERDICTS.get(result.status, "not decided"),
     reason=_reason,
-    views=Views(scenery=lambda problem: Scenery(len(problem.weights)), space=_ITEMS, items=_ITEMS),
+    views=Views(
+        scenery=lambda problem: Scenery(len(problem.weights)),
+        sights=_sights,
+        final=lambda result: Glance(),
+        space=_ITEMS,
+        items=_ITEMS,
+    ),
 )

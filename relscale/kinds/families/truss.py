@@ -19,6 +19,7 @@ from relscale.kinds.axes import Axis, Naming, first_frame, numbered, places_in
 from relscale.kinds.description import Description, Facts, Iterate, Reasons, Tables
 from relscale.kinds.naturals.forces import bar_forces
 from relscale.kinds.naturals.weights import bar_shares
+from relscale.kinds.panes import Framework, Sights
 from relscale.kinds.reading import Reading
 from relscale.kinds.samples import Sample, template
 from relscale.kinds.tables import AnswerTable, Column, carrying, heaviest, some_of
@@ -104,6 +105,14 @@ def _facts(result: Result) -> Facts:
     return {f"compliance of case {case}": share for case, share in enumerate(shares, start=1)}
 
 
+def _sights(truss: Structure, result: Result) -> Sights:
+    held, motion = np.flatnonzero(truss.supports.any(axis=1)), None
+    if result.status == Status.INFEASIBLE:
+        motions = np.reshape(result.certificate, (-1, *truss.nodes.shape))
+        motion = motions[np.abs(motions).max(axis=(1, 2)).argmax()]
+    return {"Truss": [Framework(truss.nodes, truss.bars, held, truss.cases, motion)]}
+
+
 def _cantilever(**changes: object) -> bytes:
     nodes = [[x, y] for x in range(9) for y in range(5)]
     held = dict.fromkeys(map(str, range(5)), "xy")
@@ -160,6 +169,11 @@ TRUSS = Description[Any](
     ),
     views=Views(
         scenery=lambda truss: Scenery(len(truss.bars)),
+        sights=_sights,
+        final=lambda result: Glance(
+            result.solution and greatest_forces(result.solution.forces), {}, result.x
+        ),
+        weight_name="share of the volume",
         space=BARS,
         items=BARS,
         answer=lambda result: result.solution and greatest_forces(result.solution.forces),

@@ -11,6 +11,7 @@ import streamlit as st
 
 from relscale.core.wording import counted
 from relscale.kinds.tables import AnswerTable, number
+from relscale.ui.upload.selection import Selection
 
 _MOST_CELLS, _MOST_COLUMNS = 300_000, 200
 _ROW_PIXELS, _WIDEST_PIXELS, _VISIBLE_ROWS = 26, 320, 12
@@ -25,6 +26,8 @@ class Sheet:
     note: str
     frame: pd.DataFrame
     columns: dict[str, Any]
+    axis: str
+    """The frame's index holds places along the axis with this identity."""
 
     def matching(self, search: str) -> pd.DataFrame:
         """The rows whose name, or other text, holds what was typed."""
@@ -43,23 +46,47 @@ def search_box(key: str) -> str:
     return typed.strip()
 
 
-def show_sheets(shown: Sequence[Sheet], search: str = "") -> None:
+def show_sheets(
+    shown: Sequence[Sheet], search: str = "", selection: Selection | None = None, key: str = ""
+) -> None:
+    """With a `selection`, a tick selects a row."""
     with st.container(horizontal=True):
-        for sheet in shown:
+        for place, sheet in enumerate(shown):
             frame = sheet.matching(search) if search else sheet.frame
             note = f"{len(frame):,} found" if search else sheet.note
             with st.container(width="content", gap="xsmall"):
                 heading = f"{escape(sheet.title)} <small>{escape(note)}</small>"
                 st.html(f'<p class="rs-heading">{heading}</p>', width="content")
                 if len(frame):
+                    content: dict[str, Any] = {"data": frame}
+                    if selection:
+                        content = _selectable(frame, sheet.axis, selection, f"{key}-{place}")
                     st.dataframe(
-                        frame,
+                        **content,
                         width="content",
                         height=38 + _ROW_PIXELS * min(len(frame), _VISIBLE_ROWS),
                         hide_index=True,
                         column_config=sheet.columns,
                         row_height=_ROW_PIXELS,
                     )
+
+
+def _selectable(frame: pd.DataFrame, axis: str, selection: Selection, name: str) -> dict[str, Any]:
+    """The selected row is ticked, and goes to the top, where it cannot be missed."""
+    is_selected = frame.index == (selection.row[1] if selection.row else -1)
+    is_selected &= bool(selection.row and selection.row[0] == axis)
+    frame = frame.iloc[np.argsort(~is_selected, kind="stable")]
+    # The rows move when one is selected, so the table starts afresh.
+    key = f"upload-table-{name}-{len(frame)}-{selection.row}"
+
+    def select() -> None:
+        ticked = st.session_state[key]["selection"]["rows"]
+        if ticked or is_selected.any():
+            selection.row = (axis, int(frame.index[ticked[0]])) if ticked else None
+
+    ticked = {"selection": {"rows": [0] * int(is_selected.any())}}
+    looks = {"selection_mode": "single-row", "selection_default": ticked}
+    return {"data": frame, "key": key, "on_select": select, **looks}
 
 
 def _sheet(whole: AnswerTable) -> Sheet:
@@ -78,7 +105,8 @@ def _sheet(whole: AnswerTable) -> Sheet:
         cells[key := str(place + 1)] = entries
         columns[key] = _heading(name, entries.tolist(), shown if entries.dtype.kind == "f" else 0)
     title = table.title[:1].upper() + table.title[1:]
-    return Sheet(title, _note(whole, len(values)), pd.DataFrame(cells), columns)
+    frame = pd.DataFrame(cells, index=table.rows[: len(values)])
+    return Sheet(title, _note(whole, len(values)), frame, columns, table.axis.identity)
 
 
 def _heading(name: str, entries: list[Any], digits: int = 0, *, pinned: bool = False) -> Any:

@@ -2,7 +2,6 @@
 
 import io
 import re
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import PurePath
@@ -14,19 +13,19 @@ from relscale.io.exports import write_answer
 from relscale.ui.answer import answer_panel, warning_panel
 from relscale.ui.stage import stage
 from relscale.ui.upload.answer_tables import search_box, sheets, show_sheets
+from relscale.ui.upload.selection import selection_of
 from relscale.ui.upload.tables import facts, note_list, plain_text
+from relscale.ui.upload.view_controls import choice, view_controls
 from relscale.ui.upload.workspace import Outcome, Workspace
+from relscale.views.debug import run_drawing
 from relscale.views.debug.captions import caption
 from relscale.views.debug.charts import chart_sets
-from relscale.views.debug.shadow import COLUMNS, Shadow, draw_shadow, planes
-from relscale.views.debug.subject import Subject
 from relscale.views.picture import picture
 from relscale.views.stage.encode import Json
 from relscale.views.stage.export import standalone_html
 from relscale.views.stage.marks import typeset
 
 _STAGE_HEIGHT = 585
-_MOST_LISTED_AXES = 2000
 _DOWNLOADS = {"JSON": "json", "CSV": "csv", "npz (with the run)": "npz"}
 
 
@@ -49,22 +48,20 @@ def run_view(workspace: Workspace, outcome: Outcome) -> None:
     subject = outcome.subject
     sets = workspace.remembered("charts", outcome, partial(chart_sets, subject))
     with st.container(horizontal=True, key="upload-display"):
-        shadow = _shadow_controls(subject, workspace.serial)
+        look = view_controls(subject, workspace)
         chosen = (
-            _choice("Charts", list(sets), workspace.serial, 190, "Charts: {}".format)
-            if sets
-            else ""
+            choice("Charts", list(sets), workspace.serial, 190, "Charts: {}".format) if sets else ""
         )
         export = st.container(width="content")
 
     def compose() -> Json:
         drawing = workspace.remembered(
-            "shadow", (outcome, shadow), lambda: draw_shadow(subject, shadow)
+            "drawing", (outcome, look), lambda: run_drawing(subject, look)
         )
         notice = "" if sets else "This result was saved without its steps, so it does not play."
         return picture(replace(drawing, charts=sets.get(chosen, [])), notice=notice)
 
-    shown = workspace.remembered("picture", (outcome, shadow, chosen), compose)
+    shown = workspace.remembered("picture", (outcome, look, chosen), compose)
     page = partial(standalone_html, shown, workspace.file_name)
     export.download_button(
         "HTML",
@@ -74,11 +71,13 @@ def run_view(workspace: Workspace, outcome: Outcome) -> None:
         icon=":material/download:",
         help="This run as one page that plays offline.",
     )
-    stage(shown, "stage-upload", epoch=(workspace.runs, shadow), height=_STAGE_HEIGHT)
+    selection, epoch = selection_of(workspace), (workspace.runs, replace(look, pinned=None))
+    picking: dict[str, Any] = {"picked": selection.for_stage, "on_pick": selection.hear}
+    stage(shown, "stage-upload", epoch=epoch, height=_STAGE_HEIGHT, **picking)
 
 
 def answer_view(workspace: Workspace, outcome: Outcome) -> None:
-    report = outcome.run.report
+    report, selection = outcome.run.report, selection_of(workspace)
     with st.container(horizontal=True):
         search = search_box(f"upload-search-{workspace.runs}")
         for label, suffix in _DOWNLOADS.items():
@@ -88,7 +87,8 @@ def answer_view(workspace: Workspace, outcome: Outcome) -> None:
             st.code(_python_lines(workspace, outcome), wrap_lines=True)
     if report.facts:
         facts(report.facts)
-    show_sheets(workspace.remembered("tables", outcome, lambda: sheets(report.tables)), search)
+    tables = workspace.remembered("tables", outcome, lambda: sheets(report.tables))
+    show_sheets(tables, search, selection, "answer")
     if report.reason:
         plain_text(report.reason, "rs-reason")
     note_list(outcome.run.notes)
@@ -97,7 +97,8 @@ def answer_view(workspace: Workspace, outcome: Outcome) -> None:
             if report.certificate_facts:
                 facts(report.certificate_facts)
             raw = [*report.certificate_tables, *report.solution_tables]
-            show_sheets(workspace.remembered("raw", outcome, lambda: sheets(raw)), search)
+            tables = workspace.remembered("raw", outcome, lambda: sheets(raw))
+            show_sheets(tables, search, selection, "raw")
 
 
 def inspector(workspace: Workspace, outcome: Outcome) -> None:
@@ -121,32 +122,7 @@ def inspector(workspace: Workspace, outcome: Outcome) -> None:
     plain_text(f"Step {k:,}. {caption(outcome.subject, step)}")
     facts(run.report.step_facts(step))
     search = search_box(f"upload-step-search-{workspace.runs}")
-    show_sheets(sheets(run.report.step_tables(step)), search)
-
-
-def _shadow_controls(subject: Subject, serial: int) -> Shadow:
-    n = subject.dimension
-    plane = _choice("Shadow on", planes(subject), serial, 200)
-    dims = [3, 2] if n == 3 else [2, 3] if n > 3 else [2]
-    dim = _choice("Dimensions", dims, serial, 85, "{}-D".format)
-    columns = []
-    for axis in range(min(dim, n) if plane == COLUMNS else 0):
-        listed = list(range(min(n, _MOST_LISTED_AXES)))
-        columns.append(_choice(f"Axis {axis + 1}", listed, serial, 112, subject.name, axis))
-    return Shadow(plane, dim, tuple(columns))
-
-
-def _choice(
-    label: str,
-    choices: list[Any],
-    serial: int,
-    width: int,
-    name: Callable[[Any], str] = str,
-    index: int = 0,
-) -> Any:
-    key = f"upload-{label}-{serial}"
-    looks: dict[str, Any] = {"label_visibility": "collapsed", "width": width}
-    return st.selectbox(label, choices, index, name, key, persist_state="session", **looks)
+    show_sheets(sheets(run.report.step_tables(step)), search, selection_of(workspace), "step")
 
 
 def _export(outcome: Outcome, suffix: str) -> bytes:

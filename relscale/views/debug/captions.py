@@ -8,6 +8,7 @@ from relscale.views.stage.marks import figure
 # What the methods' events mean. `{item}` is the row, bar or candidate that the step chose.
 _EVENTS = {
     "start": "The start",
+    "answer": "The answer",
     "begin": "A stage begins",
     "restart": "Starts again from the best point",
     "finish": "A stage ends",

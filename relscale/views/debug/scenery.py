@@ -1,12 +1,14 @@
 """The part of a shadow that stays still: the data, thinned for display, and the answer."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from relscale.core.arrays import Array, Indices
 from relscale.geometry.ellipsoid import Ellipsoid
 from relscale.geometry.rows import Rows, as_rows
 from relscale.views.debug.projection import Projection
 from relscale.views.debug.subject import Subject
+from relscale.views.debug.thinning import extremes
 from relscale.views.stage.shapes import Arrows, Oval, Plane, Points, Shape
 
 _SAMPLE_ROWS = 1200
@@ -16,10 +18,12 @@ _BALLS_SHOWN = 12
 _SIDES_SHOWN = 60
 
 
-def scenery(subject: Subject, project: Projection) -> tuple[list[Shape], list[Array]]:
-    """The shapes, and the points that the view must reach."""
+def scenery(
+    subject: Subject, project: Projection, also: ArrayLike = ()
+) -> tuple[list[Shape], list[Array]]:
+    """The shapes, and the points that the view must reach. No row in `also` is left out."""
     data = subject.scenery
-    marks = _cloud(subject, data.cloud, project) if data.cloud else []
+    marks = _cloud(subject, data.cloud, project, also) if data.cloud else []
     named = ((name, points) for name, points in subject.marks.items() if len(points))
     marks += [Points(project(points), 5, role="data", name=name) for name, points in named]
     if subject.holds_iterates and subject.solution is not None:
@@ -48,21 +52,30 @@ def sample_rows(rows: Rows) -> Indices:
     return np.sort(np.random.default_rng(0).choice(m, size, replace=False))
 
 
-def _cloud(subject: Subject, cloud: Rows, project: Projection) -> list[Points]:
+def _cloud(subject: Subject, cloud: Rows, project: Projection, also: ArrayLike) -> list[Points]:
     """A random sample, the shadow's outermost points, and always the support."""
     shadows = cloud.dot(project.axes.T) - project.axes @ project.origin
     widths, support = np.ptp(shadows, axis=0), subject.support
     headings = np.random.default_rng(0).normal(size=(_HEADINGS, len(widths)))
     outermost = [(shadows @ h).argmax() for h in headings / np.where(widths > 0, widths, 1.0)]
-    shown = np.unique(np.concatenate([sample_rows(cloud), outermost, support]))
-    others = shadows[np.setdiff1d(shown, support)]
+    parts = [sample_rows(cloud), outermost, support, also, *(extremes(s, 2) for s in shadows.T)]
+    shown = np.unique(np.concatenate(parts)).astype(np.intp)
+    shown = shown[shown < len(shadows)]
+    others = shadows[rest := np.setdiff1d(shown, support)]
     name = "data" if len(shown) == len(shadows) else f"{len(shown):,} of {len(shadows):,} rows"
     if subject.scenery.is_symmetric:
         others, name = np.vstack([others, -shadows[shown]]), f"{name}, and negatives"
-    size = 4 if len(shown) > 100 else 7
+        rest = np.append(rest, shown)
+    size = 7 if len(shown) <= 100 else 2.5 if len(widths) == 3 else 4
     marks = [
-        Points(others, size, role="guide", name=name),
-        Points(shadows[support], size, role="data", name=f"support ({len(support):,})"),
+        Points(others, size, rows=rest, role="guide", name=name),
+        Points(
+            shadows[support],
+            max(size, 4),
+            rows=support,
+            role="data",
+            name=f"support ({len(support):,})",
+        ),
     ]
     return [mark for mark in marks if np.size(mark.points)]
 

@@ -1,6 +1,6 @@
 """A 2-D or 3-D shadow of the data, the ellipsoids and the iterates, in any dimension."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,15 +9,17 @@ from relscale.geometry.ellipsoid import Ellipsoid, EllipsoidSketch
 from relscale.views.debug.captions import caption, chosen_row
 from relscale.views.debug.projection import Projection, on_columns, on_direction, on_principal_axes
 from relscale.views.debug.scenery import direction_arrow, sample_rows, scenery
+from relscale.views.debug.sheet import Film, Look, Sheet, bound, box_of
 from relscale.views.debug.subject import Glimpse, Subject
-from relscale.views.stage.drawing import Drawing, Frame, View, extent_of
+from relscale.views.stage.drawing import Drawing, Framing, View, extent_of
 from relscale.views.stage.marks import chosen_point
-from relscale.views.stage.shapes import Oval, Path, Points, Role, Shape
+from relscale.views.stage.shapes import Oval, Path, Points, Role, Segments, Shape
 
 __all__ = ["COLUMNS", "DIRECTION", "PRINCIPAL", "Shadow", "caption", "draw_shadow", "planes"]
 
 COLUMNS, PRINCIPAL, DIRECTION = "Columns", "Principal axes", "Direction and solution"
-_WEIGHTS_SHOWN = 60
+TOUR = "Tour"
+_WEIGHTS_SHOWN, _TOURED = 60, 8
 
 
 @dataclass(frozen=True)
@@ -32,40 +34,87 @@ def planes(subject: Subject) -> list[str]:
     ovals = [oval for glimpse in subject.glimpses[-1:] for oval in glimpse.ellipsoids.values()]
     is_sketched = any(isinstance(oval, EllipsoidSketch) for oval in ovals)
     offered = [PRINCIPAL, COLUMNS] if subject.direction is None else [DIRECTION, PRINCIPAL, COLUMNS]
+    offered += [TOUR] * (subject.dimension > 2)
     prefers_columns = subject.dimension <= 3 or is_sketched
     return sorted(offered, key=lambda plane: plane != COLUMNS) if prefers_columns else offered
 
 
+def default_dimension(subject: Subject) -> int:
+    return 3 if subject.dimension == 3 else 2
+
+
 def draw_shadow(subject: Subject, shadow: Shadow) -> Drawing:
+    film = Film(subject, Look(), subject.glimpses or [subject.ending])
+    return bound(film, shadow_sheets(film, shadow))
+
+
+def shadow_sheets(film: Film, shadow: Shadow) -> list[Sheet]:
+    """If the iterates are not points among the data, their path gets a sheet of its own."""
+    subject, axis = film.subject, film.subject.views.items
+    if is_tour := shadow.plane == TOUR:
+        shadow = Shadow(PRINCIPAL, min(subject.dimension, _TOURED))
     project = _projection(subject, shadow)
-    still, reach = scenery(subject, project)
-    views, path_view, follow = [], 0, project
-    visited = [g for g in subject.glimpses if g.point is not None]
-    path = np.array([g.point for g in visited])
-    if len(path) and not subject.holds_iterates:
-        path_view, follow = 1, _own_axes(subject, path)
-        views.append(_view(extent_of(follow(path), dim=2), "The iterate x", follow))
-    elif len(path):
-        reach.append(follow(path))
+    still, reach = scenery(subject, project, film.wanted(axis))
+    frames = [_moving_shapes(subject, glimpse, project) for glimpse in film.glimpses]
+    path, sheets = np.array([g.point for g in film.glimpses if g.point is not None]), []
     if len(path):
-        born = [g.step.k for g in visited]
-        still.append(Path(follow(path), born, role="iterate", width=1.5, view=path_view))
-    frames = []
-    for glimpse in subject.glimpses:
-        shapes = _moving_shapes(subject, glimpse, project)
-        if glimpse in visited and glimpse.point is not None:
-            here = follow(glimpse.point)
-            shapes.append(
-                Points(here, 10, role="iterate", name="iterate", view=path_view, glide=True)
-            )
-        frames.append(Frame(glimpse.step.k, caption(subject, glimpse.step), shapes))
-    last = [s.ellipsoid for frame in frames[-1:] for s in frame.shapes if isinstance(s, Oval)]
+        follow = project if subject.holds_iterates else _own_axes(subject, path)
+        born = [g.step.k for g in film.glimpses if g.point is not None]
+        trail = Path(follow(path), born, role="iterate", width=1.5)
+        dots = [
+            [Points(follow(g.point), 10, role="iterate", name="iterate", glide=True)]
+            if g.point is not None
+            else []
+            for g in film.glimpses
+        ]
+        if subject.holds_iterates:
+            still.append(trail)
+            reach.append(follow(path))
+            frames = [[*shapes, *dot] for shapes, dot in zip(frames, dots, strict=True)]
+        else:
+            view = _view(film, extent_of(follow(path), dim=2), "The iterate x", follow)
+            sheets.append(Sheet(view, dots, [trail]))
+    last = [shape.ellipsoid for shape in frames[-1] if isinstance(shape, Oval)]
     if subject.scenery.cloud is None and not last and len(path) < 2:
         # One point alone gives no sense of scale.
         reach.append(project(np.zeros(subject.dimension)))
-    extent = extent_of(*reach, *map(_corners, last), dim=shadow.dim, margin=0.06)
-    still += direction_arrow(subject, project, extent)
-    return Drawing([_view(extent, "The data" if views else "", project), *views], still, frames)
+    extent = extent_of(*reach, *map(box_of, last), dim=shadow.dim, margin=0.06)
+    if is_tour:
+        radius = _radius(reach, last)
+        extent = radius * np.outer([-1, 1], np.ones(shadow.dim))
+        still += _spokes(subject, project, radius)
+    still += direction_arrow(subject, project, extent / (1 + is_tour))
+    is_whole = subject.dimension <= shadow.dim and shadow.plane == COLUMNS
+    hint = "The data, as it is" if is_whole else "What touches may look well inside"
+    view = _view(film, extent, "A shadow", project, hint)
+    if is_tour:
+        turning = replace(
+            project, names=("turning among the principal axes", ""), is_isometric=True
+        )
+        view = replace(
+            _view(film, extent[:, :2], "A tour of shadows", turning, hint), tour=shadow.dim
+        )
+    rows = [np.asarray(s.rows) for s in still if isinstance(s, Points) and s.rows is not None]
+    return [Sheet(replace(view, roster=film.roster(axis, rows)), frames, still), *sheets]
+
+
+def _radius(reach: list[Array], ovals: list[Ellipsoid]) -> float:
+    """No turn takes anything further from the origin."""
+    ends = [np.linalg.norm(oval.center) + oval.radii.max(initial=0) for oval in ovals]
+    ends += [np.linalg.norm(points, axis=1).max() for points in reach]
+    return float(max(ends, default=0) or 1.0)
+
+
+def _spokes(subject: Subject, project: Projection, radius: float) -> list[Shape]:
+    """Which way the first columns point."""
+    lengths = np.linalg.norm(project.axes, axis=0)
+    columns = np.flatnonzero(lengths)[:_TOURED]
+    tips = 0.95 * radius * (project.axes[:, columns] / lengths[columns]).T
+    names = [subject.name(column) for column in columns]
+    return [
+        Segments(0 * tips, tips, role="series-4", name="columns' directions", width=1, opacity=0.6),
+        Points(tips, 2, names, role="series-4"),
+    ]
 
 
 def _projection(subject: Subject, shadow: Shadow) -> Projection:
@@ -93,8 +142,9 @@ def _own_axes(subject: Subject, path: Array) -> Projection:
     return on_principal_axes(path, 2, standardized=True, centered=True)
 
 
-def _view(extent: Array, title: str, project: Projection) -> View:
-    return View(extent, title, False, project.is_isometric, axis_names=project.names)
+def _view(film: Film, extent: Array, title: str, project: Projection, hint: str = "") -> View:
+    framings = [Framing(extent, hint, project.names)] * len(film.glimpses)
+    return View(extent, title, False, project.is_isometric, True, project.names, framings)
 
 
 def _moving_shapes(subject: Subject, glimpse: Glimpse, project: Projection) -> list[Shape]:
@@ -118,8 +168,3 @@ def _moving_shapes(subject: Subject, glimpse: Glimpse, project: Projection) -> l
     if cloud is not None and row is not None and row < cloud.shape[0]:
         shapes.append(chosen_point(project(cloud.row(row))[0]))
     return shapes
-
-
-def _corners(ellipsoid: Ellipsoid) -> Array:
-    reach = np.linalg.norm(ellipsoid.factor, axis=1)
-    return np.array([ellipsoid.center - reach, ellipsoid.center + reach])

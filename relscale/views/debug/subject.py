@@ -1,23 +1,31 @@
 """A run of any kind, as its description says to look at it."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from relscale.core.arrays import Array, Indices
+from relscale.core.sketch import Largest
 from relscale.core.step import Step
 from relscale.geometry.ellipsoid import Ellipsoid, EllipsoidSketch
 from relscale.geometry.rows import largest
 from relscale.io.saved import SavedRun
 from relscale.kinds.axes import ENTRIES
+from relscale.kinds.panes import Sights
 from relscale.kinds.views import Glance, Scenery, Views
+
+T = TypeVar("T")
 
 MOST_FRAMES = 150
 MOST_SUPPORT = 10_000
 _MOST_WEIGHTS = 400
+# Beyond this, squares overflow.
+_HUGE = 1e150
 _UNKNOWN = Views[Any](scenery=lambda problem: Scenery(1), space=ENTRIES, items=ENTRIES)
 
 
@@ -41,6 +49,8 @@ class Glimpse:
     point: Array | None
     ellipsoids: dict[str, Ellipsoid | EllipsoidSketch]
     weights: Weights | None
+    glance: Glance
+    """Empty if the iterate is not finite. Its point and reply are whole, or else None."""
 
 
 class Subject:
@@ -103,6 +113,32 @@ class Subject:
         return [self._glimpse(trace[i]) for i in sorted({*even, *kept})]
 
     @cached_property
+    def ending(self) -> Glimpse:
+        """For a result that was saved without its steps."""
+        result = self.run.result
+        return self._glimpse(Step(result.lower, result.upper, "answer", k=result.nit))
+
+    @cached_property
+    def sights(self) -> Sights:
+        problem, result = self.run.problem, self.run.result
+        if problem is None:
+            return {}
+        return self.report.attempt(lambda kind: kind.views.sights(problem, result), {})
+
+    def before(self, glimpse: Glimpse) -> Glimpse | None:
+        """The recorded step before, whether or not it has a frame."""
+        trace = self.run.result.trace or ()
+        at = bisect_left(trace, glimpse.step.k, key=lambda step: step.k)
+        return self._glimpse(trace[at - 1]) if at else None
+
+    def measured(self, measure: Callable[[Glance], T | None], glimpse: Glimpse | None) -> T | None:
+        """Nothing, if the iterate is too far gone for linear algebra."""
+        with suppress(np.linalg.LinAlgError):
+            found = glimpse and measure(glimpse.glance)
+            return np.asarray(found) if isinstance(found, Largest) else found  # type: ignore[return-value]
+        return None
+
+    @cached_property
     def support(self) -> Indices:
         """The rows on which the answer rests."""
         weights = _weights(self._vector(lambda: self.views.weights(self.run.result)), MOST_SUPPORT)
@@ -133,15 +169,49 @@ class Subject:
             point if point is not None and np.isfinite(point).all() else None,
             {name: oval for name, oval in glance.ellipsoids.items() if oval is not None},
             _weights(glance.weights, _MOST_WEIGHTS),
+            _sound(self._or_answer(glance) if step.k == self.run.result.nit else glance),
         )
+
+    def _or_answer(self, glance: Glance) -> Glance:
+        """The answer stands in for a last iterate of which nothing whole was kept."""
+        if glance.whole() or any(map(_is_whole, (glance.point, glance.weights, glance.reply))):
+            return glance
+        return self.report.attempt(lambda kind: kind.views.final(self.run.result), glance)
+
+
+def _is_whole(vector: Array | Largest | None) -> bool:
+    return vector.is_whole if isinstance(vector, Largest) else vector is not None
+
+
+def _entries(vector: Array | Largest | None) -> Array:
+    return (
+        vector.values if isinstance(vector, Largest) else np.empty(0) if vector is None else vector
+    )
+
+
+def _sound(glance: Glance) -> Glance:
+    vectors = glance.point, glance.reply
+    if not all(np.abs(_entries(v)).max(initial=0) < _HUGE for v in (*vectors, glance.weights)):
+        return Glance()
+    point, reply = (np.asarray(vector) if _is_whole(vector) else None for vector in vectors)
+    ellipsoids = {
+        name: each
+        for name, each in glance.ellipsoids.items()
+        if isinstance(each, EllipsoidSketch)
+        or (each and np.abs(np.c_[each.center, each.factor]).max() < _HUGE)
+    }
+    return Glance(point, ellipsoids, glance.weights, reply)
 
 
 def _weights(values: Array | None, most: int) -> Weights | None:
-    weights = np.abs(np.nan_to_num(np.asarray(() if values is None else values)))
-    used = np.flatnonzero(weights)
+    used = np.flatnonzero(np.abs(entries := _entries(values)) > 0)
     if not len(used):
         return None
-    rows = used[largest(weights[used], most)]
-    rows = rows[np.argsort(-weights[rows], kind="stable")]
-    shares = weights / weights.sum()
-    return Weights(rows, weights[rows], len(used), float(1 / (shares @ shares)))
+    weights = np.minimum(np.abs(entries[used]), _HUGE)
+    heaviest = largest(weights, most)
+    heaviest = heaviest[np.argsort(-weights[heaviest], kind="stable")]
+    rows, shares = (
+        values.indices[used] if isinstance(values, Largest) else used,
+        weights / weights.sum(),
+    )
+    return Weights(rows[heaviest], weights[heaviest], len(used), float(1 / (shares @ shares)))

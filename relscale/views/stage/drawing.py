@@ -1,13 +1,37 @@
 """What a page draws: views, the shapes that stay, and a frame for each step."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from relscale.core.arrays import Array
 from relscale.views.stage.shapes import Role, Shape
+
+
+@dataclass(frozen=True, eq=False)
+class Framing:
+    """How a view stands at one frame."""
+
+    extent: Array
+    note: str
+    """A line under the title."""
+    axis_names: Sequence[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Roster:
+    """The rows that can be pointed at and selected. Views with the same `axis` share them."""
+
+    axis: str
+    names: Mapping[int, str]
+    values: Mapping[int, str]
+    """The row's own data."""
+    readings: tuple[str, str] = ("", "")
+    """What a row's two coordinates measure, if anything."""
+    traces: Mapping[str, Mapping[int, ArrayLike]] = field(default_factory=dict)
+    """Further quantities of some rows, at every frame."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +48,13 @@ class View:
     equal_axes: bool = True
     show_axes: bool = True
     axis_names: Sequence[str] = ()
+    framings: Sequence[Framing] = ()
+    """One for each frame, if the view follows its contents or has notes."""
+    roster: Roster | None = None
+    ticks: Mapping[int, str] = field(default_factory=dict)
+    """Labels for the first axis, in place of its own numbers."""
+    tour: int = 0
+    """If set, the shapes have this many coordinates, and are seen through a plane that turns."""
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from relscale.views.stage.drawing import Chart, Drawing, Frame, View
+from relscale.views.stage.drawing import Chart, Drawing, Frame, Roster, View
 from relscale.views.stage.shapes import Oval, Plane, Shape
 
 Json = dict[str, Any]
@@ -35,6 +35,33 @@ def encode_view(drawing: Drawing, index: int) -> Json:
         "axisNames": list(view.axis_names),
         "ks": [int(frame.k) for frame in drawing.frames],
         "tracks": still + _moving_tracks(drawing.frames, index, decimals),
+        **_extras(view),
+    }
+
+
+def _extras(view: View) -> Json:
+    extras = {
+        "framings": [[plain(f.extent), f.note, list(f.axis_names)] for f in view.framings],
+        "roster": view.roster and _encode_roster(view.roster),
+        "ticks": list(map(list, view.ticks.items())),
+        "tour": view.tour,
+    }
+    return {name: value for name, value in extras.items() if value}
+
+
+def _encode_roster(roster: Roster) -> Json:
+    def brief(values: Any) -> Any:
+        return plain([float(f"{value:.6g}") for value in values]) if np.any(values) else 0
+
+    return {
+        "axis": roster.axis,
+        "names": {str(row): name for row, name in roster.names.items()},
+        "values": {str(row): text for row, text in roster.values.items()},
+        "readings": list(roster.readings),
+        "traces": {
+            name: {str(row): brief(values) for row, values in rows.items()}
+            for name, rows in roster.traces.items()
+        },
     }
 
 
@@ -70,7 +97,8 @@ def plain(values: Any, decimals: int | None = None) -> Any:
 
 def _decimals(view: View) -> int:
     """Enough to zoom in a thousandfold."""
-    span = float(np.min(view.extent[1] - view.extent[0]))
+    extents = [view.extent, *(framing.extent for framing in view.framings)]
+    span = min(float(np.min(high - low)) for low, high in extents)
     return min(300, 6 - math.floor(math.log10(span))) if 0 < span < math.inf else 6
 
 

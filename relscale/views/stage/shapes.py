@@ -57,6 +57,8 @@ class Points(Shape):
     symbol: Literal["circle", "circle-open", "diamond", "diamond-open", "square", "x"] = "circle"
     born: ArrayLike | None = None
     """The step k from which each point shows. Older points fade."""
+    rows: ArrayLike | None = None
+    """Which row of the view's roster each point is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +81,8 @@ class Segments(Shape):
     ends: ArrayLike
     widths: ArrayLike | None = None
     """One thickness each, in the data's units."""
+    rows: ArrayLike | None = None
+    """Which row of the view's roster each segment is."""
 
 
 @dataclass(frozen=True, eq=False)

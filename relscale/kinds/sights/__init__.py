@@ -1,0 +1,1 @@
+"""What each family of kinds looks like in any dimension."""

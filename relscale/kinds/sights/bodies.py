@@ -1,0 +1,45 @@
+"""The kinds that ask how far a line reaches in a symmetric body."""
+
+from relscale.core.arrays import Array
+from relscale.core.result import Result
+from relscale.geometry.rows import Rows, as_rows
+from relscale.kinds.axes import VARIABLES
+from relscale.kinds.panes import BodySection, Dots, Glance, Paths, Scatter, Sights
+from relscale.kinds.sights.distances import normal_of, reach_scatter, weighted_spread
+from relscale.line.problems import LineIntersection, MinL1
+from relscale.sublinear.problem import SublinearMin
+
+
+def line_sights(problem: LineIntersection | MinL1, result: Result) -> Sights:
+    rows, direction = problem.rows, problem.target
+
+    def normal(glance: Glance) -> Array | None:
+        spread = glance.whole() or weighted_spread(rows, glance, is_centered=False)
+        return normal_of(glance, spread, direction)
+
+    return {
+        "Section": [BodySection(rows, "max", direction, normal)],
+        "Distances": [reach_scatter(rows, direction)],
+    }
+
+
+def sublinear_sights(problem: SublinearMin, result: Result) -> Sights:
+    """Several equations have the same optimum as the one that their multipliers add up to."""
+    rows, mix = as_rows(problem.A), problem.e
+    if len(mix) > 1 and result.certificate is not None:
+        mix = result.certificate.multipliers
+    direction = mix @ problem.C / (mix @ problem.e or 1.0)
+    return {
+        "Section": [BodySection(rows, problem.norm, direction, lambda glance: glance.point)],
+        "Rows": [_products(rows), Paths("The variables", VARIABLES, "value")],
+    }
+
+
+def _products(rows: Rows) -> Scatter:
+    return Scatter(
+        title="Rows, largest first",
+        hint="The norm is made of these",
+        measure=lambda at: None if at.point is None else Dots(abs(rows.dot(at.point))),
+        work=rows.shape[0] * rows.shape[1],
+        up="|a·x|",
+    )
