@@ -159,7 +159,7 @@ def _format(source: Source, options: Options) -> str:
 
 def _text_format(source: Source, options: Options) -> str:
     head, suffix = source.head(4096), "sbml" if source.suffix == "xml" else source.suffix
-    if octave.OPENING.search(head):
+    if octave.OPENING.search(head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")):
         return "octave"
     # MATLAB's `save -ascii` writes a plain table, whatever the name.
     if suffix == "mat" and re.fullmatch(rb"[-+.\deE\s]+", head):

@@ -12,7 +12,7 @@ from numpy.lib import recfunctions
 from scipy import sparse
 
 from relscale.core.errors import InputError
-from relscale.io.formats.words import LineError
+from relscale.io.formats.words import LineError, at_line
 from relscale.io.limits import check_shape, check_sparse_shape
 from relscale.io.source import Source, open_archive, parsing
 from relscale.io.wording import quoted
@@ -55,14 +55,17 @@ def read_matrix_market(text: str) -> dict[str, Any]:
     from scipy.io import mminfo, mmread
 
     text = text.replace("\0", "").strip() + "\n"
-    with parsing("Matrix Market"):
+    header = re.match(r"(?:[ \t]*+(?:%.*)?\n)*+.*\n", text)
+    start = header.end() if header else len(text)
+    with at_line(text.count("\n", 0, start)), parsing("Matrix Market"):
         rows, columns, entries, layout, field, symmetry = mminfo(io.BytesIO(text.encode()))
         check_shape(rows, columns, entries if layout == "coordinate" else None)
         if entries > 2 * len(text) or not rows * columns:
             raise InputError(
                 f"The header promises {entries:,} entries, which the file does not hold."
             )
-        matrix = mmread(io.BytesIO(_plain_entries(text, layout, field).encode()))
+    with parsing("Matrix Market"):
+        matrix = mmread(io.BytesIO(_plain_entries(text, start, layout, field).encode()))
         if not sparse.issparse(matrix):
             return {"array": matrix}
         summed = checked_sparse(matrix)
@@ -74,10 +77,8 @@ def read_matrix_market(text: str) -> dict[str, Any]:
         return {"array": summed}
 
 
-def _plain_entries(text: str, layout: str, field: str) -> str:
+def _plain_entries(text: str, start: int, layout: str, field: str) -> str:
     """SciPy reads a number as far as it can, and silently drops the rest of the line."""
-    header = re.match(r"(?:[ \t]*+(?:%.*)?\n)*+.*\n", text)
-    start = header.end() if header else 0
     indices, values = 2 * (layout == "coordinate"), {"pattern": 0, "complex": 2}.get(field, 1)
     entry = r"[ \t]++".join([r"\d++"] * indices + [_REAL] * values)
     if odd := re.compile(rf"^(?![ \t]*+(?:{entry})?[ \t]*+$).+", re.M | re.A).search(text, start):

@@ -8,22 +8,10 @@ import re
 
 from relscale.io.contents import LinearModel
 from relscale.io.formats.draft import Draft
-from relscale.io.formats.lp_tokens import Token, Tokens
+from relscale.io.formats.lp_tokens import FIRST_WORDS, SECTIONS, Token, Tokens
 from relscale.io.formats.words import LineError, decimal
 from relscale.io.wording import quoted
 
-_SPELLINGS = {
-    "objective": "max,maximize,maximise,maximum,min,minimize,minimise,minimum",
-    "constraints": "subject to,such that,st,s.t.,st.,s.t,lazy constraints",
-    "bounds": "bounds,bound",
-    "whole": "general,generals,gen,integer,integers,int",
-    "binary": "binary,binaries,bin",
-    "semi": "semi - continuous,semi,semis",
-    "unread": "sos,sos1,sos2,user cuts,pwlobj,general constraints,gencons",
-    "end": "end",
-}
-_SECTIONS = {word: name for name, words in _SPELLINGS.items() for word in words.split(",")}
-_FIRST_WORDS = {keyword.split()[0] for keyword in _SECTIONS}
 _INFINITY = re.compile("inf(inity)?", re.IGNORECASE)
 
 
@@ -70,10 +58,10 @@ class _Reader:
 
     def _keyword(self, ahead: int = 0) -> tuple[str, int]:
         """The section that the next words would open, and their number."""
-        if self.tokens.peek(ahead).text.lower() in _FIRST_WORDS:
+        if self.tokens.peek(ahead).text.lower() in FIRST_WORDS:
             words = [self.tokens.peek(ahead + index).text.lower() for index in range(3)]
             for length in 3, 2, 1:
-                if section := _SECTIONS.get(" ".join(words[:length])):
+                if section := SECTIONS.get(" ".join(words[:length])):
                     return section, length
         return "", 0
 
@@ -132,6 +120,7 @@ class _Reader:
         if tokens.peek().kind == "sense" or (is_objective and self._ends_objective()):
             return terms, constant
         while True:
+            terms += [(self.draft.column(name), value) for name, value in tokens.inner_terms()]
             value, has_number = self._sign(), tokens.peek().kind == "number"
             if has_number:
                 value *= decimal(tokens.take().text)

@@ -70,7 +70,9 @@ def _add_reaction(draft: Draft, reaction: dict[str, Any], rows: dict[str, int]) 
     for metabolite, amount in reaction["metabolites"].items():
         if metabolite not in rows:
             raise InputError(f"{place} uses {quoted(metabolite)}, which is not a metabolite.")
-        draft.add_entry(rows[metabolite], column, _number(amount, place, quoted(metabolite)))
+        if math.isinf(value := _number(amount, place, quoted(metabolite))):
+            raise InputError(f"{place} has an infinite amount of {quoted(metabolite)}.")
+        draft.add_entry(rows[metabolite], column, value)
 
 
 def _number(value: Any, place: str, what: str) -> float:

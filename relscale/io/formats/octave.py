@@ -15,7 +15,7 @@ from relscale.io.formats.words import LineError, count, decimal
 from relscale.io.limits import check_shape, check_sparse_shape
 from relscale.io.wording import quoted
 
-OPENING = re.compile(rb"^[#%] name: .*\n[#%] type: ", re.MULTILINE)
+OPENING = re.compile(rb"(?<![^\r\n])[#%] name: [^\r\n]*[\r\n]+[#%] type: ")
 _KEYWORD = re.compile(r"[#%] (\w+): *(.*)")
 _DENSE = re.compile(r"((float|bool|u?int\d+|null)[ _])?(scalar|matrix)|bool")
 _MOST_NESTED = 32
