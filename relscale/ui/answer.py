@@ -22,7 +22,7 @@ def answer_panel(
     rows = "".join(f"<dt>{escape(n)}</dt><dd>{escape(text)}</dd>" for n, text in listed.items())
     why = f"<details><summary>Why this holds</summary>{escape(reason)}</details>" * bool(reason)
     tone = "proved" if result.status.is_proved else "open"
-    method = f"{title} ({result.method})" if title else result.method
+    method = f"{title} · {result.method}" if title else result.method
     st.html(
         f'<section class="rs-answer" aria-label="Answer" data-value="{result.value!r}">'
         f"<header><span>{escape(label)}</span>"

@@ -30,7 +30,7 @@ def test_drawing_smoothing_and_the_rounded_metric(app):
 
 def test_methods_compare_on_one_timeline(app):
     app.open("subgradient").choose("Compare with", "smoothbis")
-    expect(app.page.locator(".rs-title")).to_have_text(["subbis", "smoothbis"])
+    expect(app.page.locator(".rs-title")).to_contain_text(["· subbis", "· smoothbis"])
     problem = page_named("subgradient").problem(app.scene)
     counts = [rs.solve(problem, method, 0.01).nit for method in ("subbis", "smoothbis")]
     expect(app.page.locator(".rs-facts b")).to_have_text([f"solved in {n} steps" for n in counts])

@@ -129,7 +129,7 @@ def test_each_symmetry_and_a_comparison(app):
     ):
         assert app.choose("Problem", goal).checked_result().method == method
     app.choose("Compare with", "auto")
-    expect(app.page.locator(".rs-title")).to_have_text(["khachiyan", "auto"])
+    expect(app.page.locator(".rs-title")).to_contain_text(["stretch · khachiyan", "set · auto"])
     expect(app.page.locator(".rs-graphs")).to_contain_text("theorem")
     expect(app.page.locator(".rs-graphs")).to_contain_text("Gap by time")
 
