@@ -58,13 +58,16 @@ def clues_in(table: Table) -> Clues:
     names = {folded(name.rpartition(".")[2]) for name in (*table.names[:1000], *table.arrays)}
     words = {folded(word).rstrip(":") for column in table.text.values() for word in column[:200]}
     objectives = set(filter(constraint_rows.is_objective_name, words))
+    senses = constraint_rows.sense_column(table)
+    after = [] if senses is None else [folded(table.names[c]) for c in table.numeric if c > senses]
+    is_placed = len(after) == 1 and after != ["mean"]
     return Clues(
         names=names,
         width=len(table.numeric),
         has_objective=bool(objectives) or "c" in table.arrays,
         has_goal=any(map(constraint_rows.goal_in, objectives)),
-        has_side="rhs" in names or ("b" in names and "a" not in names),
-        has_senses=constraint_rows.sense_column(table) is not None,
+        has_side=is_placed or "rhs" in names or ("b" in names and "a" not in names),
+        has_senses=senses is not None,
         has_radii=bool(names & set(RADII[:2])),
         has_response=bool(names & set(RESPONSES)) and not names & {"z", "x"},
     )

@@ -211,5 +211,4 @@ def test_cells_pasted_from_a_spreadsheet(app):
     expect(app.page.get_by_role("textbox", name="Cells")).to_be_hidden()
     answered(app)
     press(app, "Solve")
-    expect(app.page.locator(".rs-grid").first).to_contain_text("contribution")
-    expect(app.page.locator(".st-key-panel")).to_contain_text("12")
+    expect(app.page.locator(".st-key-panel")).to_contain_text("12 to 12")

@@ -77,6 +77,7 @@ def test_no_lost_cell_changes_the_problem_silently(kind, filler):
         ("lp", "name,a,b,sense,limit\nmax,3,2,,\n" + ROWS, {}, 12),
         ("lp", "name,A,B,sense,b\nmax,3,2,,\n" + ROWS, {}, 12),
         ("lp", "x,y,note,b\n1,1,old,4\n", {"columns": "x,y", "cost": "-1,-2"}, -8),
+        (None, "\tx\ty\t\tlimit\nMax Z\t3\t2,5\t\t\n" + ROWS.replace(",", "\t"), {}, 12),
         ("lp", "max,3,2,,\n" + ROWS, {}, 12),
         ("lp", HEAD + "Gewinn,3,2,,\n" + ROWS, {"cost": "gewinn", "maximize": True}, 12),
         ("packing", "name,x,y\na,2,1\nb,1,2\nc,3,3\n", {}, 1 / 3),

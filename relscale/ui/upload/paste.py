@@ -4,6 +4,8 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from relscale.ui.jobs import ServerLimits
+
 FILE_NAME = "pasted.tsv"
 _HINT = "Copy the cells in Excel, Sheets or Numbers, with their header, and paste them here."
 
@@ -13,8 +15,12 @@ def paste_box(serial: int, receive: Callable[[str, bytes], None]) -> None:
     key = f"upload-paste-{serial}"
 
     def submit() -> None:
-        if (cells := st.session_state.get(key, "")).strip():
-            receive(FILE_NAME, cells.encode(errors="replace"))
+        cells = st.session_state.get(key, "").encode(errors="replace")
+        limit = ServerLimits.from_environment().upload_mb
+        if len(cells) > limit * 2**20:
+            st.toast(f"These cells are past the limit of {limit:g} MB for an upload.")
+        elif cells.strip():
+            receive(FILE_NAME, cells)
 
     with (
         st.popover("Paste", key=f"{key}-box"),
