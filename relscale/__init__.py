@@ -14,7 +14,7 @@ from relscale.applications.chance.demand import (
 from relscale.applications.chance.problem import ChanceConstrained
 from relscale.applications.design.candidates import Candidates
 from relscale.applications.design.problem import OptimalDesign
-from relscale.applications.fits.problems import ChebyshevFit, L1Fit
+from relscale.applications.fits.problems import ChebyshevFit, L1Fit, QuantileFit
 from relscale.applications.games.problem import MatrixGame
 from relscale.applications.lp.problem import LinearProgram
 from relscale.applications.packing.problems import Covering, Packing
@@ -84,6 +84,7 @@ __all__ = [
     "Packing",
     "PolytopeFarthestPoint",
     "Problem",
+    "QuantileFit",
     "Recording",
     "Result",
     "Rounding",

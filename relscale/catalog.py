@@ -38,6 +38,7 @@ DESCRIPTIONS: tuple[Description[Any], ...] = (
     ellipsoids.ROUND,
     fits.CHEBYSHEV,
     fits.L1_FIT,
+    fits.QUANTILE_FIT,
     design.DESIGN,
     game.GAME,
     lp.LP,

@@ -95,9 +95,14 @@ class Problem(ABC):
 
     def column_label(self, index: int) -> str:
         """For messages: "column year" if the data came with names, or else "column 3"."""
-        sources = self.file_labels, *vars(self).get("_given", {}).values()
-        names = next((s.columns for s in sources if isinstance(s, Labels) and s.columns), ())
+        names = self.column_names
         return f"column {names[index] if index < len(names) else index}"
+
+    @property
+    def column_names(self) -> tuple[str, ...]:
+        """From the file or the first data frame that had any."""
+        sources = self.file_labels, *vars(self).get("_given", {}).values()
+        return next((s.columns for s in sources if isinstance(s, Labels) and s.columns), ())
 
     @property
     def file_labels(self) -> Labels | None:

@@ -64,6 +64,14 @@ def quoted_name(name: str) -> str:
     return name if re.fullmatch(_NAME, name) else f"`{name}`"
 
 
+def has_response(text: object) -> bool:
+    return isinstance(text, str) and "~" in _TOKEN.findall(text)[1:]
+
+
+def has_dot(text: str) -> bool:
+    return "." in _TOKEN.findall(text)
+
+
 def column_atom(column: int, names: Sequence[str]) -> Atom:
     return Atom(names[column], ast.Name(f"c{column}"))
 

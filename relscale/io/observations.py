@@ -14,7 +14,7 @@ from relscale.core.labels import Labels
 from relscale.io.formats.bundles import named_array
 from relscale.io.limits import check_dimension
 from relscale.io.selection import Selection
-from relscale.io.wording import find, quoted
+from relscale.io.wording import quoted
 
 Arguments = dict[str, Any]
 """The keywords of a problem's constructor."""
@@ -56,27 +56,6 @@ def sublinear(selection: Selection) -> Arguments:
     else:
         side = np.full(len(equations), 1.0 if options.target is None else options.target)
     return {"A": coordinates(selection), "C": equations, "e": side, **options.given("norm")}
-
-
-def fit(selection: Selection) -> Arguments:
-    table, given = selection.table, selection.options.response
-    if (name := named_array(table.arrays, *([str(given)] if given else RESPONSES))) or (
-        given in table.arrays
-    ):
-        name = name or str(given)
-        response = selection.array(name)
-    else:
-        usual = selection.column_named(RESPONSES)
-        last = table.numeric[-1] if table.numeric else 0
-        column = find(given, table.names, "column") if given is not None else usual
-        column = last if column is None else column
-        name, response = table.names[column], selection.set_aside(column)
-    if given is None:
-        selection.notes.append(f"The response is {quoted(name)}. Choose another with --response.")
-    selection.labels = replace(selection.labels, response=name)
-    predictors = coordinates(selection)
-    y = selection.per_row(response, "The response")
-    return {"X": predictors, "y": y, **selection.options.given("intercept")}
 
 
 def design(selection: Selection) -> Arguments:

@@ -147,12 +147,16 @@ class Selection:
             )
         return values
 
+    def free_columns(self) -> list[int]:
+        """Those with numbers that are not set aside."""
+        taken = {*self._aside, *self._totals}
+        return [column for column in self.table.numeric if column not in taken]
+
     def wanted_columns(self) -> list[int]:
-        """Those of --columns, or else all with numbers, less those that are set aside."""
+        """Those of --columns that are not set aside, or else all that are free."""
         table, wanted = self.table, self.options.columns
         if wanted is None:
-            taken = {*self._aside, *self._totals}
-            return [column for column in table.numeric if column not in taken]
+            return self.free_columns()
         if isinstance(wanted, str):
             is_one = position(wanted, table.names) is not None
             wanted = [wanted] if is_one else [name.strip() for name in wanted.split(",")]

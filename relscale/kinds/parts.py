@@ -58,7 +58,7 @@ class Part:
 def leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
     """The numbers, strings, arrays and ellipsoids inside a record, by their paths."""
     if is_dataclass(value) and not isinstance(value, Ellipsoid | EllipsoidSketch | Largest):
-        for part in fields(value):
+        for part in (part for part in fields(value) if part.repr):
             yield from leaves(getattr(value, part.name), f"{path}.{part.name}".lstrip("."))
     elif isinstance(value, tuple) and all(isinstance(item, int | float | str) for item in value):
         yield path, np.array(value)

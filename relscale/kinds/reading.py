@@ -17,7 +17,9 @@ class Option:
 
     name: str
     label: str
-    form: Literal["choice", "flag", "number", "exact", "vector", "response", "direction"]
+    form: Literal[
+        "choice", "flag", "number", "exact", "vector", "response", "column", "formula", "direction"
+    ]
     """An "exact" number keeps all its digits if it is whole."""
     choices: tuple[str, ...] = ()
     default: Any = None

@@ -6,6 +6,7 @@ prox-function of v smooths it: phi_mu <= phi <= phi_mu + mu D2 (Proposition 2.3.
 
 import math
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -90,28 +91,54 @@ class MaximumAbsolute(Maximum):
         return plus
 
 
+@dataclass(frozen=True)
 class SumAbsolute(Objective):
-    """The sum of |<a_i, x>|. Q2 is the cube, and |v|^2 / 2 smooths it to Huber's function."""
+    """The sum of |<a_i, x>|, in which the two signs may cost unequally.
+
+    Q2 is the cube from -below to above. Half the squared distance from its centre smooths the sum
+    to Huber's function.
+    """
+
+    above: float = 1.0
+    below: float = 1.0
+
+    @property
+    def centre(self) -> float:
+        return (self.above - self.below) / 2
+
+    @property
+    def reach(self) -> float:
+        return (self.above + self.below) / 2
 
     def value(self, products: Array) -> float:
-        return float(np.abs(products).sum())
+        if self.above == self.below:
+            return self.above * float(np.abs(products).sum())
+        return float(np.maximum(self.above * products, -self.below * products).sum())
 
     def dual_norm(self, coefficients: Array) -> float:
-        return float(np.abs(coefficients).max())
+        return max(float(coefficients.max()) / self.above, -float(coefficients.min()) / self.below)
+
+    def signs(self, products: Array) -> Array:
+        """Each times its cost."""
+        return np.asarray(self.above * (products > 0) - self.below * (products < 0))
 
     def subgradient(self, rows: Rows, products: Array) -> tuple[Array, Array]:
-        signs = np.sign(products)
+        signs = self.signs(products)
         return signs, rows.combine(signs)
 
     def prox_size(self, m: int) -> float:
-        return m / 2
+        return m * self.reach**2 / 2
 
-    def smoothed(self, products: Array, mu: float) -> Array:
+    def smoothed(self, products: Array, mu: float | Array) -> Array:
+        """Each row may have a mu of its own."""
         slopes = self.slopes(products, mu)
-        return np.asarray(np.vecdot(slopes, products) - mu / 2 * np.vecdot(slopes, slopes))
+        offsets = slopes - self.centre
+        return np.asarray(np.vecdot(slopes, products) - np.vecdot(offsets, mu * offsets) / 2)
 
-    def slopes(self, products: Array, mu: float) -> Array:
-        return np.asarray(np.clip(products / mu, -1.0, 1.0))
+    def slopes(self, products: Array, mu: float | Array) -> Array:
+        slopes = products / mu
+        slopes += self.centre
+        return np.clip(slopes, -self.below, self.above, out=slopes)
 
 
 NORMS: dict[str, Objective] = {"max": MaximumAbsolute(), "sum": SumAbsolute()}

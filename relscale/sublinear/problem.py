@@ -84,10 +84,13 @@ class Sublinear(Problem):
         """A x. The last is kept, since `conclude` and `check` would each make the same pass."""
         key, last = (x.tobytes(), is_sharp()), vars(self).get("_last_products")
         if last is None or last[0] != key:
-            last = key, products_of(self.rows, self.argument(x), self.norm)
+            last = key, self._enclosed(self.argument(x))
             vars(self)["_last_products"] = last
         products: Interval = last[1]
         return products
+
+    def _enclosed(self, argument: Array) -> Interval:
+        return products_of(self.rows, argument, self.norm)
 
     def checked_products(self, answer: Answer, x: Array, claimed: Array | None) -> Interval:
         products, slack = self.products(x), 0.0

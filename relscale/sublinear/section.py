@@ -22,7 +22,7 @@ from relscale.geometry.rows import Rows
 from relscale.rounding.design import Design
 from relscale.rounding.khachiyan import khachiyan_designs
 from relscale.sublinear.chart import Chart
-from relscale.sublinear.objectives import NORMS, Objective
+from relscale.sublinear.objectives import NORMS, Objective, SumAbsolute
 from relscale.sublinear.rounded import Rounded
 
 GAMMA = 1.1
@@ -57,6 +57,10 @@ class Section:
     """False if the rows are shadows of the outer problem's."""
     chart: Chart | None = None
     """If the rows are local ones already: how they arose from the outer problem's."""
+    costs: tuple[float, float] = (1.0, 1.0)
+    """In a sum: of a positive product, and of a negative one."""
+    row_weights: Array | None = None
+    """If the rows carry weights. A light row's small product does not put it near the fit."""
 
     @classmethod
     def charted(cls, rows: Rows, chart: Chart, norm: str, *, has_own_rows: bool) -> "Section":
@@ -72,9 +76,9 @@ class Section:
             chart,
         )
 
-    @property
+    @cached_property
     def objective(self) -> Objective:
-        return NORMS[self.norm]
+        return SumAbsolute(*self.costs) if self.norm == "sum" else NORMS[self.norm]
 
     @cached_property
     def local_rows(self) -> LocalRows:
@@ -154,7 +158,7 @@ class Section:
     @property
     def _gamma_0(self) -> float:
         """phi(x) is at least this many times the root mean square of the products."""
-        return math.sqrt(self.rows.shape[0]) if self.norm == "sum" else 1.0
+        return min(self.costs) * math.sqrt(self.rows.shape[0]) if self.norm == "sum" else 1.0
 
     @cached_property
     def _least_slope(self) -> float:
@@ -163,7 +167,8 @@ class Section:
             return self._gamma_0
         # A sum of magnitudes is at least the sum of their squares over the greatest.
         sample = self.local_rows.whitened()
-        return sample.shape[0] / math.sqrt(sample.squared_norms(np.eye(self.frame.rank)).max())
+        longest = math.sqrt(sample.squared_norms(np.eye(self.frame.rank)).max())
+        return min(self.costs) * sample.shape[0] / longest
 
     @cached_property
     def _uniform(self) -> Moment:
@@ -173,15 +178,18 @@ class Section:
         return math.sqrt(self.quick_rows.squared_norms(root).max())
 
     def _rounded(self, root: Array, moment: Moment, operator_norm: float) -> Rounded:
-        normal, repair_cost = self.normal @ root, 1.0
+        normal, repair_cost, ratio = self.normal @ root, 1.0, operator_norm
         if self.norm == "sum":
-            repair_cost = self._longest_row(moment.root) / self._gamma_0
+            # The ellipsoid fits the cheaper sign, and the dearer one sets the ratio.
+            root_m, operator_norm = math.sqrt(self.rows.shape[0]), operator_norm / min(self.costs)
+            repair_cost = self._longest_row(moment.root) / root_m
+            ratio = operator_norm * max(self.costs) * root_m
         return _RoundedSection(
             objective=self.objective,
             rows=self.quick_rows,
             weights=moment.weights,
             center=_nearest(normal),
-            ratio=operator_norm * self._gamma_0,
+            ratio=ratio,
             operator_norm=operator_norm,
             section=self,
             root=root,

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.linalg.blas import dnrm2
 
@@ -19,11 +20,12 @@ from relscale.core.method import AT_FLOAT_LIMIT, Settings, Steps
 from relscale.core.step import NOTHING, Known, Lazy, Step
 from relscale.geometry.local import LocalRows
 from relscale.geometry.rows import DenseRows, Rows, SparseRows, largest
+from relscale.sublinear.objectives import SumAbsolute
 from relscale.sublinear.section import Section, SublinearIterate
 from relscale.sublinear.sum_interior import along_hyperplane, least_sum
 
 _MOST_SMOOTH_STEPS = 30
-_LEAST_GAP = 1e-14
+_LEAST_GAP, _VOID = 1e-14, 1e-30
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,24 @@ class _Solver:
         self.section, self.rows = section, section.local_rows
         self.unit = float(dnrm2(section.nearest))
         self.heading = section.nearest / self.unit
+        self.objective = SumAbsolute(*section.costs)
+        self.share = min(section.costs) / sum(section.costs)
+        """Of the rows, that will end up with the dearer sign."""
+        weights = section.row_weights
+        self.widths: Array | float = 1.0
+        """How far each row's product moves with the fit."""
+        self.is_void: NDArray[np.bool_] | None = None
+        if weights is not None:
+            shares = weights / weights.max()
+            self.is_void = shares < _VOID
+            self.widths = np.where(self.is_void, 1.0, shares / shares[~self.is_void].mean())
+
+    def distances(self, fit: _Fit) -> Array:
+        """Of the rows from the fit, whatever their weights. A row of no weight is never near."""
+        sizes = np.abs(fit.products)
+        return (
+            sizes if self.is_void is None else np.where(self.is_void, np.inf, sizes / self.widths)
+        )
 
     def fit(self, y: Array, products: Array | None = None) -> _Fit:
         products = self.rows.dot(y) if products is None else products
@@ -71,19 +91,21 @@ def sum_auto(section: Section, settings: Settings) -> Steps:
     v = solver.rows.whitening_weights() * best.products
     yield solver.step(best.y, best.value, solver.lower(solver.heading, v), Known(v), "start")
     size = max(1000, 40 * n)
+    if solver.share < 0.5:
+        best = _levelled(solver, best, size)
     if m > 2 * size:
         best = yield from _smooth(solver, best, size)
-    members = largest(-np.abs(best.products), size if m > 2 * size else m)
+    members = _nearest(solver, best, size) if m > 2 * size else np.arange(m)
     accuracy = max(settings.delta / 10, _LEAST_GAP)
     while True:
-        signs = np.sign(best.products)
+        signs = solver.objective.signs(best.products)
         signs[members] = 0
         found = yield from _restricted(solver, best, members, signs, accuracy)
         is_outside = np.ones(m, dtype=bool)
         is_outside[members] = False
-        wrong = np.flatnonzero(is_outside & (np.sign(found.products) != signs))
+        wrong = np.flatnonzero(is_outside & (solver.objective.signs(found.products) != signs))
         if wrong.size:
-            nearest_first = -np.abs(best.products[wrong])
+            nearest_first = -solver.distances(best)[wrong]
             members = np.append(members, wrong[largest(nearest_first, len(members))])
         elif accuracy <= _LEAST_GAP:
             return AT_FLOAT_LIMIT
@@ -92,26 +114,63 @@ def sum_auto(section: Section, settings: Settings) -> Steps:
         best = min(best, found, key=lambda fit: fit.value)
 
 
+def _levelled(solver: _Solver, fit: _Fit, size: int) -> _Fit:
+    """Least squares runs through the middle. Move all products alike, as far as that pays."""
+    rows, objective = solver.rows, solver.objective
+    move = rows.combine(rows.whitening_weights() * solver.widths)
+    move -= (move @ solver.heading) * solver.heading
+    change = rows.dot(move)
+    some = np.arange(0, len(change), max(1, len(change) // (5 * size)) | 1)
+    some = some[np.abs(change[some]) > _LEAST_GAP]
+    if not some.size:
+        return fit
+    kinks = -fit.products[some] / change[some]
+    order = np.argsort(kinks)
+    rises = (objective.above + objective.below) * np.cumsum(np.abs(change[some][order]))
+    length = kinks[order[np.searchsorted(rises[:-1], objective.value(-change[some]))]]
+    moved = solver.fit(fit.y + length * move, fit.products + length * change)
+    return min(fit, moved, key=lambda each: each.value)
+
+
+def _nearest(solver: _Solver, fit: _Fit, size: int) -> Indices:
+    """In a tail the rows are few and far between, yet each of them pulls hard."""
+    nearness = -solver.distances(fit)
+    members = largest(nearness, size)
+    if solver.share == 0.5:
+        return members
+    above, below = solver.section.costs
+    tail = np.flatnonzero(fit.products * (above - below) > 0)
+    return np.union1d(members, tail[largest(nearness[tail], size // 2)])
+
+
 def _smooth(solver: _Solver, fit: _Fit, size: int) -> Generator[Step, None, _Fit]:
     """Newton on Huber's function, whose Hessian needs only a sample of the rows within mu of 0."""
-    rows, objective, m = solver.rows, solver.section.objective, solver.rows.shape[0]
+    rows, objective, m = solver.rows, solver.objective, solver.rows.shape[0]
     moved = math.inf
     for _ in range(_MOST_SMOOTH_STEPS):
-        sizes = np.abs(fit.products)
-        finest, median = np.quantile(sizes[:: max(1, size // 200)], [size / m, 0.5])
-        if moved < 2 * finest or not median:
+        sizes = solver.distances(fit)
+        some = sizes[:: max(1, size // 200)]
+        counted = np.count_nonzero(some < math.inf) / len(some)
+        if counted * m <= 2 * size:
             break
-        mu = max(finest, min(moved, median))
-        near = np.flatnonzero(sizes <= mu)
-        sample = rows.take(near[:: max(1, len(near) // size)])
+        # A window that reached past the last rows of a tail would push the fit out there.
+        tail = max(counted * solver.share, size / m / 10)
+        finest, widest = np.quantile(some, [min(size / m, tail), tail])
+        if moved < finest * (2 if solver.share == 0.5 else 0.5) or not widest:
+            break
+        mu = max(finest, min(moved, widest))
+        near, mus = np.flatnonzero(sizes <= mu), mu / objective.reach * solver.widths
+        picked = near[:: max(1, len(near) // size)]
+        sample = rows.take(picked) / np.sqrt(np.broadcast_to(solver.widths, m)[picked, None])
         # The identity, which is the mean over all rows, covers directions that the sample misses.
         curvature = sample.T @ sample / len(sample) + 1e-3 * np.eye(rows.shape[1])
-        slopes = objective.slopes(fit.products, mu)
+        slopes = objective.slopes(fit.products, mus)
         gradient = rows.combine(slopes)
-        move = along_hyperplane(curvature, solver.heading)(-gradient * mu / len(near))
-        change, before = rows.dot(move), objective.smoothed(fit.products, mu)
+        pull = -gradient * mu / (objective.reach * len(near))
+        move = along_hyperplane(curvature, solver.heading)(pull)
+        change, before = rows.dot(move), objective.smoothed(fit.products, mus)
         length = 1.0
-        while length > 1e-6 and objective.smoothed(fit.products + length * change, mu) > (
+        while length > 1e-6 and objective.smoothed(fit.products + length * change, mus) > (
             before + length * (gradient @ move) / 4
         ):
             length /= 2
@@ -130,9 +189,16 @@ def _restricted(
     """Solve for the members and the signed sum of the rest, then price all rows."""
     block, is_whole = _block(solver.section, members, signs), len(members) == len(signs)
     tried: list[tuple[Array, float, float, Lazy]] = []
-    for y, v in least_sum(block, solver.heading, anchor.y, accuracy):
-        value = solver.section.objective.value(block.dot(y))
-        lower, dual = solver.lower(block.combine(v), v), partial(_spread, v, members, signs)
+    sides = solver.section.costs
+    costs = np.repeat(np.array(sides)[:, None], block.shape[0], axis=1)
+    # These multiples of the signs stay within the costs.
+    costs[:, -1] = 1.0, min(sides) / max(sides)
+    for y, v in least_sum(block, costs, solver.heading, anchor.y, accuracy):
+        products = block.dot(y)
+        value = float(np.maximum(costs[0] * products, -costs[1] * products).sum())
+        mass = float(np.maximum(v / costs[0], -v / costs[1]).max())
+        lower = solver.section.proven(block.combine(v), mass)
+        dual = partial(_spread, v, members, signs)
         tried = [*tried[-1:], (y, value, lower, dual)]
         upper = value if is_whole else math.inf
         yield solver.step(y, upper, lower, dual, "newton", working_set=len(members))

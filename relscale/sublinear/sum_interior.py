@@ -1,6 +1,7 @@
 """Mehrotra's predictor-corrector for the least |B y|_1 with <h, y> = 1, where |h| = 1.
 
-The dual maximises tau with B' v = tau h and -1 <= v <= 1. Each step factorises one n by n matrix.
+Each row has a cost for each sign. The dual maximises tau with B' v = tau h and v from minus the
+second cost to the first. Each step factorises one n by n matrix.
 """
 
 from collections.abc import Callable, Iterator
@@ -22,24 +23,25 @@ class _Point(NamedTuple):
     parts: Array
     """Two positive rows whose difference is B y."""
     slacks: Array
-    """1 - v and 1 + v."""
+    """The costs, less v and plus v."""
+    costs: Array
 
     @property
     def v(self) -> Array:
-        return np.asarray(self.slacks[1] - self.slacks[0]) / 2
+        """From the nearer bound, which keeps the digits of a small cost."""
+        above, below = self.costs - self.slacks
+        return np.where(self.slacks[0] < self.slacks[1], above, -below)
 
 
 def least_sum(
-    block: Rows, heading: Array, start: Array, accuracy: float
+    block: Rows, costs: Array, heading: Array, start: Array, accuracy: float
 ) -> Iterator[tuple[Array, Array]]:
     """Pairs y and v. The last is a guess at the exact ones, which the caller must test."""
-    products = block.dot(start)
-    parts = np.maximum(_SIDES * products, 0) + max(float(np.abs(products).mean()), 1e-8)
-    point = _Point(start, parts, np.ones(parts.shape))
+    point = _centred(start, block.dot(start), costs)
     for _ in range(_MOST_STEPS):
         point = _advance(block, heading, point)
         yield point.y, point.v
-        if np.vdot(point.parts, point.slacks) <= accuracy * point.parts.sum():
+        if np.vdot(point.parts, point.slacks) <= accuracy * np.vdot(point.parts, costs):
             break
     yield _snap(block, heading, point)
 
@@ -58,34 +60,45 @@ def along_hyperplane(gram: Array, heading: Array, ridge: float = 1e-15) -> Calla
     return constrained
 
 
+def _centred(y: Array, products: Array, costs: Array) -> _Point:
+    """Every part times its slack is mu. Other starts take long to reach a lopsided optimum."""
+    reach = costs.mean(axis=0)
+    mu = max(float(np.abs(products).mean()), 1e-8) * reach[0]
+    lean = products * reach
+    larger = np.hypot(mu, lean) + np.abs(lean)
+    parts = (mu + np.where(_SIDES * lean > 0, larger, mu * (mu / larger))) / (2 * reach)
+    return _Point(y, parts, mu / parts, costs)
+
+
 @one_thread()
 def _advance(block: Rows, heading: Array, point: _Point) -> _Point:
-    y, parts, slacks = point
+    y, parts, slacks, costs = point
     ratios = parts / slacks
     weights = 1 / ratios.sum(axis=0)
-    solve, products = along_hyperplane(block.gram(weights), heading), block.dot(y)
+    solve, products, v = along_hyperplane(block.gram(weights), heading), block.dot(y), point.v
 
     def direction(wanted: Array) -> tuple[Array, Array, Array]:
         """Towards parts * slacks = wanted."""
         pull = wanted / slacks
         error = products - pull[0] + pull[1]
-        dy = solve(-block.combine(point.v + weights * error))
+        dy = solve(-block.combine(v + weights * error))
         d_slacks = -_SIDES * (weights * (error + block.dot(dy)))
         return dy, pull - parts - ratios * d_slacks, d_slacks
 
     _, d_parts, d_slacks = direction(np.zeros(parts.shape))
     dy, d_parts, d_slacks = direction(centring(parts, d_parts, slacks, d_slacks))
     primal, dual = TO_BOUNDARY * room(parts, d_parts), TO_BOUNDARY * room(slacks, d_slacks)
-    return _Point(y + primal * dy, parts + primal * d_parts, slacks + dual * d_slacks)
+    return _Point(y + primal * dy, parts + primal * d_parts, slacks + dual * d_slacks, costs)
 
 
 @one_thread()
 def _snap(block: Rows, heading: Array, point: _Point) -> tuple[Array, Array]:
-    """Rows whose v looks interior get a product of 0. The others get a v of exactly +-1."""
-    sizes, leeway = point.parts.sum(axis=0), point.slacks.min(axis=0)
+    """Rows whose v looks interior get a product of 0. The others get a v on a bound."""
+    sizes, leeway = point.parts.sum(axis=0), (point.slacks / point.costs).min(axis=0)
     weights = leeway * (leeway * np.median(sizes) > sizes / 2)
     solve = along_hyperplane(block.gram(weights), heading, ridge=1e-10)
-    y, v = point.y, np.where(weights > 0, point.v, np.sign(point.v))
+    bounds = np.where(point.v > 0, point.costs[0], -point.costs[1])
+    y, v = point.y, np.where(weights > 0, point.v, bounds)
     for _ in range(3):
         y = y - solve(block.combine(weights * block.dot(y)))
         v = v - weights * block.dot(solve(block.combine(v)))

@@ -1,23 +1,26 @@
 """Linear fits as sublinear problems (Nesterov (3.1) and (3.2)).
 
 The residual y_i - b_0 - <b, x_i> is the product of the row (1, x_i, y_i) with (-b_0, -b, 1).
+A weight multiplies its row, and a quantile sets unequal costs for the two signs.
 """
 
 import math
-import numbers
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from relscale.applications.fits.remedy import remedy
+from relscale.applications.fits.loss import Loss, as_weights
+from relscale.applications.fits.remedy import loss_remedy, remedy
 from relscale.applications.fits.rows import observation_rows
+from relscale.applications.fits.solution import FitSolution as FitSolution
 from relscale.core.arrays import (
     Array,
     Indices,
     Matrix,
     as_flag,
     as_matrix,
+    as_number,
     as_vector,
     claimed_vector,
 )
@@ -28,60 +31,50 @@ from relscale.geometry.lattice import FloatLattice, exact
 from relscale.geometry.rows import Rows
 from relscale.geometry.span import Span, dropped_note
 from relscale.geometry.tolerance import allowance
-from relscale.rigorous import Interval, accurate_product, product
+from relscale.rigorous import Interval
 from relscale.sublinear.chart import Chart
-from relscale.sublinear.evaluation import charged, dual_point, norm_of
+from relscale.sublinear.evaluation import charged, products_of
 from relscale.sublinear.objectives import NORMS
 from relscale.sublinear.problem import Sublinear, as_table
 from relscale.sublinear.section import Section
-
-# Up to this many entries, predictions are right to the last place. Beyond, to ten digits at least.
-_FEW_ENTRIES = 2**20
+from relscale.sublinear.weighting import weighted_rows, weighted_section
 
 
-@dataclass(frozen=True, eq=False)
-class FitSolution:
-    intercept: float
-    """0 for a fit without one."""
-    coefficients: Array
-    """One for each column of X."""
-    residuals: Array
-    """y minus the fitted values."""
-
-    def predict(self, X: object) -> Array:
-        """The fitted value for each row of X, whose columns are the predictors in their order.
-
-        A plain vector is a column if there is one predictor, and otherwise one row.
-        """
-        n = len(self.coefficients)
-        rows = [X] if isinstance(X, numbers.Real) else X
-        table = as_matrix("X", as_table(rows, axis=int(n == 1)), in_blocks=True)
-        if table.shape[1] != n:
-            raise InputError(f"X needs a column for each predictor: {n}, not {table.shape[1]}.")
-        multiply = accurate_product if table.size <= _FEW_ENTRIES else product
-        return np.asarray(multiply(table, self.coefficients, self.intercept).mid)
-
-
-@dataclass(frozen=True, eq=False)
 class Fit(Sublinear):
     """`x` is the intercept, if there is one, and then the coefficients.
 
-    The certificate is a v of dual norm 1, orthogonal to the predictors. No fit beats <v, y>.
+    The certificate is a v of dual norm 1. Times the weights, it is orthogonal to the predictors,
+    and no fit beats its product with y.
     """
 
     X: Matrix
     y: Array
-    intercept: bool = True
+    intercept: bool
+    weights: Array | None
 
     def __post_init__(self) -> None:
         predictors = as_matrix("X", as_table(self.X, axis=1), in_blocks=True)
         m = predictors.shape[0]
-        response = as_vector("y", self.y, m, f"X has {m} rows")
-        self._store(X=predictors, y=response, intercept=as_flag("intercept", self.intercept))
+        self._store(
+            X=predictors,
+            y=as_vector("y", self.y, m, f"X has {m} rows"),
+            intercept=as_flag("intercept", self.intercept),
+            weights=as_weights(self.weights, m),
+        )
+
+    @cached_property
+    def loss(self) -> Loss:
+        return Loss(self.norm, self.weights)
+
+    @cached_property
+    def observations(self) -> Rows:
+        return observation_rows(self.X, self.y, intercept=self.intercept)
 
     @cached_property
     def rows(self) -> Rows:
-        return observation_rows(self.X, self.y, intercept=self.intercept)
+        """The observations, each times the power of two in its weight."""
+        rows, powers = self.observations, self.loss.powers
+        return rows if powers is None else weighted_rows(rows, powers, is_exact=True)
 
     @property
     def roles(self) -> Roles:
@@ -93,19 +86,20 @@ class Fit(Sublinear):
 
     @cached_property
     def reduction(self) -> Section | Array:
-        frame, axes = self.frame, np.eye(self.rows.shape[1])
         if self._is_exact:
             return self._exact_fit()
-        if not frame.is_refined:
-            return Section(self.rows, frame, axes[-1], self.norm, -axes[:-1])
-        signs = 2 * axes[:, -1:] - 1
-        chart = Chart(frame, [signs * part for part in frame.parts], frame.columns[:-1])
-        return Section.charted(self.rows, chart, self.norm, has_own_rows=True)
+        above, below = self.loss.costs.mid.tolist()
+        section = replace(self._section(), costs=(above, below), row_weights=self.weights)
+        factors = self.loss.factors
+        return section if factors is None else weighted_section(section, factors)
 
     @cached_property
     def noise(self) -> float:
         """Only for an exact fit: the rounding errors of y, had it been computed from X."""
-        return 2 * NORMS[self.norm].value(self._allowance) if self._is_exact else 0.0
+        if not self._is_exact:
+            return 0.0
+        errors = self._allowance if self.weights is None else self._allowance * self.weights
+        return 2 * NORMS[self.norm].value(errors) * float(self.loss.costs.mid.max())
 
     def argument(self, x: Array) -> Array:
         return np.append(-x, 1.0)
@@ -114,7 +108,9 @@ class Fit(Sublinear):
         if primal is None:
             return Answer(certificate=self.exact_dual(dual), note=self._note())
         x = primal + 0.0  # No -0.0 for users to puzzle over.
-        solution = FitSolution(*self._split(x), self.products(x).mid + 0.0)
+        residuals = self.products(x).mid + 0.0
+        weighted = None if self.weights is None else residuals * self.weights + 0.0
+        solution = FitSolution(*self._split(x), residuals, weighted, self.column_names)
         return Answer(x, solution, self.exact_dual(dual), self._note())
 
     def check(self, answer: Answer) -> Bounds:
@@ -129,18 +125,41 @@ class Fit(Sublinear):
         )
         require(agree, "x does not match the solution.")
         residuals = self.checked_products(answer, x, solution.residuals)
-        return self.uncrossed(answer, lower, norm_of(residuals, self.norm))
+        self._require_rest(solution)
+        return self.uncrossed(answer, lower, self.loss.value(residuals))
 
     def remedy(self) -> str:
         names = [self.column_label(j) for j in range(self.X.shape[1])]
-        return remedy(self.rows, self.frame, [*names, "y"], intercept=self.intercept)
+        advice = remedy(self.observations, self.frame, [*names, "y"], intercept=self.intercept)
+        return loss_remedy(self.loss) or advice
+
+    def _section(self) -> Section:
+        frame, axes = self.frame, np.eye(self.rows.shape[1])
+        if not frame.is_refined:
+            return Section(self.rows, frame, axes[-1], self.norm, -axes[:-1])
+        signs = 2 * axes[:, -1:] - 1
+        chart = Chart(frame, [signs * part for part in frame.parts], frame.columns[:-1])
+        return Section.charted(self.rows, chart, self.norm, has_own_rows=True)
+
+    def _enclosed(self, argument: Array) -> Interval:
+        """The plain residuals. Under weights, any of them may be the one that decides a maximum."""
+        return products_of(
+            self.observations, argument, self.norm if self.weights is None else "sum"
+        )
+
+    def _require_rest(self, solution: FitSolution) -> None:
+        weighted = None if self.weights is None else solution.residuals * self.weights
+        agree = np.array_equal(solution.weighted_residuals, weighted)  # type: ignore[arg-type]
+        require(agree, "The weighted residuals do not follow from the residuals.")
+        names, own = tuple(solution.predictors), self.column_names
+        require(names == own or set(names) != set(own), "The predictors are in another order.")
 
     def _lower_bound(self, claimed: Array) -> float:
         """For the local u of a fit, <v, residuals> = <g, u>, and the last entry of u is known.
 
         The rest of g would be 0 for an exact v. It is charged, since |u| <= phi / slope.
         """
-        v, mass = dual_point(claimed, self.rows.shape[0], self.norm)
+        v, mass = self.loss.pulls(claimed, self.rows.shape[0])
         if self._is_exact:
             return 0.0
         span, last = self.span, np.array([part[-1] for part in self.frame.parts])
@@ -148,7 +167,8 @@ class Fit(Sublinear):
         require(is_last, "The frame is wrong.")
         gradient = span.combine(v)
         level = gradient[-1] / Interval(last[:, -1]).sum()
-        return charged(level, mass, gradient[:-1].norm() / span.slope(self.norm))
+        tilt = gradient[:-1].norm() / span.slope(self.norm) / self.loss.costs.low.min()
+        return charged(level, mass, tilt)
 
     @property
     def _is_exact(self) -> bool:
@@ -157,15 +177,17 @@ class Fit(Sublinear):
     @cached_property
     def _allowance(self) -> Array:
         relation, column = self.frame.relations[0][:, -1:], self.frame.dropped[-1:]
-        return allowance(self.rows, relation, column, is_response=True)[1][:, 0]
+        return allowance(self.observations, relation, column, is_response=True)[1][:, 0]
 
     def _exact_fit(self) -> Array:
         frame = self.frame
         relation = [-part[:-1, -1] for part in frame.relations]
         x, columns = relation[0].copy(), frame.columns
-        if norm_of(self.products(x), self.norm) > self.noise:
+        if self.loss.value(self.products(x)) > self.noise:
             lattice = FloatLattice([part[columns] for part in frame.parts])
-            x[columns] = lattice.nearest(exact(relation)[columns], self._allowance.min() / 8)
+            fine = self._allowance * (1.0 if self.loss.powers is None else self.loss.powers)
+            finest = fine[fine > 0].min() if fine.any() else 0.0
+            x[columns] = lattice.nearest(exact(relation)[columns], finest / 8)
         return x
 
     def _split(self, x: Array) -> tuple[float, Array]:
@@ -178,14 +200,50 @@ class Fit(Sublinear):
 
 
 @dataclass(frozen=True, eq=False)
-class ChebyshevFit(Fit):
-    """The linear fit whose largest absolute residual is least."""
+class _EvenFit(Fit):
+    X: Matrix
+    y: Array
+    intercept: bool = True
+    weights: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class ChebyshevFit(_EvenFit):
+    """The linear fit whose largest absolute residual, times its weight, is least."""
 
     norm = "max"
 
 
 @dataclass(frozen=True, eq=False)
-class L1Fit(Fit):
-    """The linear fit whose sum of absolute residuals is least."""
+class L1Fit(_EvenFit):
+    """The linear fit whose sum of absolute residuals, times their weights, is least."""
 
     norm = "sum"
+
+
+@dataclass(frozen=True, eq=False)
+class QuantileFit(Fit):
+    """The linear fit with the least sum of w_i max(quantile * r_i, (quantile - 1) * r_i).
+
+    About that share of the weight then lies below it. At 0.5 it is the L1 fit, with half the value.
+    """
+
+    X: Matrix
+    y: Array
+    quantile: float = 0.5
+    intercept: bool = True
+    weights: Array | None = None
+    norm = "sum"
+
+    def __post_init__(self) -> None:
+        if not 0 < (quantile := as_number("quantile", self.quantile)) < 1:
+            percent = f" For {quantile:g}%, write {quantile / 100:g}." * (1 < quantile < 100)
+            raise InputError(
+                f"quantile must lie strictly between 0 and 1, not {quantile:g}.{percent}"
+            )
+        self._store(quantile=quantile)
+        super().__post_init__()
+
+    @cached_property
+    def loss(self) -> Loss:
+        return Loss(self.norm, self.weights, self.quantile)

@@ -5,10 +5,24 @@ from collections.abc import Sequence
 import numpy as np
 
 from relscale.geometry.fill_values import fill_remedy, spaced_sample
+from relscale.applications.fits.loss import Loss
 from relscale.geometry.frame import Frame
 from relscale.geometry.rows import Rows, column_maxima
 
-_FAR = 30.0
+_FAR, _UNEVEN, _EXTREME = 30.0, 1e10, 1e-8
+
+
+def loss_remedy(loss: Loss) -> str:
+    if loss.weights is not None:
+        used = loss.weights[loss.weights > 0]
+        if used.max() / _UNEVEN > used.min():
+            return (
+                f"The weights run from {used.min():.3g} to {used.max():.3g}. Bring the greatest "
+                "down, or set the least to 0."
+            )
+    if loss.costs.mid.min() < _EXTREME:
+        return "The quantile is very near 0 or 1. Any below one row's share gives the same fit."
+    return ""
 
 
 def remedy(rows: Rows, frame: Frame, names: Sequence[str], *, intercept: bool) -> str:

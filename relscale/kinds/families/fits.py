@@ -1,4 +1,4 @@
-"""Linear fits: `chebyshev` and `l1-fit`."""
+"""Linear fits: `chebyshev`, `l1-fit` and `quantile-fit`."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from relscale.applications.fits import methods
-from relscale.applications.fits.problems import Fit
+from relscale.applications.fits.problems import Fit, FitSolution
 from relscale.core.arrays import Array, Indices
 from relscale.core.labels import Labels
 from relscale.core.method import Kind
@@ -63,15 +63,20 @@ def _labels(problem: Fit) -> Labels:
     return replace(first_frame(problem, "X", "y"), response=first_frame(problem, "y").response)
 
 
+def _weighted_sizes(solution: FitSolution) -> Array:
+    weighted = solution.weighted_residuals
+    return np.abs(solution.residuals if weighted is None else weighted)
+
+
 def _extreme_rows(result: Result) -> Indices:
-    sizes = np.abs(result.solution.residuals)
+    sizes = _weighted_sizes(result.solution)
     if not sizes.any():
         return np.arange(len(sizes))
     return binding(result.certificate, 1 - sizes / sizes.max())
 
 
 def _interpolated_rows(result: Result) -> Indices:
-    """Every row pulls on an L1 fit. It rests on those that it passes through."""
+    """Every row pulls on an L1 or quantile fit. It rests on those that it passes through."""
     sizes = np.abs(result.solution.residuals)
     nearest = largest(-sizes, np.size(result.x))  # type: ignore[arg-type]
     return np.union1d(nearest, np.flatnonzero(sizes <= 1e-9 * np.median(sizes)))
@@ -97,8 +102,8 @@ def _tables(
     scales = np.maximum(np.abs(result.x), _telling_sizes(problem, result.solution.residuals))
     yield whole("coefficients", TERMS, naming, Column("coefficient", result.x, scales))
     residuals, response = result.solution.residuals, naming.labels.response or "y"
-    sizes = np.abs(residuals)
-    worst = by_weight(np.sort(largest(sizes, _WORST)), sizes)
+    sizes, costs = np.abs(residuals), _weighted_sizes(result.solution)
+    worst = by_weight(np.sort(largest(costs, _WORST)), costs)
     for title, chosen in ("deciding rows", deciding(result)), ("worst rows", worst):
         observed, scale = problem.y[chosen], np.maximum(sizes[chosen], sizes.mean())
         listed = [
@@ -106,6 +111,8 @@ def _tables(
             Column("fitted", observed - residuals[chosen], scale),
             Column("residual", residuals[chosen], scale),
         ]
+        if problem.weights is not None:
+            listed.append(Column("weight", problem.weights[chosen], is_data=True))
         yield AnswerTable(title, OBSERVATIONS, naming, chosen, listed, some_of(chosen, len(sizes)))
 
 
@@ -121,6 +128,19 @@ def _regression(rng: np.random.Generator, noise: Array) -> samples.Generated:
     return samples.names("x", 20, "y"), np.column_stack([predictors, response])
 
 
+def _wages(rng: np.random.Generator) -> samples.Generated:
+    """The spread grows with schooling, so the quantiles fan out."""
+    school, work = rng.integers(8, 21, 5000), rng.integers(0, 41, 5000)
+    wage = 4 + 1.2 * school + 0.3 * work + 0.4 * school * rng.standard_gamma(2, 5000)
+    return ["education", "experience", "wage"], np.c_[school, work, wage.round(2)]
+
+
+def _value_name(name: str, fit: Fit) -> str:
+    if fit.loss.quantile is not None:
+        name += f" at {fit.loss.quantile:g}"
+    return name if fit.weights is None else f"{name}, weighted"
+
+
 def _fit(
     kind: Kind,
     *,
@@ -130,6 +150,7 @@ def _fit(
     deciding: Callable[[Result], Indices],
     reason: str,
     example: Sample,
+    options: tuple[Option, ...] = (),
 ) -> Description[Fit]:
     about = "One observation on each row; y is the response."
     return Description(
@@ -137,6 +158,7 @@ def _fit(
         title=title,
         statement=statement,
         value_name=value_name,
+        value_name_for=partial(_value_name, value_name),
         reading=Reading(
             lambda read: read.fit(),
             template(kind.name, about, _TEMPLATE, response="y"),
@@ -144,12 +166,19 @@ def _fit(
             options=(
                 Option("response", "Response", "response"),
                 Option("intercept", "Intercept", "flag", default=True),
+                *options,
+                Option("weights", "Weights", "column", hint="Equal"),
+                Option("formula", "Formula", "formula", hint="Optional: log(y) ~ a * b + I(c**2)"),
             ),
             evidence=lambda clues: Evidence.SLIGHT.given(clues.has_response),
         ),
         labels=_labels,
         x=TERMS,
-        solution={"coefficients": (PREDICTORS,), "residuals": (OBSERVATIONS,)},
+        solution={
+            "coefficients": (PREDICTORS,),
+            "residuals": (OBSERVATIONS,),
+            "weighted_residuals": (OBSERVATIONS,),
+        },
         certificate={"": (OBSERVATIONS,)},
         iterates={SublinearIterate: sublinear_iterate(TERMS, OBSERVATIONS, TERMS)},
         natural=FIT,
@@ -171,7 +200,7 @@ def _fit(
 CHEBYSHEV = _fit(
     methods.CHEBYSHEV,
     title="Chebyshev fit",
-    statement="Minimise the largest |yᵢ − b₀ − b·xᵢ|.",
+    statement="Minimise the largest |yᵢ − b₀ − b·xᵢ|, each times its weight if any.",
     value_name="largest absolute residual",
     deciding=_extreme_rows,
     reason="Whatever the coefficients, a signed average of the deciding rows' residuals is at "
@@ -190,11 +219,11 @@ CHEBYSHEV = _fit(
 L1_FIT = _fit(
     methods.L1_FIT,
     title="L1 fit",
-    statement="Minimise Σ|yᵢ − b₀ − b·xᵢ|.",
+    statement="Minimise Σ|yᵢ − b₀ − b·xᵢ|, each times its weight if any.",
     value_name="sum of absolute residuals",
     deciding=_interpolated_rows,
-    reason="Each row pulls the fit up or down with a strength of at most 1, and the pulls balance "
-    "on every predictor, so no coefficients bring the sum below {bound}.",
+    reason="Each row pulls the fit up or down with a strength of at most 1, or its weight, and "
+    "the pulls balance on every predictor, so no coefficients bring the sum below {bound}.",
     example=Sample(
         "Robust fit",
         "l1-fit",
@@ -204,4 +233,23 @@ L1_FIT = _fit(
         {"response": "y"},
         is_featured=True,
     ),
+)
+
+QUANTILE_FIT = _fit(
+    methods.QUANTILE_FIT,
+    title="Quantile fit",
+    statement="Minimise Σwᵢ·max(τrᵢ, (τ − 1)rᵢ), where rᵢ = yᵢ − b₀ − b·xᵢ.",
+    value_name="quantile loss",
+    deciding=_interpolated_rows,
+    reason="Each row pulls the fit up by at most τ times its weight, or down by at most 1 − τ "
+    "times, and the pulls balance on every predictor, so no fit has a loss below {bound}.",
+    example=Sample(
+        "Top tenth of wages",
+        "quantile-fit",
+        "5,000 made-up wages, whose spread grows with education.",
+        samples.generated(_wages),
+        "wages.csv",
+        {"response": "wage", "quantile": 0.9},
+    ),
+    options=(Option("quantile", "Quantile", "number", default=0.5, hint="0.5"),),
 )

@@ -9,6 +9,7 @@ from relscale.catalog import DESCRIPTIONS, describe, kind_of
 from relscale.core.problem import Problem
 from relscale.io.contents import Document, Table
 from relscale.io.formats import Contents
+from relscale.io.formula import has_dot, has_response
 from relscale.io.observations import RESPONSES
 from relscale.io.options import Options, exact_number
 from relscale.io.problems import possible_kinds
@@ -65,7 +66,9 @@ class Form:
             return {}
         table = contents.data if isinstance(contents.data, Table) else None
         offered = [o for o in reading.options if not o.is_alias and (table or o.on_models)]
-        chosen: dict[str, Any] = {"columns": self._columns(table)} if table else {}
+        chosen = self._terms(table, kind, offered) if table else {}
+        hidden = ("formula", "response") if has_response(chosen.get("formula")) else ("formula",)
+        offered = [option for option in offered if option.form not in hidden]
         for start in range(0, len(offered), 2):
             pair = offered[start : start + 2]
             places = st.columns(len(pair), vertical_alignment="bottom")
@@ -95,11 +98,22 @@ class Form:
             seed = st.number_input("Seed", 0, None, 0, **self._kept("seed"))
         return Request(method, delta, steps, seconds, seed)
 
-    def _columns(self, table: Table) -> tuple[str, ...] | None:
+    def _terms(self, table: Table, kind: str, offered: Sequence[Option]) -> dict[str, Any]:
+        """A kind that takes a formula takes factors too. A formula names its own columns."""
+        option = next((option for option in offered if option.form == "formula"), None)
+        if option is None:
+            return {"columns": self._columns(table, with_text=False)}
+        place, formula = st.empty(), self._option(option, kind, table)
+        if formula is not None and not has_dot(formula):
+            return {option.name: formula}
+        with place:
+            return {"columns": self._columns(table, with_text=True), option.name: formula}
+
+    def _columns(self, table: Table, *, with_text: bool) -> tuple[str, ...] | None:
         usable = [
             name
             for i, name in enumerate(table.names[:_MOST_LISTED_COLUMNS])
-            if i not in table.text and table.spare.get(i) != "blank"
+            if (with_text or i not in table.text) and table.spare.get(i) != "blank"
         ]
         everything = f"All {len(table.numeric):,} with numbers"
         return (
@@ -130,7 +144,11 @@ class Form:
                 value = None if preset is None else float(preset)
                 looks: dict[str, Any] = {"format": "%g", "placeholder": option.hint, **kept}
                 return st.number_input(label, value=value, **looks)
-            case "vector":
+            case "column":
+                names = _responses(table) if table else []
+                at = names.index(preset) if preset in names else None
+                return st.selectbox(label, names, at, placeholder=option.hint, **kept)
+            case "vector" | "formula":
                 return self._text(option.name, label, option.hint)
             case "exact":
                 typed = self._text(option.name, label, option.hint)
