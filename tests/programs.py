@@ -24,11 +24,12 @@ def least_residual(fit):
     """By the dual program, which has only an equation for each coefficient."""
     m = len(fit.y)
     columns = np.c_[np.ones((m, int(fit.intercept))), dense(fit.X)].T
-    zeros = np.zeros(len(columns))
+    zeros, weights = np.zeros(len(columns)), np.ones(m) if fit.weights is None else fit.weights
     if fit.norm == "sum":
-        return -linprog(-fit.y, A_eq=columns, b_eq=zeros, bounds=(-1, 1)).fun
-    both = np.c_[columns, -columns]
-    return -linprog(np.r_[-fit.y, fit.y], np.ones((1, 2 * m)), [1], both, zeros).fun
+        sides = (fit.quantile - 1, fit.quantile) if hasattr(fit, "quantile") else (-1, 1)
+        return -linprog(-fit.y, A_eq=columns, b_eq=zeros, bounds=np.outer(weights, sides)).fun
+    both, y = np.c_[columns, -columns] * np.r_[weights, weights], fit.y * weights
+    return -linprog(np.r_[-y, y], np.ones((1, 2 * m)), [1], both, zeros).fun
 
 
 def game_value(game):

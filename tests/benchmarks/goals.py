@@ -74,6 +74,13 @@ def l1_fit():
     against("L1 fit 100,000×50", partial(rs.L1Fit, *data), 1e-4, rival)
 
 
+def quantile_fit():
+    data = regression(100_000, 50)
+    for quantile in 0.5, 0.1, 0.01:
+        name, build = f"Quantile {quantile} 100,000×50", partial(rs.QuantileFit, *data, quantile)
+        in_units(name, build, 1e-6, "L1 fit", lambda: rs.solve(rs.L1Fit(*data), delta=1e-6), 2)
+
+
 def game():
     payoff = normal(1000, 1000)
     shift = -payoff.min()
@@ -139,6 +146,7 @@ ROWS = (
     chebyshev,
     tall_chebyshev,
     l1_fit,
+    quantile_fit,
     game,
     truss,
     covering,

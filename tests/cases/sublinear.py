@@ -25,17 +25,18 @@ def sublinear_variants(problem):
     return [(rescaled, lambda value: value * 1e-8), (reordered, lambda value: value)]
 
 
-def fit(kind, storage):
+def fit(kind, storage, **more):
     predictors = cloud(4, 10, 2)
     noise = np.random.default_rng(0).standard_t(3, 10)
-    return kind(storage(predictors), predictors @ [2, -1] + 3 + noise)
+    return kind(storage(predictors), predictors @ [2, -1] + 3 + noise, **more)
 
 
 def fit_variants(problem):
     predictors, y = dense(problem.X), problem.y
+    turned = replace(problem, weights=None if problem.weights is None else problem.weights[::-1])
     return [
         (replace(problem, X=predictors * units(2), y=y * 1e-9), lambda value: value * 1e-9),
-        (replace(problem, X=predictors[::-1, ::-1] + 1e4, y=y[::-1] - 1e4), lambda value: value),
+        (replace(turned, X=predictors[::-1, ::-1] + 1e4, y=y[::-1] - 1e4), lambda value: value),
     ]
 
 
@@ -45,6 +46,11 @@ def game_variants(game):
         (rs.MatrixGame(payoff * 1e-12), lambda value: value * 1e-12),
         (rs.MatrixGame(-payoff[::-1, ::-1].T), lambda value: -value),
     ]
+
+
+def _weighted(name, kind, storage, **more):
+    pose = partial(fit, kind, storage, weights=np.arange(10) / 3, **more)
+    return _case(name, pose, least_residual, fit_variants)
 
 
 def _case(name, problem, reference, variants):
@@ -59,5 +65,13 @@ CASES = [
         "chebyshev", partial(fit, rs.ChebyshevFit, sparse.csr_array), least_residual, fit_variants
     ),
     _case("l1-fit", partial(fit, rs.L1Fit, np.asarray), least_residual, fit_variants),
+    _case(
+        "quantile-fit",
+        partial(fit, rs.QuantileFit, np.asarray, quantile=0.7),
+        least_residual,
+        fit_variants,
+    ),
+    _weighted("weighted-chebyshev", rs.ChebyshevFit, np.asarray),
+    _weighted("weighted-quantile-fit", rs.QuantileFit, sparse.csr_array, quantile=0.4),
     _case("game", lambda: rs.MatrixGame(cloud(6, 4, 5) + 0.3), game_value, game_variants),
 ]

@@ -53,6 +53,7 @@ FROM_FRAMES = {
     "round": rs.Rounding,
     "chebyshev": lambda f: rs.ChebyshevFit(f, down(f, "wage"), intercept=False),
     "l1-fit": lambda f: rs.L1Fit(f, down(f, "wage")),
+    "quantile-fit": lambda f: rs.QuantileFit(f, down(f, "wage"), 0.3, weights=down(f, "staff")),
     "design": rs.OptimalDesign,
     "game": rs.MatrixGame,
     "lp": lambda f: rs.LinearProgram(across(f), f - 0.2, down(f), bounds=(0, 9), sense="max"),

@@ -24,6 +24,7 @@ LEADING = {
     "round": ELLIPSOID,
     "chebyshev": {"coefficients": COLUMNS, "deciding rows": ROWS, "worst rows": ROWS},
     "l1-fit": {"coefficients": TERMS, "deciding rows": ROWS, "worst rows": ROWS},
+    "quantile-fit": {"coefficients": TERMS, "deciding rows": ROWS, "worst rows": ROWS},
     "design": {"chosen candidates": ROWS},
     "game": {"row player": ROWS, "column player": COLUMNS},
     "lp": PROGRAM,

@@ -47,6 +47,12 @@ class Loss:
     def factors(self) -> Array | None:
         return None if self.weights is None else np.maximum(2 * np.frexp(self.weights)[0], 1.0)
 
+    def shares(self, residuals: Array) -> Array:
+        """What each row costs, in plain floating point."""
+        above, below = self.costs.mid
+        sizes = np.maximum(above * residuals, -below * residuals)
+        return np.asarray(sizes if self.weights is None else sizes * self.weights)
+
     def value(self, residuals: Interval) -> float:
         """Rounded up."""
         if self.weights is None and self.quantile is None:

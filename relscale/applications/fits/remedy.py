@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relscale.geometry.fill_values import fill_remedy, spaced_sample
 from relscale.applications.fits.loss import Loss
+from relscale.geometry.fill_values import fill_remedy, spaced_sample
 from relscale.geometry.frame import Frame
 from relscale.geometry.rows import Rows, column_maxima
 

@@ -69,22 +69,26 @@ def _negative(x: Array) -> Breach:
     return Breach("{name} is negative by {amount}", VARIABLES, -x, 64 * EPS * np.abs(x).max())
 
 
-def _residuals(problem: Fit | SublinearMin, x: Array, *breaches: Breach) -> Appraisal:
-    sizes = np.abs(problem.rows.dot(problem.argument(x)))
+def _loss(fit: Fit, x: Array) -> Appraisal:
+    return _norm_of(fit, x, fit.loss.shares(fit.observations.dot(fit.argument(x))))
+
+
+def _norm_of(problem: Fit | SublinearMin, x: Array, sizes: Array, *breaches: Breach) -> Appraisal:
     value = float(sizes.max() if problem.norm == "max" else sizes.sum())
     native = Known(SublinearIterate(x))
     return Appraisal(value, concluded(problem, x), breaches, int(sizes.argmax()), native=native)
 
 
 FIT: Natural[Fit] = point(
-    lambda fit: fit.rows.shape[1] - 1, _residuals, ": the intercept, if any, and the coefficients"
+    lambda fit: fit.rows.shape[1] - 1, _loss, ": the intercept, if any, and the coefficients"
 )
 
 
 def on_subspace(equations: Axis) -> Natural[SublinearMin]:
     def appraise(problem: SublinearMin, x: Array) -> Appraisal:
         failures = np.abs(problem.C @ x - problem.e)
-        return _residuals(problem, x, _rows(equations, failures, abs(problem.C), x, problem.e))
+        breach = _rows(equations, failures, abs(problem.C), x, problem.e)
+        return _norm_of(problem, x, np.abs(problem.rows.dot(x)), breach)
 
     return point(lambda problem: problem.rows.shape[1], appraise)
 

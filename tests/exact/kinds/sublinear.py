@@ -1,4 +1,4 @@
-"""`SublinearMin` and the two fits, against the simplex method in fractions."""
+"""`SublinearMin` and the fits, against the simplex method in fractions."""
 
 import math
 import re
@@ -15,11 +15,14 @@ from tests.exact.simplex import least
 NORMS = {"max": max, "sum": sum}
 
 
-def least_norm(A, C, e, norm):
+def least_norm(A, C, e, norm, below=None):
     (m, n), free = A.shape, (-math.inf, math.inf)
     caps = np.ones((m, 1)) if norm == "max" else np.eye(m)
     k = caps.shape[1]
-    rows, equations = np.block([[A, -caps], [-A, -caps]]), np.pad(C, ((0, 0), (0, k)))
+    rows, equations = (
+        np.block([[A, -caps], [-(A if below is None else below), -caps]]),
+        np.pad(C, ((0, 0), (0, k))),
+    )
     bounds = [free] * n + [(0, math.inf)] * k
     return least(np.r_[np.zeros(n), np.ones(k)], rows, np.zeros(2 * m), equations, e, bounds)
 
@@ -29,9 +32,18 @@ def observations(problem, without=()):
     return np.c_[ones, np.delete(problem.X, without, axis=1), problem.y]
 
 
+def costs(problem):
+    """Of a positive residual in each row, and of a negative one."""
+    weights = exact(np.ones(len(problem.y)) if problem.weights is None else problem.weights)
+    if not isinstance(problem, rs.QuantileFit):
+        return weights, weights
+    return weights * Fraction(problem.quantile), weights * (1 - Fraction(problem.quantile))
+
+
 def least_residual(problem, without=()):
-    rows = observations(problem, without)
-    return least_norm(rows, np.eye(rows.shape[1])[-1:], [1], problem.norm)
+    rows = exact(observations(problem, without))
+    above, below = (rows * cost[:, None] for cost in costs(problem))
+    return least_norm(above, np.eye(rows.shape[1])[-1:], [1], problem.norm, below)
 
 
 def named(pattern, result):
@@ -51,6 +63,14 @@ def assert_close(claimed, truth):
     assert max(abs(exact(claimed) - truth)) <= Fraction(1e-8) * max(abs(truth))
 
 
+def weights_for(rng, m, size):
+    """Not powers of two, and perhaps 0 or far apart."""
+    weights = rng.choice([1, 1e-7, 3e5]) * rng.uniform(0.1, 3, m)
+    weights *= size ** (rng.random(m) * rng.choice([0, 0, 0.5, 1]))
+    weights[1:] *= rng.random(m - 1) < rng.choice([1, 0.7])
+    return weights
+
+
 def fit(kind, rng, twist, size):
     m, n = rng.integers(3, 9), rng.integers(1, 4)
     X = numbers(rng, m, n)
@@ -66,12 +86,16 @@ def fit(kind, rng, twist, size):
         X[row, rng.random(n) < 0.6], y[row] = fill, rng.choice([fill, y[row]])
     elif twist == "near":
         X = np.c_[X, X @ numbers(rng, n) + rng.choice([0, 1, 1e-3]) * numbers(rng, m) / size]
-    problem = kind(X, y, intercept=rng.random() < 0.85)
+    more = {"intercept": rng.random() < 0.85}
+    if kind is rs.QuantileFit:
+        more["quantile"] = rng.choice([0.5, 0.1, 0.9, 0.01, 1e-6, rng.uniform(0.01, 0.99)])
+    problem = kind(X, y, weights=weights_for(rng, m, size) if rng.random() < 0.5 else None, **more)
 
     def audit(result):
         if result.x is not None:
             residuals = exact(observations(problem)) @ exact(np.append(-result.x, 1))
-            value = NORMS[problem.norm](abs(residuals))
+            above, below = costs(problem)
+            value = NORMS[problem.norm](np.maximum(above * residuals, -below * residuals))
             assert abs(Fraction(result.value) - value) <= value / 10**8 + Fraction(problem.noise)
             assert_close(result.solution.residuals, residuals)
 
@@ -129,5 +153,6 @@ def reduced_sublinear(instance, result):
 FAMILIES = [
     Family("chebyshev", partial(fit, rs.ChebyshevFit), reduced_fit),
     Family("l1-fit", partial(fit, rs.L1Fit), reduced_fit),
+    Family("quantile-fit", partial(fit, rs.QuantileFit), reduced_fit),
     Family("sublinear", sublinear, reduced_sublinear),
 ]
