@@ -36,6 +36,7 @@ _ACTIONS = {
     "drop": "A weight drops to zero.",
     "vertex": "One vector takes all the weight.",
     "reweight": "Every weight is multiplied at once.",
+    "smooth": "Take a Newton step on the smoothed sum.",
     "newton": "Take a Newton step.",
     "price": "Every row is checked.",
 }

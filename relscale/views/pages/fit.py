@@ -1,4 +1,4 @@
-"""The fit page: Chebyshev and L1 fits of a polynomial, or of a plane, beside least squares."""
+"""The fit page: Chebyshev, L1 and quantile fits of a curve or a plane, beside least squares."""
 
 from bisect import bisect_right
 from dataclasses import dataclass, replace
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from relscale.api import methods, solve
-from relscale.applications.fits.problems import ChebyshevFit, Fit, L1Fit
+from relscale.applications.fits.problems import ChebyshevFit, Fit, L1Fit, QuantileFit
 from relscale.core.arrays import Array
 from relscale.core.errors import InputError
 from relscale.core.recorder import Recording
@@ -38,17 +38,21 @@ The **Chebyshev** fit makes the largest residual least. It is decided by $p + 2$
 edges of its band, so one outlier moves it a long way. The **L1** fit makes the sum least. It
 passes through $p + 1$ points and ignores how far off the others are. Both start from least squares.
 
+A **quantile** fit is the L1 fit with unequal costs: $\tau$ for each unit that a point lies above
+it, and $1 - \tau$ for each unit below. About a share $\tau$ of the points ends up below it.
+
 Nesterov, *Rounding of convex sets and efficient gradient methods for linear programming problems*,
 §3. Richtárik, *Some algorithms for large-scale linear and convex minimization in relative scale*,
 §2.4.
 """
 
 _PREFERRED = ("incdec", "smoothbis")
-_ITERATES = 100
-_KINDS: dict[str, type[Fit]] = {"max": ChebyshevFit, "sum": L1Fit}
+_ITERATES, _ON_THE_FIT = 100, 1e-3
+_KINDS: dict[str, type[ChebyshevFit | L1Fit]] = {"max": ChebyshevFit, "sum": L1Fit}
 _NAMES = {"max": "Chebyshev", "sum": "L1"}
 _MEASURES = {"max": "Largest residual", "sum": "Sum of residuals"}
 _ROLES: dict[str, Role] = {"max": "series-2", "sum": "series-1"}
+_QUANTILE = Slider("quantile", "Quantile τ", 0.5, 0.01, 0.99, 0.01, help="0.5 is the L1 fit.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +74,22 @@ def _fit(scene: Scene, norm: str) -> Fit:
     terms = points[:, :2] if scene.dim == 3 else points[:, :1] ** np.arange(1, scene["degree"] + 1)
     if len(points) <= terms.shape[1]:
         raise InputError(f"Click to add points: this fit needs at least {terms.shape[1] + 1}.")
+    if _is_quantile(scene, norm):
+        return QuantileFit(terms, points[:, -1], scene["quantile"])
     return _KINDS[norm](terms, points[:, -1])
+
+
+def _is_quantile(scene: Scene, norm: str) -> bool:
+    """At the median the page keeps to the L1 fit, whose value is the plain sum."""
+    return norm == "sum" and scene["quantile"] != 0.5
+
+
+def _name(scene: Scene, norm: str) -> str:
+    return f"{scene['quantile']:g} quantile" if _is_quantile(scene, norm) else _NAMES[norm]
+
+
+def _measure_name(scene: Scene, norm: str) -> str:
+    return "Quantile loss" if _is_quantile(scene, norm) else _MEASURES[norm]
 
 
 def _residuals(fit: Fit, x: Array) -> Array:
@@ -78,11 +97,12 @@ def _residuals(fit: Fit, x: Array) -> Array:
 
 
 def _other_result(scene: Scene, other: Fit, method: str) -> Result:
-    """The second fit runs by the same method where it can."""
-    offered = methods(other)
-    method = next(name for name in (method, *_PREFERRED) if name in offered)
+    """The second fit runs by the same method where it can, and where that would finish."""
+    offered = ["auto"] if _is_quantile(scene, other.norm) else methods(other)
+    delta = 1e-6 if offered == ["auto"] else scene["delta"]
+    method = next(name for name in (method, *_PREFERRED, "auto") if name in offered)
     recording = Recording(max_iterates=_ITERATES)
-    return solve(other, method, scene["delta"], scene["steps"], TIME_LIMIT, record=recording)
+    return solve(other, method, delta, scene["steps"], TIME_LIMIT, record=recording)
 
 
 def _ending_on_the_best(result: Result) -> list[Step]:
@@ -92,11 +112,11 @@ def _ending_on_the_best(result: Result) -> list[Step]:
     return [*steps, replace(last, lower=result.lower, upper=result.upper, snapshot=best)]
 
 
-def _deciding(fit: Fit, points: Array) -> Points:
+def _deciding(scene: Scene, fit: Fit) -> Points:
     sizes = np.abs(solve(fit, delta=1e-9).solution.residuals)
     miss = sizes.max() - sizes if fit.norm == "max" else sizes
-    chosen = points[miss <= 1e-6 * sizes.max() + fit.noise]
-    size, name = (22 if fit.norm == "max" else 16), f"decides {_NAMES[fit.norm]}"
+    chosen = scene.rows("points")[miss <= 1e-6 * sizes.max() + fit.noise]
+    size, name = (22 if fit.norm == "max" else 16), f"decides {_name(scene, fit.norm)}"
     return Points(chosen, size, symbol="circle-open", role=_ROLES[fit.norm], name=name)
 
 
@@ -112,8 +132,8 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
     squares = np.linalg.lstsq(np.c_[np.ones(len(points)), fit.X], fit.y)[0]
     shapes = [
         model.shape(squares, role="body", name="least squares", dash="dash", width=1.5),
-        _deciding(fit, points),
-        _deciding(other, points),
+        _deciding(scene, fit),
+        _deciding(scene, other),
     ]
     own = _ending_on_the_best(run.result)
     others = _ending_on_the_best(_other_result(scene, other, run.method))
@@ -121,12 +141,13 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
     for k in sorted({step.k for step in [*own, *others[-1:], *others[len(own) :]]}):
         step, beside = (_latest(steps, k) for steps in (own, others))
         fits = {fit.norm: step.iterate.x, other.norm: beside.iterate.x}
-        what = action(step) if k < run.result.nit else f"This is the best {_NAMES[fit.norm]} fit."
+        best = f"This is the best {_name(scene, fit.norm)} fit."
+        what = action(step) if k < run.result.nit else best
         low, high = quoted_bounds(step.lower, step.upper)
-        measure = f"{_MEASURES[fit.norm].lower()} is {high}"
+        measure = f"{_measure_name(scene, fit.norm).lower()} is {high}"
         caption = f"{what} The {measure}; no fit gets below {low}."
-        facts = [_fact(fit, _NAMES[norm], fits[norm]) for norm in _KINDS]
-        facts.append(_fact(fit, "Least squares", squares))
+        facts = [_fact(scene, fit, _name(scene, norm), fits[norm]) for norm in _KINDS]
+        facts.append(_fact(scene, fit, "Least squares", squares))
         frames.append(Frame(k, caption, _moving(model, fit, fits), facts))
     return Drawing([view], shapes, frames)
 
@@ -140,9 +161,14 @@ def _measure(fit: Fit, norm: str, x: Array) -> float:
     return float(sizes.max() if norm == "max" else sizes.sum())
 
 
-def _fact(fit: Fit, name: str, x: Array) -> Fact:
+def _fact(scene: Scene, fit: Fit, name: str, x: Array) -> Fact:
     largest, total = (figure(_measure(fit, norm, x)) for norm in _KINDS)
-    return Fact(name, f"largest {largest}, sum {total}", f"coefficients {coordinates(x)}")
+    summary = f"largest {largest}, sum {total}"
+    if _is_quantile(scene, "sum"):
+        residuals = _residuals(fit, x)
+        below = np.count_nonzero(residuals < -_ON_THE_FIT * np.abs(residuals).max())
+        summary = f"{below} of {len(residuals)} points below"
+    return Fact(name, summary, f"coefficients {coordinates(x)}")
 
 
 def _moving(model: _Model, fit: Fit, fits: dict[str, Array]) -> list[Shape]:
@@ -154,7 +180,7 @@ def _moving(model: _Model, fit: Fit, fits: dict[str, Array]) -> list[Shape]:
         look: dict[str, Any] = {"role": _ROLES["max"], "dash": "dot", "width": 1, "glide": True}
         shapes += [model.shape(fits["max"], side, **look) for side in (band, -band)]
     for norm, role in _ROLES.items():
-        look = {"role": role, "name": _NAMES[norm], "width": 2.5, "glide": True}
+        look = {"role": role, "name": _name(model.scene, norm), "width": 2.5, "glide": True}
         shapes.append(model.shape(fits[norm], trail=3 * (model.scene.dim == 2), **look))
     return shapes
 
@@ -162,7 +188,7 @@ def _moving(model: _Model, fit: Fit, fits: dict[str, Array]) -> list[Shape]:
 def _answer(scene: Scene, run: Run) -> dict[str, str]:
     result = run.result
     return {
-        _MEASURES[scene["norm"]]: optimum(result.lower, result.upper),
+        _measure_name(scene, scene["norm"]): optimum(result.lower, result.upper),
         "Coefficients": coordinates(np.asarray(result.x)),
     }
 
@@ -176,10 +202,12 @@ def _random(scene: Scene, rng: np.random.Generator) -> Scene:
 def _scene_of(problem: object) -> Scene | None:
     if not isinstance(problem, Fit) or not problem.intercept or problem.X.shape[1] > 2:
         return None
-    if len(problem.y) > MOST_ROWS:
+    quantile = problem.loss.quantile or 0.5
+    if len(problem.y) > MOST_ROWS or problem.weights is not None or not _QUANTILE.accepts(quantile):
         return None
     points = problem.rows.take(slice(0, len(problem.y)))[:, 1:]
-    return Scene("fit", points.shape[1], settings={"norm": problem.norm}).with_layers(points=points)
+    settings = {"norm": problem.norm, "quantile": quantile}
+    return Scene("fit", points.shape[1], settings=settings).with_layers(points=points)
 
 
 PAGE = Page(
@@ -189,7 +217,8 @@ PAGE = Page(
     notation=notations.fit,
     layers=(Layer("points", "point", label=""),),
     settings=(
-        Choice("norm", "Follow the bounds of", "max", _NAMES),
+        Choice("norm", "Follow the bounds of", "max", _NAMES | {"sum": "L1 or quantile"}),
+        _QUANTILE,
         Slider("degree", "Degree", 1, 1, 5, 1, when=lambda scene: scene.dim == 2),
         replace(ROUND_FIRST, advanced=True),
         FULL_BUDGET,

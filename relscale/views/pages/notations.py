@@ -132,9 +132,12 @@ def game(scene: Scene) -> Notation:
 
 
 def fit(scene: Scene) -> Notation:
+    total = "Σ_i |y_i − h(t_i)|$"
+    if scene["quantile"] != 0.5:
+        total = "Σ_i max(τ r_i, (τ − 1) r_i)$, where $r_i = y_i − h(t_i)$"
     return Notation(
         "Find the fit $f$ with the least $max_i |y_i − f(t_i)|$, "
-        "and the fit $h$ with the least $Σ_i |y_i − h(t_i)|$.",
+        f"and the fit $h$ with the least ${total}.",
         {"y_i": _DATA, "t_i": _DATA, "f": Symbol("series-2"), "h": Symbol("series-1")},
     )
 
