@@ -2,12 +2,13 @@ import json
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from relscale.views.scenes import page_named
 from tests.browser.driver import ROOT
-from tests.cases.structures import least_compliance
+from tests.cases.structures import least_compliance, least_total_compliance, least_volume
 
 
 def assert_optimal(app):
@@ -46,3 +47,25 @@ def test_dragging_the_load_gives_the_new_optimum(app, example, start, end):
     assert app.scene.layers["loads"][0][: len(end)] == pytest.approx(end, abs=0.2)
     assert_optimal(app)
     expect(app.stage).to_contain_text("compression")
+
+
+def test_load_cases_an_inclined_roller_and_a_cut_out_are_drawn_with_the_mouse(app):
+    app.open("truss", "nine").press("Clear")
+    for corner in [0, 0], [8, 0], [8, 4], [0, 4]:
+        app.click(corner)
+    app.press("Pin").click([1, 1]).press("Inclined roller").click([7, 1])
+    app.press("Load").click([4, 3.5]).press("Case 2 load").click([2, 3])
+    app.press("Cut-out corner").click([3, 1]).click([5, 1]).click([4.6, 2])
+    truss = page_named("truss").problem(app.scene)
+    assert (len(truss.cases), len(truss.holes), np.count_nonzero(truss.rollers)) == (2, 1, 2)
+    assert app.checked_result().value == pytest.approx(least_total_compliance(truss), rel=2e-4)
+
+    x, y, dx, dy = app.scene.layers["inclined_rollers"][0]
+    app.drag([x + dx, y + dy], [x + 0.5, y + 1]).press("Lightest")
+    truss = page_named("truss").problem(app.scene)
+    assert truss.rollers.sum(axis=0) == pytest.approx([0.5, 1], abs=0.1)
+    assert app.checked_result().value == pytest.approx(least_volume(truss), rel=2e-4)
+    expect(app.stage).to_contain_text("both, by turns")
+    app.choose("Show the forces of", "Each case, side by side")
+    expect(app.stage.locator(".rs-panel")).to_have_count(2)
+    expect(app.stage).to_contain_text("spare in this case")

@@ -14,6 +14,7 @@ from relscale.views.pages.design.state import state_of
 from relscale.views.picture import scene_picture
 from relscale.views.runs import solve_scene
 from relscale.views.scenes import default_scene, examples, page_named
+from tests.cases.structures import loaded_in_turn
 
 TRUSS, DESIGN = page_named("truss"), page_named("design")
 
@@ -91,6 +92,8 @@ def test_the_run_sheet_lists_each_run():
     [
         (TRUSS, rs.Truss.grid(4, 3)),
         (TRUSS, rs.Truss.grid(3, 2, 2)),
+        (TRUSS, loaded_in_turn(rs.Truss, 2)),
+        (TRUSS, loaded_in_turn(rs.LightestTruss, 3)),
         (DESIGN, rs.OptimalDesign([[1, 0], [1, 2], [0, 1]], "c", [2, 1])),
     ],
 )
@@ -99,3 +102,33 @@ def test_a_script_s_problem_is_drawn_on_its_page(page, problem):
         replace(page, problem=lambda scene: problem), page.checked(page.scene_of(problem))
     ).runs[0]
     assert len(page.draw(page.checked(page.scene_of(problem)), run).frames) == len(run.trace)
+
+
+@pytest.mark.parametrize(("shown", "titles"), [("all", 0), ("each", 2), ("2", 1), ("4", 0)])
+def test_load_cases_get_the_views_asked_for(shown, titles):
+    scene = examples("truss")["mast"].scene.with_settings(grid=4, forces=shown)
+    drawing = TRUSS.draw(scene, solve_scene(TRUSS, scene).runs[0])
+    assert [view.title for view in drawing.views if view.title] == ["Case 1", "Case 2"][
+        2 - titles :
+    ]
+
+
+def test_exports_hold_every_case():
+    run, exported = files(TRUSS, examples("truss")["lightest"].scene.with_settings(grid=5))
+    bars, solution = pd.read_csv(io.StringIO(exported["bars.csv"])), run.result.solution
+    assert bars[["force1", "force2"]].T.to_numpy() == pytest.approx(
+        solution.forces[:, solution.used]
+    )
+    assert ElementTree.fromstring(exported["truss.svg"])[0].text.startswith("Volume")
+
+
+@pytest.mark.parametrize(
+    ("layers", "cause"),
+    [
+        ({"loads": []}, "Load case 1 of 2 is empty"),
+        ({"inclined_rollers": [[0, 0, 1, 1]]}, "shares its node"),
+        ({"inclined_rollers": [[2, 0, 0, 0]]}, "Drag the tip"),
+    ],
+)
+def test_a_drawing_that_is_no_truss_says_why(layers, cause):
+    assert cause in solve_scene(TRUSS, examples("truss")["mast"].scene.with_layers(**layers)).notice

@@ -29,7 +29,7 @@ def _needs_few_parameters(problem: OptimalDesign) -> str | None:
 _INTERIOR = (
     Line("Estimate each combination $c$ from all the candidates", "start"),
     Line("Until the bounds close:"),
-    Line("  Take a Newton step on the estimators; the weights follow their sizes", "newton"),
+    Line("  Take a Newton step on the estimators; the weights follow their sizes", "newton prune"),
     Line("  Near the end, drop the candidates that are fading away", "prune", "bounds {bounds}"),
 )
 _FOR_C = reduced(WEIGHT_METHODS[1:], lambda problem, settings, run: run(problem.line, settings))

@@ -84,7 +84,7 @@ def _lightest(truss: LightestTruss, settings: Settings) -> Steps:
 _NEWTON = (
     Line("Spread forces that balance the loads over all the bars", "start"),
     Line("Until the bounds close:"),
-    Line("  Take a Newton step on the forces and the virtual displacements", "newton"),
+    Line("  Take a Newton step on the forces and the virtual displacements", "newton prune"),
 )
 _PRICE = Line("  With one load: check every bar; the overstrained join", "price", "bounds {bounds}")
 _PRUNE = Line("  Near the end, drop the bars that are fading away", "prune", "bounds {bounds}")

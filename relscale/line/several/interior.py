@@ -33,14 +33,15 @@ def interior(system: System, settings: Settings) -> Steps:
             normals, point = _advance(system, cone, normals, point)
         except (FloatingPointError, np.linalg.LinAlgError):
             break
-        yield system.step(normals, cone.coefficients(point.slack), "newton", may_stop=False)
         gap, work = np.vdot(*point), np.vdot(system.headings, normals)
         if gap <= _LEAST_GAP * work:
             break
-        if gap <= accuracy * work:
+        if gap > accuracy * work:
+            yield system.step(normals, cone.coefficients(point.slack), "newton", may_stop=False)
+        else:
+            yield system.step(normals, _pruned(system, cone, normals, point, accuracy), "prune")
             accuracy *= _FINER
-            yield system.step(normals, _pruned(system, cone, normals, point), "prune")
-    yield system.step(normals, _pruned(system, cone, normals, point), "prune")
+    yield system.step(normals, _pruned(system, cone, normals, point, accuracy), "prune")
     return AT_FLOAT_LIMIT
 
 
@@ -74,15 +75,15 @@ def _advance(system: System, cone: Cone, normals: Array, point: Pair) -> tuple[A
 
 
 @one_thread()
-def _pruned(system: System, cone: Cone, normals: Array, point: Pair) -> Array:
-    """The coefficients without the rows that are on their way to 0, if that costs no more."""
+def _pruned(system: System, cone: Cone, normals: Array, point: Pair, accuracy: float) -> Array:
+    """The coefficients without the rows that are on their way to 0, if that costs little."""
     gauge, whole = system.bundle.gauge, cone.coefficients(point.slack)
     costs, prices = gauge.cost(whole), gauge.price(system.products(normals))
     slacks = 1 - prices / (prices.max() or 1.0)
     for share in _KEPT_SHARES:
         with suppress(FloatingPointError, np.linalg.LinAlgError):
             pruned = _on_rows(system, cone, point, costs * (costs > share * costs.max() * slacks))
-            if system.cost(pruned) <= system.cost(whole):
+            if system.cost(pruned) <= system.cost(whole) * (1 + accuracy):
                 return pruned
     return whole
 

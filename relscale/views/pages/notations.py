@@ -143,9 +143,18 @@ def fit(scene: Scene) -> Notation:
 
 
 def truss(scene: Scene) -> Notation:
+    has_cases = bool(scene.layers["loads_2"])
+    shared = "Share a volume $w$ among bars, pulled $⊕$ or pushed $⊖$, so that "
+    statement = shared + "the load $d$ stores the least energy $d^T U(w)^{−1} d / 2$."
+    if scene["goal"] == "lightest":
+        statement = (
+            "Find the least volume of bars, pulled $⊕$ or pushed $⊖$, that carries "
+            f"{'each' if has_cases else 'the'} load $d$ within the stress limits."
+        )
+    elif has_cases:
+        statement = shared + "the loads $d$ store the least total energy $Σ d^T U(w)^{−1} d / 2$."
     return Notation(
-        "Share a volume $w$ among bars, pulled $⊕$ or pushed $⊖$, so that the load $d$ "
-        "stores the least energy $d^T U(w)^{−1} d / 2$.",
+        statement,
         {"⊕": Symbol("tension"), "⊖": Symbol("compression"), "d": _ARROW, "a_j": _CHOSEN},
     )
 

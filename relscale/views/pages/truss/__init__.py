@@ -4,12 +4,13 @@ import numpy as np
 
 from relscale.io.formats.truss_file import truss_text
 from relscale.views.pages import notations
-from relscale.views.pages.truss.bars import draw
+from relscale.views.pages.truss.bars import draw, value_name
 from relscale.views.pages.truss.exports import bars_csv, bars_svg
-from relscale.views.pages.truss.site import scene_of, truss_of
+from relscale.views.pages.truss.layers import CASES, LAYERS
+from relscale.views.pages.truss.site import cases_of, scene_of, truss_of
 from relscale.views.stage.marks import optimum
 from relscale.views.stage.page import Download, Page, Run
-from relscale.views.stage.scene import Layer, Scene
+from relscale.views.stage.scene import Scene
 from relscale.views.stage.settings import Choice, Number, Slider, Toggle
 
 _HOW = r"""
@@ -21,24 +22,28 @@ dimension for each free coordinate.
 
 Any forces that balance the load give an **upper bound**. Any virtual displacement gives a **lower
 bound**, through the bar that it strains most. At the optimum all remaining bars are equally
-stressed. The model has one load case, and ignores buckling and the bars' own weight.
+stressed. The model ignores buckling and the bars' own weight.
+
+**Load cases** act one at a time, and the stiffest truss makes the sum of their compliances least.
+The **lightest** truss is the least volume whose stresses stay within the limits in every case: each
+bar is as thick as its worst case needs. Its forces balance the loads, but need not be elastic.
 
 Richtárik, *Some algorithms for large-scale linear and convex minimization in relative scale*,
 section 3.5.1.
 """
 
 
-def _is_flat(scene: Scene) -> bool:
-    return scene.dim == 2
+def _is_lightest(scene: Scene) -> bool:
+    return bool(scene["goal"] == "lightest")
 
 
-def _is_solid(scene: Scene) -> bool:
-    return scene.dim == 3
+def _is_stiffest(scene: Scene) -> bool:
+    return not _is_lightest(scene)
 
 
 def _answer(scene: Scene, run: Run) -> dict[str, str]:
     truss, solution = run.problem, run.result.solution
-    figures = {"Compliance": optimum(run.result.lower, run.result.upper)}
+    figures = {value_name(truss): optimum(run.result.lower, run.result.upper)}
     if solution is not None:
         figures["Bars"] = f"{len(solution.used):,} of {len(truss.bars):,}"
     return figures
@@ -66,7 +71,8 @@ def _random(scene: Scene, rng: np.random.Generator) -> Scene:
     outline = {"outline" if scene.dim == 2 else "corners": box}
     loads = np.hstack([places, forces]).round(1)
     scene = scene.with_settings(grid=min(scene["grid"], 13 if scene.dim == 2 else 6))
-    return scene.with_layers(**outline, holes=[], pins=wall, rollers=[], loads=loads)
+    cleared = scene.with_layers(**{layer.name: [] for layer in LAYERS})
+    return cleared.with_layers(**outline, pins=wall, loads=loads)
 
 
 PAGE = Page(
@@ -74,18 +80,21 @@ PAGE = Page(
     title="Trusses",
     how=_HOW,
     notation=notations.truss,
-    layers=(
-        # Of handles at one place, the later one is dragged.
-        Layer("outline", "corner", "outline", "body", "square", most=40, label="", when=_is_flat),
-        Layer("corners", "corner", "point", "body", "square", most=40, label="", when=_is_solid),
-        Layer("holes", "hole", "ball", "body", most=8, label="", when=_is_flat),
-        Layer("pins", "pin", symbol="triangle", label=""),
-        Layer("rollers", "roller", symbol="diamond", label=""),
-        # A new load points down, which is another axis in 3-D.
-        Layer("loads", "load", "arrow", "direction", new=(0, -1), label="", when=_is_flat),
-        Layer("loads", "load", "arrow", "direction", new=(0, 0, -1), label="", when=_is_solid),
-    ),
+    layers=LAYERS,
     settings=(
+        Choice("goal", "Make it", "stiffest", {"stiffest": "Stiffest", "lightest": "Lightest"}),
+        Number("tension", "Stress limit in tension", 1.0, 1e-6, 1e12, 0.5, when=_is_lightest),
+        Number("compression", "In compression", 1.0, 1e-6, 1e12, 0.5, when=_is_lightest),
+        Choice(
+            "forces",
+            "Show the forces of",
+            "all",
+            {"all": "All cases at once", "each": "Each case, side by side"}
+            | {str(case): f"Case {case}" for case in range(1, len(CASES) + 1)},
+            when=lambda scene: len(cases_of(scene)) > 1,
+            display_only=True,
+            reframes=True,
+        ),
         Slider("grid", "Nodes along the longest side", 9, 2, 25, 1),
         Choice(
             "roll",
@@ -94,8 +103,10 @@ PAGE = Page(
             {"floor": "Floor", "wall": "Wall"},
             when=lambda scene: bool(scene.layers["rollers"]),
         ),
-        Number("volume", "Volume", 1.0, 1e-9, 1e9, 0.1, advanced=True),
-        Number("modulus", "Young's modulus", 1.0, 1e-9, 1e12, 1.0, advanced=True),
+        Number("volume", "Volume", 1.0, 1e-9, 1e9, 0.1, advanced=True, when=_is_stiffest),
+        Number(
+            "modulus", "Young's modulus", 1.0, 1e-9, 1e12, 1.0, advanced=True, when=_is_stiffest
+        ),
         Toggle("ground", "Show every possible bar", False, advanced=True, display_only=True),
     ),
     problem=truss_of,
