@@ -19,10 +19,9 @@ from relscale.io.formats import Contents, read_file
 from relscale.io.formats.bundles import named_array
 from relscale.io.options import Options
 from relscale.io.tables import margins
-from relscale.io.tables.cells import UNDECIDED, is_number
+from relscale.io.tables.cells import UNDECIDED
+from relscale.io.unread import first_word, require_all_read
 from relscale.io.wording import find, folded, listed, position, quoted
-
-_LABEL_NAMES = re.compile(r"(\w+[ _])?(name|label|constraint|resource|strategy|row|id)s?")
 
 
 class Selection:
@@ -173,7 +172,7 @@ class Selection:
         if table.doubts:
             raise InputError(table.doubts[0])
         if self.options.columns is None:
-            self._require_all_read()
+            require_all_read(table, {*self._aside, *self.used_words})
             self._leave_out_total()
         return self.matrix(skip_incomplete=False)
 
@@ -235,47 +234,6 @@ class Selection:
                 "a variable. Call the right-hand side rhs, or give it with --vector."
             )
 
-    def _require_all_read(self) -> None:
-        """One column may label the rows, and one may number them."""
-        table, taken = self.table, {*self._aside, *self.used_words}
-        spare = sorted(c for c in table.spare if table.spare[c] != "blank" and c not in taken)
-        label = next(filter(self._labels_rows, spare), None)
-        number = next(filter(self._numbers_rows, spare), None)
-        if unread := [column for column in spare if column not in (label, number)]:
-            column = unread[0]
-            what = "is empty" if table.spare[column] == "empty" else "may only number the rows"
-            if column in table.faults:
-                raise InputError(f"{table.faults[column]} To leave it out, set --columns.")
-            if column in table.text:
-                what = self._first_word(column)
-            raise InputError(
-                f"Column {quoted(table.names[column])} {what}, and leaving it out could change the "
-                "problem. Name the columns to use with --columns."
-            )
-
-    def _labels_rows(self, column: int) -> bool:
-        table = self.table
-        if column not in table.text:
-            return False
-        words, name = table.text[column], folded(table.names[column])
-        if table.spare[column] == "row-name" or _LABEL_NAMES.fullmatch(name):
-            return True
-        is_leading = all(column < other for other in table.numeric)
-        return is_leading and not any(map(is_number, words))
-
-    def _numbers_rows(self, column: int) -> bool:
-        table = self.table
-        if table.spare[column] != "row-name" or column in table.text:
-            return False
-        if any(other < column for other in (*table.numeric, *table.text)):
-            return False
-        values, name = table.column(column), table.names[column]
-        values = values[~np.isnan(values)]
-        if not margins.may_number_rows(name):
-            return len(np.unique(values)) == len(values)
-        # A strategy called No may well pay 1 and 2.
-        return margins.counts(values) and (folded(name) != "no" or len(values) > 4)
-
     def _leave_out_total(self) -> None:
         table = self.table
         *others, last = [c for c in table.numeric if c not in self._aside] or [0]
@@ -284,12 +242,6 @@ class Selection:
             if margins.adds_up(table.column(last), *sums):
                 self.notes.append(f"Left out column {quoted(table.names[last])}, which is a total.")
                 self._totals.append(last)
-
-    def _first_word(self, column: int) -> str:
-        table = self.table
-        cells = [(row, word) for row, word in enumerate(table.text.get(column, ())) if word]
-        row, word = next((cell for cell in cells if not is_number(cell[1])), (0, ""))
-        return f"holds text, not numbers (row {table.row_number(row)} has {quoted(word)})"
 
     def _chosen_columns(self) -> list[int]:
         table, columns = self.table, self.wanted_columns()
@@ -307,7 +259,7 @@ class Selection:
         if column in table.faults:
             raise InputError(table.faults[column])
         if column in table.text:
-            raise InputError(f"Column {quoted(table.names[column])} {self._first_word(column)}.")
+            raise InputError(f"Column {quoted(table.names[column])} {first_word(table, column)}.")
 
     def _report_missing(self, rows: Indices, may_skip: bool) -> None:
         table = self.table
