@@ -1,4 +1,4 @@
-"""The command line: `relscale app`, `solve`, `verify`, `methods` and `describe`."""
+"""The command line: `relscale app`, `solve`, `audit`, `verify`, `methods` and `describe`."""
 
 import sys
 import textwrap
@@ -10,6 +10,7 @@ import typer
 import relscale
 from relscale import catalog
 from relscale.catalog import KINDS, kind_named
+from relscale.cli.auditing import audit
 from relscale.cli.solving import solve
 from relscale.cli.terminal import say
 from relscale.cli.verifying import verify
@@ -53,6 +54,7 @@ def app(
 
 
 commands.command()(solve)
+commands.command()(audit)
 commands.command()(verify)
 
 

@@ -1,7 +1,7 @@
 """`relscale solve`."""
 
-import json
 import os
+from collections.abc import Callable, Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any
@@ -13,9 +13,10 @@ from relscale import api
 from relscale.catalog import KINDS, kind_of
 from relscale.cli.terminal import print_answer, progress, say
 from relscale.core.errors import InputError
+from relscale.core.result import Result
 from relscale.io.exports import EXPORTS, write_answer
-from relscale.io.options import Options, exact_number
-from relscale.io.problems import read_problem
+from relscale.io.options import Options, exact_number, option_value
+from relscale.io.problems import Loaded, read_problem
 from relscale.io.saved import SavedRun, replacing, to_json
 from relscale.loading import scene_problem
 
@@ -83,8 +84,33 @@ def solve(
 ) -> None:
     """Solve the problem in a file. Exits with 0 for a proved status, else 1; 2 for bad input."""
     kind, file = kind_and_file(first, second)
-    suffix = _export_format(out, file, record)
-    given = {part.name: context.params[part.name] for part in fields(Options)}
+    suffix = export_format(out, file, record)
+    loaded, saved = read_noting(kind, file, context.params)
+    keywords = dict(map(_keyword, option or ()))
+    known = kind_of(loaded.problem).choose(loaded.problem, method).options
+    if unknown := keywords.keys() - known.keys():
+        kind = kind_of(loaded.problem).name
+        raise InputError(
+            f"Method {method} has no option {min(unknown)!r}; see `relscale methods {kind}`."
+        )
+    with progress() as show:
+        limits = delta, max_iter, time_limit, seed
+        result = api.solve(loaded.problem, method, *limits, record, show, **keywords)
+    run = saved(result)
+    if as_json:
+        print(to_json(run, with_data=False, with_steps=False))
+    else:
+        print_answer(run, with_certificate=certificate)
+    write_run(out, run, suffix, with_steps=record)
+    raise typer.Exit(0 if result.status.is_proved else 1)
+
+
+def read_noting(
+    kind: str | None, file: str, flags: Mapping[str, Any]
+) -> tuple[Loaded, Callable[[Result], SavedRun]]:
+    """Print the reader's notes. The function joins a result to its problem and its source."""
+    given = {part.name: flags[part.name] for part in fields(Options)}
+    target = given["target"]
     options = Options(**{**given, "target": None if target is None else exact_number(target)})
     loaded = read_problem(file, kind, options, scene_problem)
     if kind is None:
@@ -92,25 +118,16 @@ def solve(
         say(f"note: The file is read as {kind}. To choose another kind, name it before the file.")
     for note in loaded.notes:
         say(f"note: {note}")
-    keywords = dict(map(_keyword, option or ()))
-    known = kind_of(loaded.problem).choose(loaded.problem, method).options
-    if unknown := keywords.keys() - known.keys():
-        raise InputError(
-            f"Method {method} has no option {min(unknown)!r}; see `relscale methods {kind}`."
-        )
-    with progress() as show:
-        limits = delta, max_iter, time_limit, seed
-        result = api.solve(loaded.problem, method, *limits, record, show, **keywords)
     source = {"file": os.path.abspath(file), "kind": kind, "options": _portable(options)}
-    run = SavedRun(loaded.problem, result, loaded.labels, loaded.notes, source)
-    if as_json:
-        print(to_json(run, with_data=False, with_steps=False))
-    else:
-        print_answer(run, with_certificate=certificate)
+    return loaded, lambda result: SavedRun(
+        loaded.problem, result, loaded.labels, loaded.notes, source
+    )
+
+
+def write_run(out: Path | None, run: SavedRun, suffix: str, *, with_steps: bool) -> None:
     if out is not None:
         with replacing(out) as stream:
-            write_answer(stream, run, suffix, with_steps=record)
-    raise typer.Exit(0 if result.status.is_proved else 1)
+            write_answer(stream, run, suffix, with_steps=with_steps)
 
 
 def kind_and_file(first: str, second: str | None) -> tuple[str | None, str]:
@@ -122,7 +139,7 @@ def kind_and_file(first: str, second: str | None) -> tuple[str | None, str]:
     return None, first
 
 
-def _export_format(out: Path | None, file: str, record: bool) -> str:
+def export_format(out: Path | None, file: str, record: bool) -> str:
     """Checked first, so that no long run ends with nowhere to go."""
     suffix = out.suffix.lower().removeprefix(".") if out else ""
     if record and suffix not in ("npz", "json"):
@@ -144,11 +161,7 @@ def _keyword(text: str) -> tuple[str, Any]:
     name, equals, value = text.partition("=")
     if not equals:
         raise InputError(f"--option needs NAME=VALUE, not {text!r}.")
-    name = name.replace("-", "_")
-    try:
-        return name, json.loads("null" if value == "None" else value.lower())
-    except ValueError:
-        return name, value
+    return name.replace("-", "_"), option_value(value)
 
 
 def _portable(options: Options) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """A file of iterates: a table with one on each row."""
 
+import io
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,17 +13,49 @@ from relscale.core.errors import InputError
 from relscale.core.problem import Problem
 from relscale.core.wording import counted
 from relscale.io.contents import Table
-from relscale.io.formats import Contents
+from relscale.io.formats import Contents, read_file
+from relscale.io.options import Options
+from relscale.io.source import File, Source, opened
+from relscale.io.tables.text import read_text
 from relscale.io.wording import folded, quoted
 from relscale.kinds.axes import Naming
 
 _COUNTERS = {"k", "t", "step", "iter", "iteration", "iterate", "epoch"}
+_INFINITY = re.compile(r"(?i)(?<![^\s,;])([+-]?)inf(?:inity)?(?![^\s,;])")
+_EMPTY_ROW = re.compile(r"(?m)^([,;])\1*(?=\r?$)")
+# Stands for infinity in the text. Without a decimal mark, it suits both.
+_HUGE = 1e308
 
 
 @dataclass(frozen=True, eq=False)
 class Iterates:
     rows: Array
     notes: tuple[str, ...]
+
+
+def load_iterates(file: File, problem: Problem) -> Array:
+    """The rows of a file of iterates, as `relscale audit` reads them."""
+    return iterates_in(read_iterates(file), problem).rows
+
+
+def read_iterates(file: File) -> Contents:
+    """As `read_file`. Tables of data refuse an infinity and skip an empty row; these keep both."""
+    with opened(file) as source:
+        if not _is_plain_text(source):
+            return read_file(_named(source.rewound().read(), source.suffix), Options())
+        text = _INFINITY.sub(rf"\g<1>{_HUGE!r}", read_text(source, None, []))
+        text = _EMPTY_ROW.sub(lambda row: row[1].join(["nan"] * (row[0].count(row[1]) + 1)), text)
+        return read_file(_named(text.encode(), source.suffix), Options())
+
+
+def _is_plain_text(source: Source) -> bool:
+    return source.suffix in ("csv", "tsv", "txt", "dat", "") and b"\0" not in source.head(4096)
+
+
+def _named(content: bytes, suffix: str) -> io.BytesIO:
+    stream = io.BytesIO(content)
+    stream.name = f"iterates.{suffix}"
+    return stream
 
 
 def iterates_in(contents: Contents, problem: Problem) -> Iterates:
@@ -53,6 +87,7 @@ def iterates_in(contents: Contents, problem: Problem) -> Iterates:
         notes.append("The iterates' columns are matched to the problem's by their names.")
     values: Any = table.values[:, ordered]
     rows = values if isinstance(values, np.ndarray) else values.toarray()
+    rows = np.where(np.abs(rows) == _HUGE, np.copysign(np.inf, rows), rows)
     return Iterates(np.asarray(rows, float), (*contents.notes, *notes))
 
 

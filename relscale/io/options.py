@@ -1,5 +1,6 @@
 """The keywords of `load`, which are also the command line's options."""
 
+import json
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -81,3 +82,11 @@ def exact_number(text: str) -> float:
         except ValueError:
             continue
     raise InputError(f"--target must be a number, not {text!r}.")
+
+
+def option_value(text: str) -> Any:
+    """A typed option of a method: a number, a list, true, false or None, or else a word."""
+    try:
+        return json.loads("null" if text == "None" else text.lower())
+    except (ValueError, RecursionError):
+        return text
