@@ -21,6 +21,7 @@ from relscale.applications.packing.problems import Covering, Packing
 from relscale.applications.truss.lightest import LightestTruss
 from relscale.applications.truss.problem import Truss
 from relscale.auditing import audit
+from relscale.auditing.replaying import replay
 from relscale.balls.feasibility.problem import ConvexFeasibility
 from relscale.balls.polytope.problem import PolytopeFarthestPoint
 from relscale.balls.problems import BallInclusion, FarthestPoint
@@ -47,6 +48,7 @@ from relscale.sublinear.problem import SublinearMin
 
 if TYPE_CHECKING:
     from relscale.io import LoadWarning, SavedRun, open_run, save_run
+    from relscale.io.iterates import load_iterates
     from relscale.loading import load
     from relscale.views.animate import animate
 
@@ -102,8 +104,10 @@ __all__ = [
     "diagnose",
     "iterate",
     "load",
+    "load_iterates",
     "methods",
     "open_run",
+    "replay",
     "save_run",
     "solve",
     "verify",
@@ -112,6 +116,7 @@ __all__ = [
 # These load on first use, which keeps the readers and the drawing code out of `import relscale`.
 _LAZY = {
     "load": "relscale.loading",
+    "load_iterates": "relscale.io.iterates",
     "animate": "relscale.views.animate",
     "save_run": "relscale.io",
     "open_run": "relscale.io",

@@ -69,11 +69,19 @@ class Plan:
     steps: Steps
     limits: Limits
     conclude: Concluding | None = None
+    keywords: dict[str, Any] | None = None
 
     def start(self, recording: Recording | None = None) -> Run:
         presenter = presenter_for(self.problem)
         return Run(
-            self.problem, self.method, self.steps, self.limits, recording, presenter, self.conclude
+            self.problem,
+            self.method,
+            self.steps,
+            self.limits,
+            recording,
+            presenter,
+            self.conclude,
+            self.keywords,
         )
 
 
@@ -90,7 +98,7 @@ def plan(
     limits = limits_of(delta, max_iter, time_limit, cancel)
     settings = Settings(limits.delta, as_count("seed", seed))
     steps = kind_of(problem).choose(problem, method).start(problem, settings, options)
-    return Plan(problem, method, steps, limits)
+    return Plan(problem, method, steps, limits, keywords={"seed": settings.seed, **options})
 
 
 def limits_of(

@@ -9,12 +9,19 @@ function figure(chart, theme, node) {
     x,
     y,
     name: plainText(name),
-    mode: x.length > 1 && y.filter(Number.isFinite).length > 1 ? "lines" : "markers",
-    marker: { color: theme.colour(role) },
+    mode: "lines+markers",
+    // A value between two gaps has no line.
+    marker: {
+      color: theme.colour(role),
+      line: { width: 0 },
+      size: y.map((_, i) => (Number.isFinite(y[i - 1]) || Number.isFinite(y[i + 1]) ? 0 : 6)),
+      opacity: 1,
+    },
     line: { color: theme.colour(role), width: dashed ? 1.2 : 2, dash: dashed ? "dot" : "solid" },
   }));
   // A theorem's curve may run far past the steps that were taken.
   const end = Math.max(...chart.series.filter((line) => !line.dashed).map((line) => line.x.at(-1) ?? 0));
+  const start = Math.min(end, ...chart.series.filter((line) => !line.dashed).map((line) => line.x[0] ?? end));
   const unit = theme.font.size;
   const layout = {
     ...baseLayout(theme, node),
@@ -22,7 +29,11 @@ function figure(chart, theme, node) {
     xaxis: {
       ...axisStyle(theme),
       zeroline: false,
-      ...(chart.overSteps && { range: [0, Math.max(1, end)], ...(end < 8 && { dtick: 1 }) }),
+      ...(chart.overSteps && {
+        range: [start, Math.max(start + 1, end)],
+        tickformat: ",d",
+        ...(end - start < 8 && { dtick: 1 }),
+      }),
     },
     yaxis: {
       ...axisStyle(theme),
@@ -64,7 +75,8 @@ export class ChartPanel {
       const span = xSpanOf(this.plot);
       if (!span || !this.chart.overSteps || event.buttons !== 1) return;
       const share = (event.clientX - this.plot.getBoundingClientRect().left - span[0]) / (span[1] - span[0]);
-      onSeek(share * rangesOf(this.plot)[0][1]);
+      const [first, last] = rangesOf(this.plot)[0];
+      onSeek(first + share * (last - first));
     };
     this.area = element(
       "div",
@@ -101,7 +113,8 @@ export class ChartPanel {
     const span = xSpanOf(this.plot);
     this.cursor.hidden = !span || !this.chart.overSteps;
     if (this.cursor.hidden) return;
-    const share = Math.min(1, k / rangesOf(this.plot)[0][1]);
+    const [first, last] = rangesOf(this.plot)[0];
+    const share = Math.max(0, Math.min(1, (k - first) / (last - first)));
     this.cursor.style.transform = `translateX(${span[0] + share * (span[1] - span[0])}px)`;
   }
 

@@ -1,6 +1,7 @@
 // Play, pause, step, scrub and speed. Playback advances by the clock, not by the frame.
 
 import { button, element, icon } from "./dom.js";
+import { Landmarks } from "./landmarks.js";
 
 const ICONS = {
   play: "M4 2v12l10-6z",
@@ -10,6 +11,7 @@ const ICONS = {
 };
 const SECONDS_PER_RUN = 10;
 const REST_MS = 2000;
+const TELL_MS = 250;
 
 export class Player {
   constructor() {
@@ -28,14 +30,19 @@ export class Player {
     const speeds = [0.25, 0.5, 1, 2, 4, 8].map((speed) => element("option", { value: speed }, `${speed}×`));
     this.speed = element("select", { "aria-label": "Speed" }, ...speeds);
     this.speed.value = "1";
+    this.landmarks = new Landmarks(this);
+    this.zoom = button("Zoom in", "Replay the steps around this one, all of them", () => this.tell(true));
+    this.zoom.hidden = true;
     this.node = element(
       "div",
       { class: "rs-row rs-player" },
       this.toggleButton,
       button(icon(ICONS.back), "Previous step", () => this.step(-1)),
       button(icon(ICONS.next), "Next step", () => this.step(1)),
-      this.slider,
+      element("div", { class: "rs-track" }, this.slider, this.landmarks.track),
       this.counter,
+      this.landmarks.node,
+      this.zoom,
       this.speed,
     );
   }
@@ -54,18 +61,39 @@ export class Player {
   }
 
   // A new run opens solved. The same run, drawn another way, keeps its place.
-  load(ks, { isSameRun, loops }) {
-    this.ks = ks;
+  load(timeline, { isSameRun, loops }) {
+    this.ks = timeline.ks;
+    this.landmarks.load(timeline);
     this.loops = loops;
     this.slider.max = this.last;
     for (const control of this.node.querySelectorAll("button, input")) control.disabled = !this.last;
-    if (!isSameRun) this.seek(this.last);
+    if (!isSameRun) {
+      if (Number.isInteger(this.opening) && this.ks.length) this.seekStep(this.opening);
+      else this.seek(this.last);
+      this.told = this.ks[this.position];
+    }
     if (loops && !isSameRun) this.toggle();
+  }
+
+  // Python may follow the playback: it says where a run opens, and hears where playback rests.
+  follow(wishes, send) {
+    this.send = wishes ? send : null;
+    this.opening = wishes?.step;
+    this.zoom.hidden = !wishes?.zooms;
+  }
+
+  tell(zoom = false) {
+    const k = this.ks[Math.floor(this.position)];
+    if (!this.send || k === undefined || (k === this.told && !zoom)) return;
+    this.told = k;
+    this.send({ k, zoom, at: Date.now() });
   }
 
   setPlaying(isPlaying) {
     this.isPlaying = isPlaying;
     this.clock = null;
+    clearTimeout(this.telling);
+    if (!isPlaying) this.telling = setTimeout(() => this.tell(), TELL_MS);
     const name = isPlaying ? "Pause" : "Play";
     this.toggleButton.replaceChildren(icon(ICONS[name.toLowerCase()]));
     this.toggleButton.title = this.toggleButton.ariaLabel = name;

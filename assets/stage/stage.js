@@ -47,6 +47,7 @@ export class Stage {
     );
     this.guide = new Guide(this);
     this.node.stage = this;
+    this.node.addEventListener("pointerleave", () => this.player.tell());
     parent.append(this.node);
     this.listeners = new AbortController();
     this.rows = new Rows(this, this.listeners.signal);
@@ -73,7 +74,7 @@ export class Stage {
   load(picture, autoplay) {
     const story = (shown) => JSON.stringify([shown?.timeline.ks, shown?.charts[0]]);
     const loops = autoplay && !matchMedia("(prefers-reduced-motion: reduce)").matches;
-    this.player.load(picture.timeline.ks, { isSameRun: story(picture) === story(this.picture), loops });
+    this.player.load(picture.timeline, { isSameRun: story(picture) === story(this.picture), loops });
     this.picture = picture;
     const dims = picture.views.map((view) => view.extent[0].length);
     if (String(dims) !== String(this.panels.map((panel) => panel.dim))) this.buildPanels(dims);
@@ -191,6 +192,7 @@ export class Stage {
       " ": () => player.toggle(),
       arrowleft: () => (event.shiftKey ? player.stepLine(-1) : player.step(-1)),
       arrowright: () => (event.shiftKey ? player.stepLine(1) : player.step(1)),
+      n: () => player.landmarks.jump(event.shiftKey ? -1 : 1),
       delete: remove,
       backspace: remove,
       escape: () => this.present(false),
@@ -224,6 +226,7 @@ export class Stage {
   destroy() {
     cancelAnimationFrame(this.request);
     clearInterval(this.themeCheck);
+    this.player.follow(null);
     this.listeners.abort();
     this.panelListeners?.abort();
     this.resizing.disconnect();

@@ -2,9 +2,10 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from threading import Event
+from typing import Any
 
 import numpy as np
 
@@ -44,13 +45,14 @@ class Run:
         recording: Recording | None = None,
         presenter: Presenting | None = None,
         conclude: Concluding | None = None,
+        keywords: Mapping[str, Any] | None = None,
     ) -> None:
         self._presenter = presenter
         self._problem = problem
         self._method = method
         self._steps = steps
         self._limits = limits
-        self._recorder = Recorder(recording) if recording else None
+        self._recorder = Recorder(recording, keywords) if recording else None
         self.best = Incumbent(problem, limits.delta, conclude)
         self._started = time.perf_counter()
         self._k = 0

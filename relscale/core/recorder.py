@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,10 +23,13 @@ class Recording:
 
     max_bytes: int = 64 * 2**20
     max_iterates: int = 1000
+    first: int = 0
+    """Earlier steps are not recorded."""
 
     def __post_init__(self) -> None:
         as_count("max_bytes", self.max_bytes, least=2**16)
         as_count("max_iterates", self.max_iterates, least=8)
+        as_count("first", self.first)
 
 
 class Row(NamedTuple):
@@ -43,23 +46,27 @@ class Row(NamedTuple):
 class _Thinning:
     """Keeps the first quarter of `capacity` steps, then every `stride`-th."""
 
-    def __init__(self, capacity: int) -> None:
+    def __init__(self, capacity: int, first: int) -> None:
+        self.first = first
         self.capacity = capacity
         self.head = capacity // 4
         self.stride = 1
 
     def wants(self, k: int) -> bool:
-        return k < self.head or k % self.stride == 0
+        return k - self.first < self.head or (k - self.first) % self.stride == 0
 
 
 class Recorder:
     """A quarter of the budget holds scalars, the rest iterates. A full part doubles its stride."""
 
-    def __init__(self, budget: Recording) -> None:
+    def __init__(self, budget: Recording, keywords: Mapping[str, Any] | None = None) -> None:
+        self._keywords = keywords or {}
         self._budget = budget
         self._iterate_bytes = budget.max_bytes * 3 // 4
-        self._row_rule = _Thinning(min(_MOST_ROWS, budget.max_bytes // 4 // _ROW_BYTES))
-        self._step_rule = _Thinning(budget.max_iterates)
+        self._row_rule = _Thinning(
+            min(_MOST_ROWS, budget.max_bytes // 4 // _ROW_BYTES), budget.first
+        )
+        self._step_rule = _Thinning(budget.max_iterates, budget.first)
         self._rows: list[Row] = []
         self._steps: list[tuple[Step, Row, int]] = []
         self._bytes = 0
@@ -67,6 +74,8 @@ class Recorder:
         self._last: tuple[Step, Row] | None = None
 
     def add(self, step: Step, row: Row) -> None:
+        if step.k < self._budget.first:
+            return
         if self._last is None or step.stage != self._last[0].stage:
             self._stage_changes.add(step.k)
         self._last = step, row
@@ -84,7 +93,7 @@ class Recorder:
             self._keep(*self._last)
         rows = {row.k: row for row in self._rows} | {row.k: row for _, row, _ in self._steps}
         history = _columns([rows[k] for k in sorted(rows)])
-        return Trace(tuple(step for step, _, _ in self._steps), history)
+        return Trace(tuple(step for step, _, _ in self._steps), history, self._keywords)
 
     def _is_kept(self, k: int) -> bool:
         return k in self._stage_changes or self._step_rule.wants(k)
@@ -92,10 +101,10 @@ class Recorder:
     def _keep(self, step: Step, row: Row) -> None:
         iterate = step.iterate
         size, limit = byte_size(iterate), self._budget.max_bytes // _PART_SHARE
-        if step.k == 0:
+        if step.k == self._budget.first:
             # Large iterates are slow to build, even if only a sketch is kept, so take fewer.
             affordable = max(16, self._iterate_bytes // size)
-            self._step_rule = _Thinning(min(self._budget.max_iterates, affordable))
+            self._step_rule = _Thinning(min(self._budget.max_iterates, affordable), step.k)
         if size > limit:
             size = byte_size(iterate := sketched(iterate, limit))
         kept = replace(step, snapshot=Known(iterate), primal=NOTHING, dual=NOTHING)

@@ -1,8 +1,8 @@
 """A recorded run."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import overload
+from dataclasses import dataclass, field
+from typing import Any, overload
 
 from relscale.core.arrays import Array, Indices
 from relscale.core.step import Step
@@ -22,6 +22,13 @@ class History:
     info: Mapping[str, Array]
     """A column for each key of `Step.info`, NaN where a step lacks the key."""
 
+    def rows(self, which: Indices) -> "History":
+        columns = self.k, self.elapsed, self.lower, self.upper, self.gap
+        k, elapsed, lower, upper, gap = (column[which] for column in columns)
+        event, stage = (tuple(words[i] for i in which) for words in (self.event, self.stage))
+        info = {name: column[which] for name, column in self.info.items()}
+        return History(k.astype(int), elapsed, lower, upper, gap, event, stage, info)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Trace(Sequence[Step]):
@@ -29,6 +36,8 @@ class Trace(Sequence[Step]):
 
     steps: tuple[Step, ...]
     history: History
+    keywords: Mapping[str, Any] = field(default_factory=dict)
+    """The seed and the method's options, from which the run can be replayed."""
 
     def __len__(self) -> int:
         return len(self.steps)

@@ -15,7 +15,7 @@ from relscale.core.trace import Trace
 from relscale.diagnosis.motion import Motion
 from relscale.kinds.axes import Naming
 from relscale.kinds.description import Description
-from relscale.kinds.natural import AuditedIterate
+from relscale.kinds.natural import is_audit
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Course:
 
     @property
     def is_audit(self) -> bool:
-        return isinstance(self.trace[0].iterate, AuditedIterate)
+        return is_audit(self.result)
 
     @cached_property
     def naming(self) -> Naming:
@@ -86,7 +86,7 @@ class Course:
     def _moves(self) -> dict[int, dict[str, float]]:
         """A thinned recording has only its first steps in a row."""
         motion, moves = Motion(), {}
-        for k, step in enumerate(self.trace):
+        for k, step in enumerate(self.trace, self.trace[0].k):
             if step.k != k:
                 break
             if (place := self.place(step)) is not None and np.isfinite(place).all():

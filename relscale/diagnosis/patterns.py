@@ -42,9 +42,10 @@ def _repetition(course: Course) -> Finding | None:
     is_resting = not course.is_audit and _stall(course) is None
     if is_resting or (periods[unbroken:] != 1).any():
         return None
-    return _divergence(course) or _finding(
-        course, since, "stall", "From here on the iterate does not move."
-    )
+    frozen = _finding(course, since, "stall", "From here on the iterate does not move.")
+    # Progress may have ended long before the last digits came to rest.
+    stall = _stall(course)
+    return _divergence(course) or (stall if stall and stall.k < since - _FEWEST_STEPS else frozen)
 
 
 def _divergence(course: Course) -> Finding | None:

@@ -102,3 +102,9 @@ def numbers_of(given: object, *shape: int) -> Array | None:
 def concluded(problem: Problem, primal: Any) -> Answers:
     """For a witness that `conclude` does not improve."""
     return lambda dual: [problem.conclude(primal, dual)]
+
+
+def is_audit(result: Result) -> bool:
+    return result.trace is not None and any(
+        isinstance(step.iterate, AuditedIterate) for step in result.trace[:1]
+    )

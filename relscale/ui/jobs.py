@@ -6,6 +6,7 @@ A job belongs to the visitor whose session holds it. Visitors share only the cou
 import logging
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 from threading import Event, Lock, Semaphore, Thread
@@ -50,6 +51,8 @@ class Request:
     max_iter: int | None = None
     time_limit: float | None = None
     seed: int = 0
+    options: tuple[tuple[str, Any], ...] = ()
+    """The method's own."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +82,17 @@ def _slots(count: int) -> Semaphore:
 class Job:
     """Starts on construction. `ending` is None until it is over."""
 
-    def __init__(self, problem: Problem, request: Request, **options: Any) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        request: Request,
+        *,
+        planner: Callable[[float, Event], Plan] | None = None,
+        recording: Recording | None = None,
+        **options: Any,
+    ) -> None:
+        """A `planner` takes the place of the request's method. It gets the job's limits."""
+        self._recording = recording or Recording()
         server = ServerLimits.from_environment()
         self.problem = problem
         self.seconds = min(server.seconds, request.time_limit or math.inf)
@@ -91,7 +104,10 @@ class Job:
         self._between_steps = Lock()
         self._run: Run | None = None
         limits = request.delta, request.max_iter, self.seconds
-        planned = plan(problem, request.method, *limits, request.seed, options, self._cancel)
+        if planner:
+            planned = planner(self.seconds, self._cancel)
+        else:
+            planned = plan(problem, request.method, *limits, request.seed, options, self._cancel)
         self.delta = planned.limits.delta
         work = _slots(server.parallel_jobs), replace(planned, steps=self._watched(planned.steps))
         self._worker = Thread(target=self._work, args=work, daemon=True)
@@ -100,6 +116,10 @@ class Job:
     def wait(self, seconds: float) -> Ending | None:
         self._worker.join(seconds)
         return self.ending
+
+    @property
+    def is_cancelled(self) -> bool:
+        return self._cancel.is_set()
 
     def abandon(self) -> None:
         """Stop when nobody wants the result any more."""
@@ -120,7 +140,7 @@ class Job:
         with self._between_steps:
             try:
                 self.started = time.monotonic()
-                self._run = planned.start(Recording())
+                self._run = planned.start(self._recording)
                 self._end(self._run.finish())
             except InputError as error:
                 self._end(error.result, str(error))

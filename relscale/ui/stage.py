@@ -24,12 +24,17 @@ def stage(
     autoplay: bool = False,
     picked: Json | None = None,
     on_pick: Callable[[Json], None] | None = None,
+    step: int | None = None,
+    on_step: Callable[[int, bool], None] | None = None,
+    zooms: bool = False,
 ) -> None:
     """Show a picture from `relscale.views.picture`. By default it fills the window's height.
 
     A new `epoch` resets the zoom. `on_actions` makes it an editor, and `commands` says which of
     undo, redo, clear and random are on offer. Nothing above it on the page may come and go.
     `picked` is the selected row, and `on_pick` hears when the user selects another.
+    A new run opens at `step`. `on_step` hears where playback rests, and whether the user asked to
+    zoom in there, which `zooms` offers.
     """
 
     def receive() -> None:
@@ -41,6 +46,11 @@ def stage(
     def receive_pick() -> None:
         if on_pick and isinstance(message := st.session_state[key].get("pick"), dict):
             on_pick(message)
+
+    def follow() -> None:
+        message = st.session_state[key].get("step")
+        if on_step and isinstance(message, dict) and isinstance(message.get("k"), int):
+            on_step(message["k"], message.get("zoom") is True)
 
     # Declaring a folder as an old-style component is the public way to have its files served.
     scripts = declare_component(f"stage_{_version()}", path=STAGE)
@@ -54,13 +64,20 @@ def stage(
         "height": height,
         "autoplay": autoplay,
         "picked": picked,
+        "follow": on_step and {"step": step, "zooms": zooms},
         "scripts": f"component/{scripts.name}/",
         "plotly": f"component/{plotly.name}/plotly.min.js",
     }
     mount = st.components.v2.component(
         "relscale_stage", js=_source("mount.js"), css=_source("stage.css"), isolate_styles=False
     )
-    mount(key=key, data=data, on_edit_change=receive, on_pick_change=receive_pick)
+    mount(
+        key=key,
+        data=data,
+        on_edit_change=receive,
+        on_pick_change=receive_pick,
+        on_step_change=follow,
+    )
 
 
 @cache

@@ -1,6 +1,7 @@
 """The app's animation for scripts and notebooks."""
 
 import os
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -11,31 +12,57 @@ from relscale.core.errors import InputError
 from relscale.core.problem import Problem
 from relscale.core.recorder import Recording
 from relscale.core.result import Result
+from relscale.core.verification import verify
 from relscale.io.saved import SavedRun
+from relscale.kinds.natural import is_audit
+from relscale.views.audited import draw_audit
 from relscale.views.debug import run_drawing
-from relscale.views.debug.subject import Subject
-from relscale.views.picture import picture, scene_picture
-from relscale.views.runs import Outcome, page_run, solve_scene
+from relscale.views.debug.charts import chart_sets
+from relscale.views.debug.landmarks import findings_of, landmarks_of, with_landmarks
+from relscale.views.picture import MOST_COMPARED, picture, scene_picture, side_by_side
+from relscale.views.runs import Outcome, page_run, solve_scene, told_apart
 from relscale.views.scenes import loads, page_named, page_names
-from relscale.views.stage.encode import Json
+from relscale.views.stage.drawing import Drawing
+from relscale.views.stage.encode import Json, encode_chart
 from relscale.views.stage.export import Animation, standalone_html
+from relscale.views.stage.page import Page, Run
+from relscale.views.stage.scene import Scene
 
 
 def animate(
-    problem: Problem | str | os.PathLike[str], result: Result | None = None, **settings: Any
+    problem: Problem | str | os.PathLike[str],
+    result: Result | Sequence[Result] | None = None,
+    **settings: Any,
 ) -> Animation:
-    """The animation of a recorded `result`, of a fresh run with `solve`'s keywords, or of the
-    scene in a saved file. A problem that no page can draw is shown by its kind's first view."""
+    """The animation of a recorded `result`, of a list of them side by side, of a fresh run with
+    `solve`'s keywords, or of the scene in a saved file.
+
+    A problem that no page can draw is shown as under "Your data".
+    """
     if isinstance(problem, str | os.PathLike):
         return _saved_scene(Path(problem))
     if result is None:
         result = solve(problem, **{"record": Recording(max_iterates=300), **settings})
-    if result.trace is None:
-        raise InputError("The result has no trace. Solve with record=True.")
-    shown = _on_a_page(problem, result)
-    shown = shown or picture(run_drawing(Subject(SavedRun(problem, result))), result.trace.history)
-    title = f"{kind_of(problem).problem.__name__} by {result.method}"
-    return Animation(standalone_html(shown, title))
+    results = _recorded(problem, result)
+    names = told_apart([each.method for each in results])
+    title = f"{kind_of(problem).problem.__name__} by {' and '.join(names)}"
+    return Animation(standalone_html(_picture(problem, results, names), title))
+
+
+def _recorded(problem: Problem, given: Result | Sequence[Result]) -> list[Result]:
+    results = list(given) if isinstance(given, list | tuple) else [given]
+    if not 0 < len(results) <= MOST_COMPARED:
+        raise InputError(f"Give from 1 to {MOST_COMPARED} results, not {len(results)}.")
+    checked = []
+    for result in results:
+        if not isinstance(result, Result):
+            raise InputError(f"Expected a result of solve or audit, not a {type(result).__name__}.")
+        if result.trace is None:
+            raise InputError("The result has no trace. Solve with record=True.")
+        if len(results) > 1 and not (verdict := verify(problem, result)):
+            raise InputError(f"{result.method} is no run of this problem. {verdict.reasons[0]}")
+        checked.append(result)
+    return checked
 
 
 def _saved_scene(path: Path) -> Animation:
@@ -49,10 +76,50 @@ def _saved_scene(path: Path) -> Animation:
     )
 
 
-def _on_a_page(problem: Problem, result: Result) -> Json | None:
+def _picture(problem: Problem, results: list[Result], names: list[str]) -> Json:
+    first, pages = results[0], _pages_for(problem)
+    if len(results) == 1 and not is_audit(first):
+        for page, scene in pages:
+            with suppress(InputError):
+                return scene_picture(page, scene, Outcome((_on_page(problem, first),), problem))
+    saved = [SavedRun(problem, result) for result in results]
+    marks = [landmarks_of(run, findings_of(run)) for run in saved]
+    subjects = [own.subject_of(run) for own, run in zip(marks, saved, strict=True)]
+    drawings = _page_drawings(problem, results, pages) or list(map(run_drawing, subjects))
+    if len(results) > 1:
+        runs = [Run(problem, n, r, r.trace) for n, r in zip(names, results, strict=True) if r.trace]
+        shown = side_by_side(runs, drawings)
+    else:
+        charts = next(iter(chart_sets(subjects[0]).values()))
+        shown = {**picture(drawings[0]), "charts": list(map(encode_chart, charts))}
+    return with_landmarks(shown, dict(zip(names, marks, strict=True)))
+
+
+def _pages_for(problem: Problem) -> list[tuple[Page, Scene]]:
+    found = []
     for page in map(page_named, page_names()):
         if scene := page.scene_of(problem):
-            run = page_run(problem, result.method.partition(":")[0], result)
             with suppress(InputError):
-                return scene_picture(page, page.checked(scene), Outcome((run,), problem))
-    return None
+                found.append((page, page.checked(scene)))
+    return found
+
+
+def _on_page(problem: Problem, result: Result) -> Run:
+    return page_run(problem, result.method.partition(":")[0], result)
+
+
+def _page_drawings(
+    problem: Problem, results: list[Result], pages: list[tuple[Page, Scene]]
+) -> list[Drawing]:
+    """By the first page that can draw them all, if any."""
+    for page, scene in pages:
+        with suppress(InputError):
+            drawings = [
+                draw_audit(page, scene, problem, result)
+                if is_audit(result)
+                else page.draw(scene, _on_page(problem, result))
+                for result in results
+            ]
+            if all(drawings):
+                return list(filter(None, drawings))
+    return []

@@ -17,6 +17,8 @@ from relscale.views.stage.encode import Json, encode_chart, encode_timeline, enc
 from relscale.views.stage.page import Page, Run
 from relscale.views.stage.scene import Layer, Scene
 
+MOST_COMPARED = 3
+
 
 def picture(drawing: Drawing, history: History | None = None, notice: str = "") -> Json:
     """A drawing with its charts, ready for the stage or for export."""
@@ -63,14 +65,20 @@ def _encode_layer(layer: Layer, scene: Scene) -> Json:
 
 
 def _comparison(page: Page, scene: Scene, runs: Sequence[Run]) -> Json:
-    """Each method gets the page's first view. One that has finished keeps its last frame."""
-    drawings = [page.draw(scene, run) for run in runs]
+    charts = comparison_charts(runs, [page.guarantee(scene, run) for run in runs])
+    return side_by_side(runs, [page.draw(scene, run) for run in runs], charts)
+
+
+def side_by_side(
+    runs: Sequence[Run], drawings: Sequence[Drawing], charts: Sequence[Chart] | None = None
+) -> Json:
+    """Each run gets its drawing's first view. One that has finished keeps its last frame."""
     ks = sorted({frame.k for drawing in drawings for frame in drawing.frames})
     frames = [
         Frame(k, "", facts=[_standing(run, d, k) for run, d in zip(runs, drawings, strict=True)])
         for k in ks
     ]
-    charts = comparison_charts(runs, [page.guarantee(scene, run) for run in runs])
+    charts = charts or comparison_charts(runs, [None] * len(runs))
     views = [
         encode_view(
             replace(drawing, views=[replace(drawing.views[0], title=method_of(run).label)]), 0

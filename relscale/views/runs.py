@@ -1,5 +1,6 @@
 """Solving a scene."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from relscale.api import methods, solve
@@ -42,6 +43,14 @@ def chosen_methods(page: Page, scene: Scene, problem: Problem) -> list[str]:
     offered = methods(problem)
     first = next(name for name in (scene["method"], *page.preferred, *offered) if name in offered)
     return list(dict.fromkeys([first, *(name for name in scene["compare"] if name in offered)]))
+
+
+def told_apart(names: Sequence[str]) -> list[str]:
+    """Runs of one method are numbered."""
+    return [
+        f"{name} ({names[: i + 1].count(name)})" if names.count(name) > 1 else name
+        for i, name in enumerate(names)
+    ]
 
 
 def solved_part(page: Page, scene: Scene) -> Scene:

@@ -4,7 +4,7 @@ import json
 import math
 import os
 from collections.abc import Iterator, Mapping, MutableMapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -173,6 +173,8 @@ def _document(
             document["problem"] = None
     if with_steps and result.trace is not None:
         document["history"] = encode(result.trace.history, archive)
+        with suppress(UnsavableError):
+            document["keywords"] = encode(result.trace.keywords, archive)
         document["steps"] = [_encode_step(step, archive) for step in result.trace]
     return document
 
@@ -209,7 +211,8 @@ def _trace(fields: dict[str, Any], arrays: Mapping[str, Any]) -> Trace:
     steps = [
         {name: decode(node, arrays) for name, node in step.items()} for step in fields["steps"]
     ]
-    return Trace(tuple(map(_step, steps)), history)
+    keywords = dict(decode(fields["keywords"], arrays)) if "keywords" in fields else {}
+    return Trace(tuple(map(_step, steps)), history, keywords)
 
 
 def _step(saved: dict[str, Any]) -> Step:

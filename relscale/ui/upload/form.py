@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from relscale.catalog import DESCRIPTIONS, describe, kind_of
+from relscale.catalog import DESCRIPTIONS, describe
 from relscale.core.problem import Problem
 from relscale.io.contents import Document, Table
 from relscale.io.formats import Contents
@@ -16,6 +16,8 @@ from relscale.io.problems import possible_kinds
 from relscale.io.wording import folded
 from relscale.kinds.reading import Option
 from relscale.ui.jobs import Request, ServerLimits
+from relscale.ui.upload.entrants import chosen_entrants
+from relscale.ui.upload.orders import Order
 from relscale.ui.upload.workspace import Workspace
 
 TITLES = {description.name: description.title for description in DESCRIPTIONS}
@@ -78,13 +80,13 @@ class Form:
                         chosen[option.name] = self._option(option, kind, table)
         return chosen
 
-    def request(self, problem: Problem, fold: Any) -> Request:
-        methods = [method.name for method in kind_of(problem).applicable(problem)]
-        sample, limit = self._workspace.sample, ServerLimits.from_environment().seconds
-        first = methods.index(sample.method) if sample and sample.method in methods else 0
-        left, right = st.columns(2)
+    def order(self, problem: Problem, kind: str | None, options: Options, folds: Any) -> Order:
+        """`folds` are the places for the method's options, and for the limits."""
+        workspace, limit = self._workspace, ServerLimits.from_environment().seconds
+        extras, fold = folds
+        left, right = st.columns([3, 2])
         with left:
-            method = self._select("method", methods, first)
+            leader, own, rivals = chosen_entrants(workspace, problem, self._kept, extras)
         with right:
             delta = self._select("accuracy", _ACCURACIES, 3, format_func="{:.0e}".format)
         with fold:
@@ -96,7 +98,9 @@ class Form:
                 "Steps", 0, None, None, placeholder="No limit", **self._kept("steps")
             )
             seed = st.number_input("Seed", 0, None, 0, **self._kept("seed"))
-        return Request(method, delta, steps, seconds, seed)
+        method, file = (leader, None) if isinstance(leader, str) else ("auto", leader)
+        request = Request(method, delta, steps, seconds, seed, own)
+        return Order(workspace.file_name, kind, options, request, file, rivals)
 
     def _terms(self, table: Table, kind: str, offered: Sequence[Option]) -> dict[str, Any]:
         """A kind that takes a formula takes factors too. A formula names its own columns."""

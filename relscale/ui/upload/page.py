@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from relscale.catalog import describe
 from relscale.core.errors import InputError
 from relscale.io.formats import Contents
 from relscale.io.problems import Loaded
@@ -20,18 +22,20 @@ from relscale.ui.jobs import ServerLimits
 from relscale.ui.presence import stop_when_left
 from relscale.ui.upload import results
 from relscale.ui.upload.form import Form
+from relscale.ui.upload.inspector import inspector
 from relscale.ui.upload.paste import paste_box
 from relscale.ui.upload.progress import watch
 from relscale.ui.upload.samples import Sample
 from relscale.ui.upload.tables import in_page_terms, note_list, plain_text, preview
 from relscale.ui.upload.welcome import show_samples
-from relscale.ui.upload.workspace import Order, Workspace
+from relscale.ui.upload.workspace import Order, Outcome, Workspace
 
 _STATE, _VIEW, _SEEN = "upload.workspace", "upload-view", "upload.seen"
+_ATTENDED = "upload.attended"
 _RESULT_VIEWS = {
     "Answer": results.answer_view,
     "Run": results.run_view,
-    "Inspect": results.inspector,
+    "Inspect": inspector,
 }
 # A job that ends this soon shows its answer with no progress bar in between.
 _QUICK_SECONDS = 0.4
@@ -55,11 +59,16 @@ def upload_page() -> None:
         contents, notes, refusal = _panel(workspace)
     if workspace.runs != st.session_state.get(_SEEN) and workspace.outcome:
         st.session_state[_SEEN] = workspace.runs
-        has_steps = len(workspace.outcome.run.result.trace or ()) > 2
-        is_recording = has_steps and workspace.outcome.order is None
-        st.session_state[_VIEW] = "Run" if is_recording else "Answer"
+        st.session_state[_VIEW] = _first_view(workspace.outcome)
     with left, st.container(key="upload-main"):
         _main(workspace, contents, notes, refusal)
+
+
+def _first_view(outcome: Outcome) -> str:
+    """Whoever brings a run, or compares several, came to watch."""
+    if outcome.order is None:
+        return "Run" if len(outcome.run.result.trace or ()) > 2 else "Answer"
+    return "Run" if outcome.rivals or outcome.order.attached else "Answer"
 
 
 def _uploader(workspace: Workspace) -> None:
@@ -75,6 +84,22 @@ def _uploader(workspace: Workspace) -> None:
     st.file_uploader(
         "Your file", key=key, on_change=receive, max_upload_size=limit, label_visibility="collapsed"
     )
+
+
+def _attacher(workspace: Workspace, loaded: Loaded) -> None:
+    key = f"upload-attachment-{workspace.serial}-{workspace.attached}"
+
+    def receive() -> None:
+        if isinstance(file := st.session_state.get(key), UploadedFile):
+            workspace.attach(file.name, file.getvalue())
+            _release(file.file_id)
+
+    if natural := describe(loaded.problem).natural:
+        wanted = natural.wanted(loaded.problem)
+        plain_text(f"A table with one iterate on each row: {wanted}. Or a saved run to compare.")
+    limit = math.ceil(ServerLimits.from_environment().upload_mb)
+    looks: dict[str, Any] = {"max_upload_size": limit, "label_visibility": "collapsed"}
+    st.file_uploader("Your iterates", key=key, on_change=receive, **looks)
 
 
 def _open(file_name: str, content: bytes, sample: Sample | None = None) -> None:
@@ -95,6 +120,7 @@ def _panel(workspace: Workspace) -> tuple[Contents | None, tuple[str, ...], str]
     contents, notes, refusal = None, tuple[str, ...](), ""
     order = None
     if workspace.serial:
+        own, extras = st.expander("Your own iterates"), st.expander("Options and comparison")
         fold, form = st.expander("Reading and limits"), Form(workspace)
         try:
             with controls:
@@ -105,10 +131,10 @@ def _panel(workspace: Workspace) -> tuple[Contents | None, tuple[str, ...], str]
                 kind, notes = form.kind(contents), contents.notes
                 options = replace(reading, **form.options(contents, kind))
                 loaded = workspace.loaded(contents, kind, options)
-                order = Order(
-                    workspace.file_name, kind, options, form.request(loaded.problem, fold)
-                )
+                order = form.order(loaded.problem, kind, options, (extras, fold))
             notes = loaded.notes
+            with own:
+                _attacher(workspace, loaded)
             with action:
                 _solve_button(workspace, order, loaded)
         except InputError as error:
@@ -132,11 +158,10 @@ def _reading_notice(workspace: Workspace) -> Iterator[None]:
 
 def _solve_button(workspace: Workspace, order: Order, loaded: Loaded) -> None:
     place = st.empty()
-    is_pressed = workspace.job is None and place.button("Solve", type="primary", width="stretch")
+    label = "Audit" if order.attached and not order.attached.is_run else "Solve"
+    is_pressed = workspace.job is None and place.button(label, type="primary", width="stretch")
     if workspace.solves_at_once or is_pressed:
         workspace.start(order, loaded)
-        if job := workspace.job:
-            stop_when_left(job)
         workspace.collect(_QUICK_SECONDS)
         if workspace.job is not None:
             place.empty()
@@ -146,6 +171,9 @@ def _status(workspace: Workspace, order: Order | None, refusal: str) -> None:
     for message in filter(None, (refusal, workspace.error)):
         warning_panel(message)
     if job := workspace.job:
+        if st.session_state.get(_ATTENDED) is not job:
+            st.session_state[_ATTENDED] = job
+            stop_when_left(job)
         watch(job)
     elif outcome := workspace.outcome:
         if outcome.order not in (None, order):

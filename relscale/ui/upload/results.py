@@ -5,7 +5,6 @@ import re
 from dataclasses import replace
 from functools import partial
 from pathlib import PurePath
-from typing import Any
 
 import streamlit as st
 
@@ -15,17 +14,17 @@ from relscale.ui.stage import stage
 from relscale.ui.upload.answer_tables import search_box, sheets, show_sheets
 from relscale.ui.upload.selection import selection_of
 from relscale.ui.upload.tables import facts, note_list, plain_text
+from relscale.ui.upload.timeline import playback, run_picture, zoom_controls
 from relscale.ui.upload.view_controls import choice, view_controls
 from relscale.ui.upload.workspace import Outcome, Workspace
 from relscale.views.debug import run_drawing
-from relscale.views.debug.captions import caption
 from relscale.views.debug.charts import chart_sets
-from relscale.views.picture import picture
-from relscale.views.stage.encode import Json
+from relscale.views.stage.drawing import Drawing
 from relscale.views.stage.export import standalone_html
 from relscale.views.stage.marks import typeset
 
 _STAGE_HEIGHT = 585
+_MOST_ALARMS = 2
 _DOWNLOADS = {"JSON": "json", "CSV": "csv", "npz (with the run)": "npz"}
 
 
@@ -42,25 +41,26 @@ def headline(outcome: Outcome) -> None:
     answer_panel({title: typeset(run.report.value), "Verified": checked}, run.result)
     if verification is not None and not verification:
         warning_panel(" ".join(verification.reasons))
+    for finding in [each for each in outcome.findings if each.is_alarm][:_MOST_ALARMS]:
+        warning_panel(f"Step {finding.k:,}. {finding.message}")
 
 
 def run_view(workspace: Workspace, outcome: Outcome) -> None:
+    outcome = workspace.stretch or outcome
     subject = outcome.subject
     sets = workspace.remembered("charts", outcome, partial(chart_sets, subject))
+    offered = [*["Comparison"] * bool(outcome.rivals), *sets]
     with st.container(horizontal=True, key="upload-display"):
         look = view_controls(subject, workspace)
-        chosen = (
-            choice("Charts", list(sets), workspace.serial, 190, "Charts: {}".format) if sets else ""
-        )
+        chosen = choice("Charts", offered, workspace.runs, 190, "Charts: {}".format) if sets else ""
+        zoom_controls(workspace)
         export = st.container(width="content")
 
-    def compose() -> Json:
-        drawing = workspace.remembered(
-            "drawing", (outcome, look), lambda: run_drawing(subject, look)
-        )
-        notice = "" if sets else "This result was saved without its steps, so it does not play."
-        return picture(replace(drawing, charts=sets.get(chosen, [])), notice=notice)
+    def draw(each: Outcome) -> Drawing:
+        slot = f"drawing {[outcome, *outcome.rivals].index(each)}"
+        return workspace.remembered(slot, (each, look), partial(run_drawing, each.subject, look))
 
+    compose = partial(run_picture, outcome, draw, sets.get(chosen))
     shown = workspace.remembered("picture", (outcome, look, chosen), compose)
     page = partial(standalone_html, shown, workspace.file_name)
     export.download_button(
@@ -72,8 +72,8 @@ def run_view(workspace: Workspace, outcome: Outcome) -> None:
         help="This run as one page that plays offline.",
     )
     selection, epoch = selection_of(workspace), (workspace.runs, replace(look, pinned=None))
-    picking: dict[str, Any] = {"picked": selection.for_stage, "on_pick": selection.hear}
-    stage(shown, "stage-upload", epoch=epoch, height=_STAGE_HEIGHT, **picking)
+    ties = {"picked": selection.for_stage, "on_pick": selection.hear, **playback(workspace)}
+    stage(shown, "stage-upload", epoch=epoch, height=_STAGE_HEIGHT, **ties)
 
 
 def answer_view(workspace: Workspace, outcome: Outcome) -> None:
@@ -91,7 +91,7 @@ def answer_view(workspace: Workspace, outcome: Outcome) -> None:
     show_sheets(tables, search, selection, "answer")
     if report.reason:
         plain_text(report.reason, "rs-reason")
-    note_list(outcome.run.notes)
+    note_list([*map(str, outcome.findings), *outcome.run.notes])
     with st.expander("Raw certificate and solution", key="fold-raw", on_change="rerun") as fold:
         if fold.open:
             if report.certificate_facts:
@@ -99,30 +99,6 @@ def answer_view(workspace: Workspace, outcome: Outcome) -> None:
             raw = [*report.certificate_tables, *report.solution_tables]
             tables = workspace.remembered("raw", outcome, lambda: sheets(raw))
             show_sheets(tables, search, selection, "raw")
-
-
-def inspector(workspace: Workspace, outcome: Outcome) -> None:
-    run, trace = outcome.run, outcome.run.result.trace
-    if not trace:
-        plain_text(
-            "This result was saved without its steps. Record them with record=True or --record."
-        )
-        return
-    steps = {step.k: step for step in trace}
-    k = last = trace[-1].k
-    if len(steps) > 1:
-        k = st.select_slider(
-            "Recorded step",
-            list(steps),
-            last,
-            key=f"upload-step-{workspace.runs}",
-            persist_state="session",
-        )
-    step = steps[k]
-    plain_text(f"Step {k:,}. {caption(outcome.subject, step)}")
-    facts(run.report.step_facts(step))
-    search = search_box(f"upload-step-search-{workspace.runs}")
-    show_sheets(sheets(run.report.step_tables(step)), search, selection_of(workspace), "step")
 
 
 def _export(outcome: Outcome, suffix: str) -> bytes:

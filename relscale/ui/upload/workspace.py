@@ -7,10 +7,12 @@ a workspace of its own, and a run that is overtaken can write only to the one th
 import io
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from threading import Lock
 from typing import Any, NamedTuple, TypeVar
 
 from relscale.core.errors import InputError
+from relscale.core.result import Result
 from relscale.core.verification import Verification, verify
 from relscale.io.contents import Document
 from relscale.io.formats import Contents, parts, read_file
@@ -18,48 +20,21 @@ from relscale.io.options import Options
 from relscale.io.problems import Loaded, build_problem
 from relscale.io.saved import SavedRun, run_from
 from relscale.loading import scene_problem
-from relscale.ui.jobs import Ending, Job, Request, ServerLimits
+from relscale.ui.jobs import Ending, Job, ServerLimits
+from relscale.ui.upload.attachments import Attachment
+from relscale.ui.upload.orders import Order, Outcome
 from relscale.ui.upload.samples import Sample
-from relscale.views.debug.subject import Subject
+from relscale.ui.upload.zooming import Zoom
+from relscale.views.picture import MOST_COMPARED
+
+__all__ = ["Order", "Outcome", "Workspace"]
 
 Value = TypeVar("Value")
 
 
-@dataclass(frozen=True)
-class Order:
-    """All that decides an answer."""
-
-    file_name: str
-    kind: str | None
-    options: Options
-    request: Request
-
-    def python_lines(self) -> str:
-        loading = {"kind": self.kind, **self.options.given()}
-        solving = {name: value for name, value in vars(self.request).items() if value}
-        return (
-            "import relscale as rs\n\n"
-            f"problem = rs.load({self.file_name!r}{_keywords(loading)})\n"
-            f"result = rs.solve(problem{_keywords(solving)}, record=True)\n"
-            "print(result)\n"
-            "assert rs.verify(problem, result)"
-        )
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    run: SavedRun
-    verification: Verification | None
-    """None if a saved result came without its data."""
-    subject: Subject
-    order: Order | None = None
-    """None for a run that was opened, not solved here."""
-
-
 class _Pending(NamedTuple):
     job: Job
-    order: Order
-    loaded: Loaded
+    take: Callable[[Ending], None]
 
 
 @dataclass(eq=False)
@@ -71,9 +46,17 @@ class Workspace:
     """Counts the files, so that each starts with fresh controls."""
     runs: int = 0
     outcome: Outcome | None = None
+    stretch: Outcome | None = None
+    """The part of the outcome's run that is zoomed into."""
+    step: int | None = None
+    """Where the stage and Inspect stand."""
+    attachments: dict[str, Attachment] = field(default_factory=dict)
+    attached: int = 0
+    """Counts the attachments, as `serial` counts the files."""
     error: str = ""
     solves_at_once: bool = False
     _pending: _Pending | None = None
+    _arrival: str = ""
     _is_closed: bool = False
     _turn: Lock = field(default_factory=Lock)
     _memory: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
@@ -82,6 +65,10 @@ class Workspace:
     def job(self) -> Job | None:
         pending = self._pending
         return pending.job if pending else None
+
+    @property
+    def shown(self) -> Outcome | None:
+        return self.stretch or self.outcome
 
     @property
     def is_unread(self) -> bool:
@@ -97,6 +84,7 @@ class Workspace:
         self.file_name, self.content, self.sample = file_name, content, sample
         self.serial += 1
         self.outcome, self.error, self._memory = None, "", {}
+        self.stretch, self.step, self.attachments = None, None, {}
         self.solves_at_once = sample is not None
 
     def followed_by(
@@ -139,41 +127,95 @@ class Workspace:
 
         return self.remembered("problem", (kind, options), build)
 
+    def attach(self, name: str, content: bytes) -> None:
+        """The newest few are kept, and the newest is run at once."""
+        limit = ServerLimits.from_environment().upload_mb
+        if len(content) > limit * 2**20:
+            self.error = f"This server takes files of at most {limit:g} MB."
+            return
+        kept = [item for item in self.attachments.items() if item[0] != name][1 - MOST_COMPARED :]
+        self.attachments = {**dict(kept), name: Attachment(name, content)}
+        self._arrival, self.solves_at_once = name, True
+        self.attached += 1
+
+    def take_arrival(self) -> str:
+        name, self._arrival = self._arrival, ""
+        return name
+
     def start(self, order: Order, loaded: Loaded) -> None:
         with self._turn:
             if not self._is_closed:
                 self._drop_job()
                 self.error, self.solves_at_once = "", False
-                self._pending = _Pending(Job(loaded.problem, order.request), order, loaded)
+                self._guarded(partial(self._go_on, order.each(), loaded, []))
+
+    def zoom_to(self, first: int, last: int) -> None:
+        with self._turn:
+            if self.outcome and self.job is None and not self._is_closed:
+                first, last = sorted((first, last))
+                zoom = Zoom(self.outcome, max(0, first), min(last, self.outcome.run.result.nit))
+                self.error = ""
+                self._guarded(partial(self._start_zoom, zoom))
+
+    def zoom_out(self) -> None:
+        self.stretch = None
 
     def collect(self, patience: float = 0.0) -> None:
-        """Take the job's result, if it ends within this many seconds."""
-        pending = self._pending
-        if pending is None or (ending := pending.job.wait(patience)) is None:
-            return
-        with self._turn:
-            if self._pending is pending:
-                self._take(ending, pending.order, pending.loaded)
-                self._pending = None
+        """Take each job's result, while they end within this many seconds."""
+        while (pending := self._pending) and (ending := pending.job.wait(patience)):
+            with self._turn:
+                if self._pending is pending:
+                    self._pending = None
+                    self._guarded(partial(pending.take, ending))
 
-    def _take(self, ending: Ending, order: Order, loaded: Loaded) -> None:
+    def _guarded(self, act: Callable[[], None]) -> None:
+        try:
+            act()
+        except InputError as error:
+            self.error = str(error)
+
+    def _start_zoom(self, zoom: Zoom) -> None:
+        def take(ending: Ending) -> None:
+            self.stretch = zoom.replayed(ending)
+
+        if recorded := zoom.recorded():
+            self.stretch = recorded
+        else:
+            self._pending = _Pending(zoom.job(), take)
+
+    def _go_on(self, orders: list[Order], loaded: Loaded, done: list[Outcome]) -> None:
+        """Runs take turns, so that their times compare. What is done survives a later failure."""
+        try:
+            while orders and (file := orders[0].attached) and file.is_run:
+                result = file.result(loaded.problem)
+                done.append(_outcome(orders.pop(0), loaded, result, verify(loaded.problem, result)))
+            if orders:
+                job = orders[0].job(loaded.problem)
+                self._pending = _Pending(job, partial(self._take, job, orders, loaded, done))
+        finally:
+            if done and self._pending is None:
+                rivals = [each for each in done[1:] if each.run.result.trace]
+                self._show(replace(done[0], rivals=rivals))
+
+    def _take(
+        self, job: Job, orders: list[Order], loaded: Loaded, done: list[Outcome], ending: Ending
+    ) -> None:
         self.error = ending.error
-        if ending.result is None:
-            return
-        source = {"file": order.file_name, "kind": order.kind, "options": order.options.given()}
-        run = SavedRun(loaded.problem, ending.result, loaded.labels, loaded.notes, source)
-        self._show(Outcome(run, ending.verification, Subject(run), order))
+        if ending.result is not None:
+            result = orders[0].finished(loaded.problem, ending.result)
+            done.append(_outcome(orders[0], loaded, result, ending.verification))
+        self._go_on([] if job.is_cancelled or ending.error else orders[1:], loaded, done)
 
     def _read(self, reading: Options) -> Contents:
         contents = read_file(self._stream(), reading)
         if isinstance(contents.data, Document) and contents.data.is_result:
             run = run_from(contents.data)
             verification = None if run.problem is None else verify(run.problem, run.result)
-            self._show(Outcome(replace(run, source=None), verification, Subject(run)))
+            self._show(Outcome(replace(run, source=None), verification))
         return contents
 
     def _show(self, outcome: Outcome) -> None:
-        self.outcome = outcome
+        self.outcome, self.stretch, self.step = outcome, None, None
         self.runs += 1
 
     def _stream(self) -> io.BytesIO:
@@ -187,6 +229,13 @@ class Workspace:
         self._pending = None
 
 
-def _keywords(values: dict[str, Any]) -> str:
-    shown = {name: list(v) if isinstance(v, tuple) else v for name, v in values.items()}
-    return "".join(f", {name}={value!r}" for name, value in shown.items() if value is not None)
+def _outcome(
+    order: Order, loaded: Loaded, result: Result, verification: Verification | None
+) -> Outcome:
+    source = {"file": order.file_name, "kind": order.kind, "options": order.options.given()}
+    notes = loaded.notes
+    if order.attached and not order.attached.is_run:
+        notes += order.attached.iterates(loaded.problem).notes
+    return Outcome(
+        SavedRun(loaded.problem, result, loaded.labels, notes, source), verification, order
+    )

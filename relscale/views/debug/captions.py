@@ -1,7 +1,10 @@
 """A sentence for each step of a run."""
 
+import math
+
 from relscale.core.digits import interval
 from relscale.core.step import Step
+from relscale.kinds.natural import AuditedIterate
 from relscale.views.debug.subject import Subject
 from relscale.views.stage.marks import figure
 
@@ -36,6 +39,8 @@ _MOST_DETAILS = 3
 
 def caption(subject: Subject, step: Step) -> str:
     row = chosen_row(step)
+    if isinstance(step.iterate, AuditedIterate):
+        return audit_caption(step, "" if row is None else subject.row_name(row))
     action = _EVENTS.get(step.event, "")
     if not action or (row is None and "{item}" in action):
         action = step.event.capitalize()
@@ -46,6 +51,18 @@ def caption(subject: Subject, step: Step) -> str:
     details += [_detail(name, value) for name, value in step.info.items() if name != "index"]
     aside = f" ({', '.join(details[:_MOST_DETAILS])})" * bool(details)
     return f"{action}{aside}. Its bounds: {interval(step.lower, step.upper)}."
+
+
+def audit_caption(step: Step, deciding: str = "") -> str:
+    objective = figure(step.info.get("objective", math.nan), 6)
+    if step.event == "not-finite":
+        return f"Not finite: {step.iterate.fault}."
+    if step.event == "infeasible":
+        return f"Infeasible: {step.iterate.fault}. Its objective, {objective}, does not count."
+    decided = f", decided by {deciding}" * bool(deciding)
+    width = step.upper - step.lower
+    distance = f" It is at most {figure(width, 3)} from the optimum." * (width < math.inf)
+    return f"Feasible, with objective {objective}{decided}.{distance}"
 
 
 def chosen_row(step: Step) -> int | None:

@@ -5,14 +5,20 @@ from itertools import pairwise
 
 import numpy as np
 
-from relscale.core.arrays import Array
+from relscale.core.arrays import Array, Indices
 from relscale.core.trace import History
 from relscale.geometry.ellipsoid import Ellipsoid
+from relscale.kinds.natural import is_audit
 from relscale.views.debug.subject import Glimpse, Subject
 from relscale.views.stage.convergence import SERIES_ROLES, convergence_charts
 from relscale.views.stage.drawing import Chart, Series
+from relscale.views.stage.shapes import Role
 
 _MOST_POINTS = 600
+_OWN: tuple[tuple[str, str, Role], ...] = (
+    ("error", "Each iterate's error", "iterate"),
+    ("violation", "Violation", "chosen"),
+)
 
 
 def chart_sets(subject: Subject) -> dict[str, list[Chart]]:
@@ -27,7 +33,33 @@ def chart_sets(subject: Subject) -> dict[str, list[Chart]]:
         "Ellipsoid axes": _axes(subject),
         "Steps": [_step_types(trace.history), *_step_sizes(subject, trace.history)],
     }
-    return {name: [gap, *charts] for name, charts in sets.items() if charts}
+    sets = {name: [gap, *charts] for name, charts in sets.items() if charts}
+    if is_audit(subject.run.result) and (own := _own_errors(trace.history)):
+        return {"Your iterates": [*own, bounds], **sets}
+    return sets
+
+
+def _own_errors(history: History) -> list[Chart]:
+    """Each iterate's own, which unlike the best bounds can get worse."""
+    charts = []
+    for name, title, role in _OWN:
+        values = history.info.get(name, np.zeros(len(history.k)))
+        values = np.where((values > 0) & np.isfinite(values), values, np.nan)
+        if name == "violation":
+            values[np.array(history.event) != "infeasible"] = np.nan
+        rows = _peaks(values)
+        if np.isfinite(values).any():
+            charts.append(
+                Chart(title, [Series(name, role, history.k[rows], values[rows])], log=True)
+            )
+    return charts
+
+
+def _peaks(values: Array) -> Indices:
+    """The least and the greatest of each stretch, so that thinning hides no spike."""
+    stretches = np.array_split(np.arange(len(values)), min(len(values), _MOST_POINTS // 2))
+    high, low = np.nan_to_num(values, nan=-np.inf), np.nan_to_num(values, nan=np.inf)
+    return np.unique([[rows[high[rows].argmax()], rows[low[rows].argmin()]] for rows in stretches])
 
 
 def _weights(subject: Subject) -> list[Chart]:
@@ -73,7 +105,7 @@ def _axes(subject: Subject) -> list[Chart]:
 
 def _step_types(history: History) -> Chart:
     """Where the history is thinned, a recorded step stands for those before it."""
-    events, spans = np.array(history.event), np.diff(history.k, prepend=0)
+    events, spans = np.array(history.event), np.diff(history.k, prepend=history.k[0])
     common = Counter(history.event[1:] or history.event).most_common(len(SERIES_ROLES))
     rows = _thinned(history)
     series = [

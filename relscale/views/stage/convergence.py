@@ -12,6 +12,7 @@ from relscale.views.stage.shapes import Role
 
 SERIES_ROLES: tuple[Role, ...] = ("series-1", "series-2", "series-3", "series-4")
 _MOST_POINTS = 250
+_SQUASHED = 10
 
 
 def convergence_charts(history: History) -> list[Chart]:
@@ -19,7 +20,23 @@ def convergence_charts(history: History) -> list[Chart]:
     k, lower, upper = history.k[rows], history.lower[rows], history.upper[rows]
     bounds = [Series("upper", "outer", k, upper), Series("lower", "inner", k, lower)]
     gap = Series("gap", "iterate", k, _for_log_axis(history.gap)[rows])
-    return [Chart("Bounds by step", bounds), Chart("Gap by step", [gap], log=True)]
+    late = _late_range(k, lower, upper)
+    title = "Bounds, close up" if late else "Bounds by step"
+    return [Chart(title, bounds, y_range=late), Chart("Gap by step", [gap], log=True)]
+
+
+def _late_range(k: Indices, lower: Array, upper: Array) -> tuple[float, float] | None:
+    """The range of the run's last four fifths, with room, if the first steps would squash it."""
+    values = np.concatenate([lower, upper])
+    is_known = np.isfinite(values)
+    late = values[is_known & np.tile(k >= k[0] + (k[-1] - k[0]) / 5, 2)]
+    if not late.size or not 1e-12 * np.abs(late).max() < (span := np.ptp(late)):
+        return None
+    known = values[is_known]
+    if np.ptp(known) <= _SQUASHED * span:
+        return None
+    low, high = max(known.min(), late.min() - span), min(known.max(), late.max() + span)
+    return float(low - span / 10), float(high + span / 10)
 
 
 def comparison_charts(runs: Sequence[Run], guarantees: Sequence[Series | None]) -> list[Chart]:
@@ -30,7 +47,9 @@ def comparison_charts(runs: Sequence[Run], guarantees: Sequence[Series | None]) 
         # A method that ends exactly would otherwise squash the others' curves.
         gap = np.maximum(history.gap[rows], run.result.delta / 100)
         by_step.append(Series(run.method, role, history.k[rows], gap))
-        by_time.append(Series(run.method, role, 1000 * history.elapsed[rows], gap))
+        # Iterates from a file come without times.
+        if history.elapsed.any():
+            by_time.append(Series(run.method, role, 1000 * history.elapsed[rows], gap))
         if guarantee:
             by_step.append(Series(guarantee.name, role, guarantee.x, guarantee.y, dashed=True))
     return [
