@@ -90,7 +90,8 @@ class Course:
             if step.k != k:
                 break
             if (place := self.place(step)) is not None and np.isfinite(place).all():
-                moves[k] = motion.follow(k, place)
+                with np.errstate(all="ignore"):
+                    moves[k] = motion.follow(k, place)
         return {k: move for k, move in moves.items() if "move" in move}
 
     def place(self, step: Step) -> Array | None:

@@ -66,7 +66,8 @@ def _encode_layer(layer: Layer, scene: Scene) -> Json:
 
 def _comparison(page: Page, scene: Scene, runs: Sequence[Run]) -> Json:
     charts = comparison_charts(runs, [page.guarantee(scene, run) for run in runs])
-    return side_by_side(runs, [page.draw(scene, run) for run in runs], charts)
+    titled = [replace(run, method=method_of(run).label) for run in runs]
+    return side_by_side(titled, [page.draw(scene, run) for run in runs], charts)
 
 
 def side_by_side(
@@ -80,9 +81,8 @@ def side_by_side(
     ]
     charts = charts or comparison_charts(runs, [None] * len(runs))
     views = [
-        encode_view(
-            replace(drawing, views=[replace(drawing.views[0], title=method_of(run).label)]), 0
-        )
+        encode_view(replace(drawing, views=[replace(drawing.views[0], title=run.method)]), 0)
+        | {"run": run.method}
         for run, drawing in zip(runs, drawings, strict=True)
     ]
     return {**picture(Drawing([], frames=frames, charts=charts)), "views": views}
@@ -95,4 +95,4 @@ def _standing(run: Run, drawing: Drawing, k: int) -> Fact:
         f"{result.status} in {counted(result.nit, 'step')}" if k >= result.nit else f"gap {gap:.2g}"
     )
     shown = bisect_right(drawing.frames, k, key=lambda frame: frame.k)
-    return Fact(method_of(run).label, value, drawing.frames[shown - 1].caption if shown else "")
+    return Fact(run.method, value, drawing.frames[shown - 1].caption if shown else "")

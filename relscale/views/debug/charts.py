@@ -124,7 +124,7 @@ def _step_sizes(subject: Subject, history: History) -> list[Chart]:
         places = [(g.step.k, _place(g)) for g in subject.glimpses]
         moves = [(k, a, b) for (_, a), (k, b) in pairwise(places) if a.size == b.size > 0]
         title, ks = "Distance moved", np.array([k for k, _, _ in moves])
-        sizes = np.array([np.linalg.norm(b - a) for _, a, b in moves])
+        sizes = np.array([np.hypot.reduce(b - a, initial=0.0) for _, a, b in moves])
     shown = np.isfinite(sizes) & (sizes > 0)
     series = Series("size", "iterate", ks[shown], sizes[shown])
     return [Chart(title, [series], log=True)] if shown.any() else []
