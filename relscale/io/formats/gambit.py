@@ -77,7 +77,7 @@ def _bare(items: list[Any]) -> Words:
 
 def _by_outcomes(outcomes: list[Any], words: Words) -> Array:
     """Outcome 0 pays nothing."""
-    payoffs = [np.zeros(2)]
+    payoffs: list[Array] = [np.zeros(2)]
     for outcome in outcomes:
         pair = _bare(outcome if isinstance(outcome, list) else [])
         if len(pair.all) != 2:

@@ -28,6 +28,7 @@ def in_page_terms(message: str) -> str:
     message = message.replace("--no-header", "Header to no").replace(
         "set --header", "set Header to yes"
     )
+    message = re.sub(r"--m(ax|in)imize( or --m(ax|in)imize)?", "Direction", message)
     return re.sub(r"(?<!\S)--([a-z]+)", lambda option: option[1].capitalize(), message)
 
 
