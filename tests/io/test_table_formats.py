@@ -129,7 +129,7 @@ def test_nothing_in_a_file_is_evaluated(tmp_path):
         try:
             assert read(name, content, "enclose").problem.points.tolist() == [[1], [2]]
         except rs.InputError as error:
-            assert "py_extension_type" in str(error)  # noqa: PT017
+            assert "pyextensiontype" in str(error).lower().replace("_", "")  # noqa: PT017
     assert not mark.exists()
 
 
