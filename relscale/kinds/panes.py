@@ -90,6 +90,8 @@ class BodySection:
     norm: str
     direction: Array
     normal: Callable[[Glance], Array | None]
+    has_body: bool = True
+    """False for the polar alone, which is far quicker."""
 
 
 @dataclass(frozen=True, eq=False)

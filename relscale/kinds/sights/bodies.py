@@ -1,5 +1,8 @@
 """The kinds that ask how far a line reaches in a symmetric body."""
 
+import math
+from dataclasses import replace
+
 from relscale.core.arrays import Array
 from relscale.core.result import Result
 from relscale.geometry.rows import Rows, as_rows
@@ -9,6 +12,8 @@ from relscale.kinds.sights.distances import normal_of, reach_scatter, weighted_s
 from relscale.line.problems import LineIntersection, MinL1
 from relscale.sublinear.problem import SublinearMin
 
+_HUGE = 10**7
+
 
 def line_sights(problem: LineIntersection | MinL1, result: Result) -> Sights:
     rows, direction = problem.rows, problem.target
@@ -17,10 +22,8 @@ def line_sights(problem: LineIntersection | MinL1, result: Result) -> Sights:
         spread = glance.whole() or weighted_spread(rows, glance, is_centered=False)
         return normal_of(glance, spread, direction)
 
-    return {
-        "Section": [BodySection(rows, "max", direction, normal)],
-        "Distances": [reach_scatter(rows, direction)],
-    }
+    section, reach = BodySection(rows, "max", direction, normal), reach_scatter(rows, direction)
+    return {**_sections(section, reach), "Distances": [reach]}
 
 
 def sublinear_sights(problem: SublinearMin, result: Result) -> Sights:
@@ -29,10 +32,16 @@ def sublinear_sights(problem: SublinearMin, result: Result) -> Sights:
     if len(mix) > 1 and result.certificate is not None:
         mix = result.certificate.multipliers
     direction = mix @ problem.C / (mix @ problem.e or 1.0)
-    return {
-        "Section": [BodySection(rows, problem.norm, direction, lambda glance: glance.point)],
-        "Rows": [_products(rows), Paths("The variables", VARIABLES, "value")],
-    }
+    section = BodySection(rows, problem.norm, direction, lambda glance: glance.point)
+    products, paths = _products(rows), Paths("The variables", VARIABLES, "value")
+    return {**_sections(section, products), "Rows": [products, paths]}
+
+
+def _sections(section: BodySection, scatter: Scatter) -> Sights:
+    """The section of a huge body takes many times longer than the solve, so it comes second."""
+    if math.prod(section.rows.shape) <= _HUGE:
+        return {"Section": [section]}
+    return {"Polar": [replace(section, has_body=False), scatter], "Section": [section]}
 
 
 def _products(rows: Rows) -> Scatter:

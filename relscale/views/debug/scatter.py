@@ -180,7 +180,7 @@ class _Cast:
             if (np.abs(places[named] - places[at]) > room).any(axis=1).all():
                 named.append(at)
         names = [self.axis.label(self.film.subject.report.naming, row) for row in each.rows[named]]
-        return [Points(places[named], 0, names, role="body")]
+        return [Points(places[named], 9, names, role="body", opacity=0)]
 
     def _reach(self, places: Array, *, is_ordered: bool) -> Array:
         """The dots, the line, and for shares and prices, zero."""

@@ -18,8 +18,8 @@ from relscale.views.stage.shapes import Oval, Plane, Points, Polygon, Segments, 
 # Less than a pixel.
 TOLERANCE = 2e-3
 _MOST_DIMENSIONS, _MOST_SUMMED, _FIRST_ROWS = 400, 5000, 500
-# For all the sections of one drawing: about a second.
-_WORK = 4e8
+# For all the sections of one drawing: a second or two, and more for tall data.
+_WORK, _WORK_FOR_AN_ENTRY = 2.5e8, 40
 _NAMES = ("along the direction d", "across, towards the iterate")
 
 
@@ -30,10 +30,11 @@ def section_work(pane: BodySection) -> float:
 
 def section_sheets(film: Film, pane: BodySection) -> list[Sheet]:
     normals = [film.subject.measured(pane.normal, glimpse) for glimpse in film.glimpses]
-    normals = [x if x is not None and x @ pane.direction else None for x in normals]
+    normals = [None if x is None else _on_border(pane, x) for x in normals]
     if pane.rows.shape[1] < 2 or not pane.direction.any() or all(x is None for x in normals):
         return []
-    return [*_body_sheets(film, pane, normals), _polar_sheet(film, pane, normals)]
+    body = _body_sheets(film, pane, normals) if pane.has_body else []
+    return [*body, _polar_sheet(film, pane, normals)]
 
 
 def _spread(film: Film, pane: BodySection, glimpse: Glimpse) -> Ellipsoid | None:
@@ -53,9 +54,11 @@ def _axes(pane: BodySection, normal: Array, body: Body | None = None) -> Array:
     return plane_of(enumerate([pane.direction, *within]))[0]
 
 
-def _size(pane: BodySection, x: Array) -> float:
+def _on_border(pane: BodySection, x: Array) -> Array | None:
+    """The multiple of x on the polar's border, on the side of the direction."""
     products = np.abs(pane.rows.dot(x))
-    return float(products.max() if pane.norm == "max" else products.sum())
+    size = (products.max() if pane.norm == "max" else products.sum()) * np.sign(x @ pane.direction)
+    return x / size if size else None
 
 
 def _planes(
@@ -74,13 +77,14 @@ def _planes(
     body = Body(pane.rows, pane.norm, first)
     if not np.allclose(body.within_span(pane.direction), pane.direction, 0, 1e-7 * _top(pane)):
         return {}
+    work = _WORK + _WORK_FOR_AN_ENTRY * m * n
     known = [at for at, x in enumerate(normals) if x is not None]
     planes: dict[int, tuple[Array, Section]] = {}
     for key in _coarse_to_fine(known)[: 1 if n == 2 else None]:
-        if body.work * (1 + 1 / (1 + len(planes))) > _WORK:
+        if body.work * (1 + 1 / (1 + len(planes))) > work:
             break
         axes = _axes(pane, np.asarray(normals[key]), body)
-        if axes[1].any() and (cut := body.section(axes, TOLERANCE / 2, _WORK)):
+        if axes[1].any() and (cut := body.section(axes, TOLERANCE / 2, work)):
             planes[key] = axes, cut
     return planes
 
@@ -102,7 +106,7 @@ def _body_sheets(film: Film, pane: BodySection, normals: list[Array | None]) -> 
             name = "the body ends before here"
             shapes.append(Polygon(rings[key][1], role="body", name=name, dash="dash", width=1))
         frames.append(shapes if x is None else shapes + _bounds(film, pane, glimpse, x, axes))
-        crossing = [] if x is None else [[_size(pane, x) / abs(axes[0] @ x), 0]]
+        crossing = [] if x is None else [[1 / (axes[0] @ x), 0]]
         crossing = [at for at in crossing if at[0] < 3 * np.abs(cut.outer).max()]
         reaches.append(np.vstack([cut.outer, *crossing]))
         notes.append(NO_ITERATE if x is None else note)
@@ -126,8 +130,7 @@ def _top(pane: BodySection) -> float:
 
 def _bounds(film: Film, pane: BodySection, glimpse: Glimpse, x: Array, axes: Array) -> list[Shape]:
     name = "bound from the iterate"
-    height = np.sign(axes[0] @ x) * _size(pane, x)
-    shapes: list[Shape] = [Plane(axes @ x, height, role="outer", name=name, width=1.5)]
+    shapes: list[Shape] = [Plane(axes @ x, 1.0, role="outer", name=name, width=1.5)]
     spread = _spread(film, pane, glimpse)
     if spread and (cut := ellipsoid_slice(spread, np.zeros(len(x)), axes)):
         shapes.append(Oval(cut, role="inner", name="ellipsoid", fill=0.15))
@@ -145,7 +148,7 @@ def _polar_sheet(film: Film, pane: BodySection, normals: list[Array | None]) -> 
         outline = polar_section(pane.rows, axes, pane.norm)
         is_named = outline.sides > OPEN
         walls.append(rows := outline.sides[is_named])
-        place = axes @ x * np.sign(axes[0] @ x) / (_size(pane, x) or 1.0)
+        place = axes @ x
         shapes: list[Shape] = [
             Polygon([outline.corners], role="body", fill=0.14, width=2 * (not is_named.any())),
             Segments(outline.corners[is_named], outline.ends[is_named], rows=rows, role="body"),
