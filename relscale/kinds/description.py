@@ -101,8 +101,8 @@ class Description(Generic[P]):
         ovals = {role: at.ellipsoid} if at.is_drawable else {}
         if at.point is not None and self.x is not (self.views.path or self.views.space):
             # x is no point of the views' space, but has an entry for each item.
-            return Glance(None, ovals, at.point)
-        return Glance(at.point, ovals, at.weights)
+            return Glance(None, ovals, abs(at.point))
+        return Glance(at.point, ovals, at.weights, at.reply)
 
     def labels_of(self, problem: P) -> Labels:
         return problem.file_labels or self.labels(problem)

@@ -173,6 +173,21 @@ def test_the_section_holds_the_ellipse_and_lies_behind_the_iterates_bound():
         assert bound.offset / bound.normal[0] == pytest.approx(step.upper * length)
 
 
+def test_the_band_of_a_weighted_chebyshev_fit_is_its_value():
+    fit = rs.ChebyshevFit(CLOUD[:40, :3], CLOUD[:40, 3], weights=np.arange(1.0, 41))
+    subject = subject_of(fit, delta=1e-8)
+    band = named(run_drawing(subject).frames[-1], Plane, "band of the largest residual")
+    assert -band.offset == pytest.approx(subject.run.result.value, rel=1e-4)
+
+
+def test_an_audited_game_shows_both_of_its_own_strategies():
+    matrix, p, q = np.array([[1.0, 2], [4, 3]]), [0.9, 0.1], [0.3, 0.7]
+    game = rs.MatrixGame(matrix)
+    frame = run_drawing(Subject(SavedRun(game, rs.audit(game, [(p, q)])))).frames[0]
+    assert dots(frame)[0] == pytest.approx([0.9, 1.7])
+    assert dots(frame, 1)[0] == pytest.approx([0.3, 1.3])
+
+
 def test_shares_stand_against_payoffs_and_prices_against_slacks():
     matrix = np.random.default_rng(4).uniform(0.1, 1, (7, 5))
     subject = subject_of(rs.MatrixGame(matrix))

@@ -186,7 +186,7 @@ def _fit(
         reason=Reasons(reason),
         views=Views(
             scenery=lambda fit: Scenery(fit.X.shape[1] + 1, FitRows(as_rows(fit.X), fit.y)),
-            sights=lambda fit, result: fit_sights(fit, TERMS, has_band=fit.norm == "max"),
+            sights=lambda fit, result: fit_sights(fit, TERMS),
             space=_VARIABLES,
             items=OBSERVATIONS,
             path=TERMS,

@@ -106,7 +106,8 @@ def _facts(result: Result) -> Facts:
 
 
 def _sights(truss: Structure, result: Result) -> Sights:
-    held, motion = np.flatnonzero(truss.supports.any(axis=1)), None
+    rolling = np.zeros(truss.nodes.shape) if truss.rollers is None else truss.rollers
+    held, motion = np.flatnonzero(truss.supports.any(axis=1) | rolling.any(axis=1)), None
     if result.status == Status.INFEASIBLE:
         motions = np.reshape(result.certificate, (-1, *truss.nodes.shape))
         motion = motions[np.abs(motions).max(axis=(1, 2)).argmax()]

@@ -9,9 +9,11 @@ from relscale.kinds.axes import Axis
 from relscale.kinds.panes import Dots, Glance, Paths, Scatter, Sights, Surface
 
 
-def fit_sights(fit: Fit, terms: Axis, *, has_band: bool) -> Sights:
+def fit_sights(fit: Fit, terms: Axis) -> Sights:
     rows, first = as_rows(fit.X), int(fit.intercept)
-    m, n = rows.shape
+    (m, n), has_band = rows.shape, fit.norm == "max"
+    # Under weights, the band is level only for the weighted residuals.
+    weights = fit.weights if has_band else None
 
     def parts(glance: Glance) -> tuple[float, Array] | None:
         x = glance.point
@@ -21,7 +23,7 @@ def fit_sights(fit: Fit, terms: Axis, *, has_band: bool) -> Sights:
         if (found := parts(glance)) is None:
             return None
         fitted = found[0] + rows.dot(found[1])
-        residuals = fit.y - fitted
+        residuals = (fit.y - fitted) * (1.0 if weights is None else weights)
         worst = float(np.abs(residuals).max())
         return Dots(residuals, fitted, (-worst, worst) if has_band else None)
 
@@ -32,7 +34,7 @@ def fit_sights(fit: Fit, terms: Axis, *, has_band: bool) -> Sights:
         else "The fit ends on the deciding rows",
         measure=measure,
         work=m * n,
-        up="residual",
+        up="residual" if weights is None else "residual × weight",
         across="fitted value",
         line=("the fit", 0.0),
         band="band of the largest residual",
@@ -46,4 +48,7 @@ def fit_sights(fit: Fit, terms: Axis, *, has_band: bool) -> Sights:
     paths = Paths("Coefficients", terms, "coefficient", scaled, scales)
     if n not in (1, 2):
         return {"Residuals": [residuals, paths]}
-    return {"Fit": [residuals, Surface(parts, has_band)], "Coefficients": [residuals, paths]}
+    return {
+        "Fit": [residuals, Surface(parts, has_band and weights is None)],
+        "Coefficients": [residuals, paths],
+    }

@@ -16,6 +16,7 @@ from relscale.geometry.ellipsoid import Ellipsoid, EllipsoidSketch
 from relscale.geometry.rows import largest
 from relscale.io.saved import SavedRun
 from relscale.kinds.axes import ENTRIES
+from relscale.kinds.natural import AuditedIterate
 from relscale.kinds.panes import Sights
 from relscale.kinds.views import Glance, Scenery, Views
 
@@ -164,12 +165,13 @@ class Subject:
             else Glance()
         )
         point = None if glance.point is None else np.asarray(glance.point)
+        is_own_end = step.k == self.run.result.nit and not isinstance(iterate, AuditedIterate)
         return Glimpse(
             step,
             point if point is not None and np.isfinite(point).all() else None,
             {name: oval for name, oval in glance.ellipsoids.items() if oval is not None},
             _weights(glance.weights, _MOST_WEIGHTS),
-            _sound(self._or_answer(glance) if step.k == self.run.result.nit else glance),
+            _sound(self._or_answer(glance) if is_own_end else glance),
         )
 
     def _or_answer(self, glance: Glance) -> Glance:
