@@ -31,7 +31,6 @@ BUILDERS = {
     "l1-fit": lambda data: rs.L1Fit(data, response(data)),
     "line": lambda data: rs.LineIntersection(data, np.ones(COLUMNS)),
     "lp": lambda data: rs.LinearProgram(np.ones(COLUMNS), data, np.ones(ROWS), bounds=(None, None)),
-    "inscribe": lambda data: rs.InscribedEllipsoid(data, np.ones(ROWS)),
 }
 
 
