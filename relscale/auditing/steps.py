@@ -95,14 +95,15 @@ class _Judge:
         self, problem: Problem, description: Description[Any], reference: Reference
     ) -> None:
         self.reference, self._problem, self._description = reference, problem, description
+        assert description.natural is not None
+        self._natural = description.natural
         self._naming = Naming(problem, description.labels_of(problem))
         self._motion = Motion()
         self._sign = -1 if problem.maximize else 1
         self._best: list[tuple[float, Answers]] = []
 
     def step(self, k: int, iterate: AuditedIterate) -> Step:
-        natural, reference = self._description.natural, self.reference
-        assert natural is not None
+        natural, reference = self._natural, self.reference
         parts = list(self._parts(iterate))
         place = np.concatenate([values.ravel() for values, _ in parts])
         if not np.isfinite(place).all():
@@ -141,7 +142,7 @@ class _Judge:
             info["index"] = fault.index
         snapshot = partial(_with_fault, iterate, fault, self._naming)
         # A run that brings its own dual is not helped to a better one by its faulty steps.
-        is_own = iterate.reply is not None
+        is_own = self._natural.is_two_sided and iterate.reply is not None
         bound = -self._sign * math.inf if is_own else self.reference.bound
         dual = NOTHING if is_own else Known(self.reference.dual)
         return self._step(self._sign * math.inf, bound, event, snapshot, NOTHING, dual, info=info)
@@ -165,8 +166,8 @@ class _Judge:
         elif iterate.ellipsoid is not None:
             yield iterate.ellipsoid.center, description.views.space
             yield iterate.ellipsoid.matrix, None
-        if iterate.reply is not None and description.natural:
-            yield iterate.reply, description.natural.reply
+        if iterate.reply is not None:
+            yield iterate.reply, self._natural.reply
 
 
 def _with_fault(iterate: AuditedIterate, fault: _Fault, naming: Naming) -> AuditedIterate:

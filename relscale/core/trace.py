@@ -23,11 +23,11 @@ class History:
     """A column for each key of `Step.info`, NaN where a step lacks the key."""
 
     def rows(self, which: Indices) -> "History":
-        columns = self.k, self.elapsed, self.lower, self.upper, self.gap
-        k, elapsed, lower, upper, gap = (column[which] for column in columns)
+        columns = self.elapsed, self.lower, self.upper, self.gap
+        elapsed, lower, upper, gap = (column[which] for column in columns)
         event, stage = (tuple(words[i] for i in which) for words in (self.event, self.stage))
         info = {name: column[which] for name, column in self.info.items()}
-        return History(k.astype(int), elapsed, lower, upper, gap, event, stage, info)
+        return History(self.k[which], elapsed, lower, upper, gap, event, stage, info)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

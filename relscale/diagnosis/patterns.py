@@ -110,7 +110,7 @@ def _stall(course: Course) -> Finding | None:
 def _is_settling(errors: Array) -> bool:
     """One lucky step can set a record that a noisy method takes long to beat."""
     earlier, later = np.array_split(errors, 2)
-    return bool(later.size and later.mean() < (1 - 5 * _PROGRESS) * earlier.mean())
+    return bool(later.size and np.median(later) < (1 - 5 * _PROGRESS) * np.median(earlier))
 
 
 def _stages_since(course: Course, k: int) -> set[str]:

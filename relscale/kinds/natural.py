@@ -33,7 +33,7 @@ class AuditedIterate:
     ellipsoid: Ellipsoid | None = None
     """The user's, or the one that their weights give."""
     reply: Array | None = None
-    """The column player's strategy."""
+    """A second vector: the column player's strategy, or the forces in the bars."""
     fault: str = ""
     """What is wrong with it, in the user's names."""
 
@@ -87,6 +87,8 @@ class Natural(Generic[P_contra]):
     """What `AuditedIterate.reply` runs over."""
     ellipsoid: str = "ellipsoid"
     """The name of `AuditedIterate.ellipsoid` in a `Glance`."""
+    is_two_sided: bool = False
+    """Whether `AuditedIterate.reply` proves the other bound, in place of `auto`."""
 
 
 def numbers_of(given: object, *shape: int) -> Array | None:

@@ -187,3 +187,40 @@ def test_a_long_run_stays_in_its_budget_and_keeps_its_one_bad_step():
 def test_a_wrong_shape_says_what_was_wanted(iterates, words):
     with pytest.raises(rs.InputError, match=words):
         rs.audit(diet(), iterates)
+
+
+FLAT = np.column_stack([POINTS, POINTS.sum(axis=1)])
+SLAB = np.array([[1.0, 0], [-1, 0]])
+DISC = rs.Ellipsoid(np.zeros(2), np.eye(2) / 2)
+EVEN = np.full(12, 1 / 12)
+
+
+@pytest.mark.parametrize(
+    ("problem", "iterates", "status"),
+    [
+        (rs.LinearProgram([1], [[1]], [-1]), [[0], [1]], "infeasible"),
+        (rs.LinearProgram([-1], [[-1]], [0]), [[0], [1]], "uncertified"),
+        (rs.LinearProgram([1, 2], A_eq=[[3, 3]], b_eq=[1]), [[1 / 3, 0]], "solved"),
+        (rs.Packing([[1, 0]], [1], [1, 1]), [[1, 1]], None),
+        (rs.Covering([[0, 0]], [1], [1, 1]), [[1, 1]], "infeasible"),
+        (rs.InscribedEllipsoid(SLAB, [-1, -1]), [DISC, [0.5, 0.5]], "infeasible"),
+        (rs.InscribedEllipsoid(SLAB, [1, 1]), [DISC, [0.5, 0.5]], "uncertified"),
+        (rs.EnclosingEllipsoid(FLAT), [EVEN, rs.Ellipsoid(np.zeros(3), 9 * np.eye(3))], None),
+        (rs.EnclosingEllipsoid(POINTS + 1e9), [EVEN], "uncertified"),
+        (rs.OptimalDesign(FLAT), [EVEN], "infeasible"),
+        (rs.LineIntersection(FLAT, [0, 0, 1]), [EVEN], None),
+        (rs.MatrixGame([[0, -1, 1], [1, 0, -1], [-1, 1, 0]]), [[1, 0, 0], [1 / 3] * 3], "solved"),
+        (rs.L1Fit(POINTS, POINTS[:, 0]), [[0, 0, 0], [0, 1, 0]], "solved"),
+        (rs.FarthestPoint([[0, 0], [5, 0]], 1, [0, 0]), [[0, 0]], "infeasible"),
+        (rs.FarthestPoint([[0, 0]], 1, [-3, -3]), [np.sqrt([0.5, 0.5])], "solved"),
+    ],
+)
+def test_awkward_problems(problem, iterates, status):
+    result = rs.audit(problem, iterates)
+    assert result.status == (status or result.status), result.message
+    assert len(result.trace) == len(iterates)
+    assert rs.verify(problem, result).reasons == ()
+    rs.diagnose(problem, result)
+    if math.isfinite(result.value) and result.status == "uncertified":
+        objectives = [step.info["objective"] for step in result.trace if step.event == "feasible"]
+        assert result.value == pytest.approx((max if problem.maximize else min)(objectives), 1e-5)

@@ -19,7 +19,7 @@ from relscale.kinds.axes import ENDS, VARIABLES, Axis, Naming, first_frame, numb
 from relscale.kinds.description import Description, Facts, Iterate, Reasons, Tables
 from relscale.kinds.families.constraints import ENDLESS, program_labels, ray_table, variable_table
 from relscale.kinds.families.searches import SEARCH_ITERATES
-from relscale.kinds.naturals.points import LIKELY_ENOUGH
+from relscale.kinds.naturals.points import likely_enough
 from relscale.kinds.panes import Dots, Scatter, Sights, Slice
 from relscale.kinds.reading import COST, DIRECTION, Clues, Evidence, Option, Reading, vector
 from relscale.kinds.samples import Sample, template
@@ -199,7 +199,7 @@ CHANCE = Description[ChanceConstrained](
         ),
         **SEARCH_ITERATES,
     },
-    natural=LIKELY_ENOUGH,
+    natural=likely_enough(_CERTAIN),
     tables=_tables,
     facts=_facts,
     reason=Reasons(

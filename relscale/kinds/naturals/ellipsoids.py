@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from relscale.core.arrays import EPS, Array, Matrix
-from relscale.core.errors import CertificateError
+from relscale.core.errors import CertificateError, InputError
 from relscale.core.problem import Answer, Problem
 from relscale.core.result import Result
 from relscale.core.step import Known
@@ -159,7 +159,7 @@ def _within(problem: InscribedEllipsoid, ellipsoid: Ellipsoid, _: Any = None) ->
 
 
 def _rank_of(problem: InscribedEllipsoid) -> int:
-    with suppress(CertificateError):
+    with suppress(CertificateError, InputError):
         return int(problem.directions(problem.hull).shape[1])
     return int(problem.A.shape[1])
 

@@ -22,7 +22,7 @@ from relscale.core.errors import CertificateError
 from relscale.core.problem import Answer, Problem
 from relscale.core.step import Known
 from relscale.core.wording import counted
-from relscale.kinds.axes import CONSTRAINTS, VARIABLES, Axis, numbered
+from relscale.kinds.axes import CONSTRAINTS, VARIABLES, Axis
 from relscale.kinds.natural import (
     MARGINS,
     ROUNDING,
@@ -127,7 +127,7 @@ def _positive(problem: PositiveProgram, x: Array) -> Appraisal:
     return Appraisal(float(problem.c @ x), answers, [rows, _negative(x)], native=native)
 
 
-def _chance(problem: ChanceConstrained, x: Array) -> Appraisal:
+def _chance(certain_rows: Axis, problem: ChanceConstrained, x: Array) -> Appraisal:
     def answers(dual: Any) -> Iterator[Answer]:
         for margin in MARGINS:
             factor = 1 - margin if problem.maximize else 1 + margin
@@ -136,7 +136,7 @@ def _chance(problem: ChanceConstrained, x: Array) -> Appraisal:
     lack = np.array([problem.level - problem.probability(x)])
     short = Breach("the probability falls short of the level by {amount}", None, lack, 1e-12)
     rows = problem.certain
-    certain = _rows(numbered("certain row"), rows.excess(x), rows.magnitudes, x, rows.b)
+    certain = _rows(certain_rows, rows.excess(x), rows.magnitudes, x, rows.b)
     return Appraisal(float(problem.c @ x), answers, [short, certain, _negative(x)])
 
 
@@ -190,13 +190,16 @@ def subset(items: Axis) -> Natural[SubsetSum]:
     return point(lambda problem: len(problem.weights), appraise, ", 1 for each item taken")
 
 
+def likely_enough(certain_rows: Axis) -> Natural[ChanceConstrained]:
+    return point(_variables, partial(_chance, certain_rows))
+
+
 def _variables(problem: Any) -> int:
     return len(problem.c)
 
 
 LINEAR: Natural[LinearProgram] = point(_variables, _linear)
 POSITIVE: Natural[PositiveProgram] = point(_variables, _positive)
-LIKELY_ENOUGH: Natural[ChanceConstrained] = point(_variables, _chance)
 LEVEL: Natural[Any] = point(_variables, _level)
 MEMBER: Natural[Any] = point(_variables, _member)
 COMMON: Natural[ConvexFeasibility] = point(lambda problem: problem.system.dimension, _violations)

@@ -198,4 +198,4 @@ def strategies(rows: Axis, columns: Axis) -> Natural[MatrixGame]:
         m, n = game.payoff.shape
         return f"the row player's {m} shares, the column player's {n}, or both as a pair"
 
-    return Natural(wanted, _read_strategies, appraise, columns)
+    return Natural(wanted, _read_strategies, appraise, columns, is_two_sided=True)
