@@ -18,6 +18,7 @@ from relscale.applications.fits.problems import ChebyshevFit, L1Fit, QuantileFit
 from relscale.applications.games.problem import MatrixGame
 from relscale.applications.lp.problem import LinearProgram
 from relscale.applications.packing.problems import Covering, Packing
+from relscale.applications.sublinear.function import SublinearFunction
 from relscale.applications.truss.lightest import LightestTruss
 from relscale.applications.truss.problem import Truss
 from relscale.auditing import audit
@@ -93,6 +94,7 @@ __all__ = [
     "SavedRun",
     "Status",
     "Step",
+    "SublinearFunction",
     "SublinearMin",
     "SubsetSum",
     "Trace",

@@ -56,6 +56,7 @@ DESCRIPTIONS: tuple[Description[Any], ...] = (
     subset_sum.SUBSET_SUM,
     truss.TRUSS,
     truss.LIGHTEST_TRUSS,
+    sublinear.SUBLINEAR_FUNCTION,
     searches.LEVEL_SET,
     searches.ORACLE,
 )

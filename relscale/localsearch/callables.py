@@ -23,7 +23,7 @@ def call(name: str, function: Callable[[Array], Any], x: Array) -> Any:
     except InputError:
         raise
     except Exception as error:
-        raise InputError(f"{name} raised {error!r} at {_brief(x)}.") from error
+        raise InputError(f"{name} raised {error!r} at {brief(x)}.") from error
 
 
 def ask_membership(name: str, contains: Callable[[Array], Any], x: Array) -> bool:
@@ -32,7 +32,7 @@ def ask_membership(name: str, contains: Callable[[Array], Any], x: Array) -> boo
         return bool(reply)
     if isinstance(reply, numbers.Real | np.ndarray) and np.size(reply) == 1 and reply in (0, 1):  # type: ignore[arg-type]
         return bool(reply)
-    raise InputError(f"{name} returned {reply!r} at {_brief(x)}; it must return True or False.")
+    raise InputError(f"{name} returned {reply!r} at {brief(x)}; it must return True or False.")
 
 
 def ask_value(name: str, function: Callable[[Array], Any], x: Array) -> float:
@@ -40,7 +40,7 @@ def ask_value(name: str, function: Callable[[Array], Any], x: Array) -> float:
     value = reply if isinstance(reply, float) else _numbers(reply, 1)[0]
     if not value > -math.inf:
         raise InputError(
-            f"{name} returned {reply} at {_brief(x)}; it must return one number, "
+            f"{name} returned {reply} at {brief(x)}; it must return one number, "
             f"or inf where it is undefined."
         )
     return float(value)
@@ -51,7 +51,7 @@ def ask_gradient(name: str, function: Callable[[Array], Any], x: Array) -> Array
     gradient = _numbers(reply, len(x))
     if not np.isfinite(gradient).all():
         raise InputError(
-            f"{name} returned {reply} at {_brief(x)}; it must return {len(x)} finite numbers."
+            f"{name} returned {reply} at {brief(x)}; it must return {len(x)} finite numbers."
         )
     return gradient
 
@@ -64,5 +64,5 @@ def _numbers(reply: Any, size: int) -> Array:
         return np.full(size, np.nan)
 
 
-def _brief(x: Array) -> str:
+def brief(x: Array) -> str:
     return "x = " + np.array2string(x, precision=6, threshold=8, separator=", ")

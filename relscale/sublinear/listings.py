@@ -72,3 +72,15 @@ AUTO = (
     Line("  Take Newton steps on the rows that decide", "newton", "{working_set} rows"),
     Line("  Check every row; those that were misjudged join", "price", "bounds {bounds}"),
 )
+
+LEVEL_BUNDLE = (
+    Line("$x$ ← the shortest point of $L$; keep a subgradient there", "start"),
+    Line("Until the bounds close, with a level halfway between them:"),
+    Line(
+        "  If a mix of the kept subgradients nearly proves it, raise the bound",
+        "bound",
+        "bounds {bounds}",
+    ),
+    Line("  Else $x$ ← the point nearest the best with all of them below it", "level"),
+    Line("  Keep a subgradient at $x$", "level", "{cuts} kept"),
+)

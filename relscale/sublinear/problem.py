@@ -216,11 +216,8 @@ class SublinearMin(Sublinear):
         return self.uncrossed(answer, lower, upper)
 
     def remedy(self) -> str:
-        if (rows := self.subspace.clashing).size:
-            return (
-                f"Row {rows[0]} of C follows from the others to within rounding, but its entry "
-                "of e does not. Remove the row, or correct it."
-            )
+        if self.subspace.remedy:
+            return self.subspace.remedy
         if _is_plain(self.restriction.reduction):
             return ""
         return "x is far larger than A x. Measure it from a point near the answer, in like units."
@@ -263,10 +260,7 @@ class SublinearMin(Sublinear):
         return self.subspace.multipliers(gradient[0])
 
     def _note(self) -> str:
-        subspace = self.subspace
-        rows = ", ".join(map(str, subspace.inexact))
-        loose = f"In C x = e, row {rows} follows from the rest to within rounding, and is left out."
-        return f"{dropped_note(self, subspace.unused)} {loose * bool(rows)}".strip()
+        return f"{dropped_note(self, self.subspace.unused)} {self.subspace.note}".strip()
 
 
 def _is_plain(reduction: Chart | Array) -> bool:

@@ -79,6 +79,21 @@ class Subspace:
             return None
         return np.asarray(self.matrix[row] / self.sides[row])
 
+    @property
+    def note(self) -> str:
+        rows = ", ".join(map(str, self.inexact))
+        loose = f"In C x = e, row {rows} follows from the rest to within rounding, and is left out."
+        return loose * bool(rows)
+
+    @property
+    def remedy(self) -> str:
+        if not self.clashing.size:
+            return ""
+        return (
+            f"Row {self.clashing[0]} of C follows from the others to within rounding, but its "
+            "entry of e does not. Remove the row, or correct it."
+        )
+
     def settled(self, points: Parts, count: int) -> Parts:
         """The points, in `count` parts, with basic entries that make the equations hold."""
         for _ in range(count + 1):

@@ -4,10 +4,11 @@ The papers stop by counting steps. Averages of the subgradients' coefficients ar
 feasible, so they prove a lower bound, which usually closes long before the count is reached.
 """
 
+import operator
 from collections.abc import Generator, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,9 +41,10 @@ class Stage:
 class _Sum(NamedTuple):
     """A weighted sum of coefficients from Q2, of their gradients, and of the weights."""
 
-    coefficients: Array
-    gradient: Array
-    mass: float
+    coefficients: Any = 0.0
+    """Anything that can be added and scaled."""
+    gradient: Any = 0.0
+    mass: float = 0.0
 
 
 class Walk:
@@ -71,27 +73,26 @@ class Walk:
     def open(self, stage: Stage, **info: float) -> None:
         """Start a subroutine's call, with averages of its own."""
         self._stage, self._info = stage, {"ratio": self.space.ratio, **stage.info, **info}
-        m, n = self.space.rows.shape
-        self._sum = self._mark = _Sum(np.zeros(m), np.zeros(n), 0.0)
+        self._head = self._tail = _Sum()
         self._count = 0
 
     def visit(
         self, found: Found, coefficients: Array, gradient: Array, weight: float, event: str
     ) -> Step:
         """Try three dual candidates: this one, the theorem's average, and the average's tail."""
-        last = self._sum
+        head, tail = self._head, self._tail
         if self._count & (self._count - 1) == 0:
-            self._mark = last
-        mark = self._mark
-        self._sum = total = _Sum(
-            last.coefficients + weight * coefficients,
-            last.gradient + weight * gradient,
-            last.mass + weight,
+            head, tail = _Sum(*map(operator.add, head, tail)), _Sum()
+        tail = _Sum(
+            tail.coefficients + weight * coefficients,
+            tail.gradient + weight * gradient,
+            tail.mass + weight,
         )
+        self._head, self._tail = head, tail
+        total = partial(operator.add, head.coefficients, tail.coefficients)
         self._offer(gradient, 1.0, Known(coefficients))
-        self._offer(total.gradient, total.mass, Known(total.coefficients))
-        tail = partial(np.subtract, total.coefficients, mark.coefficients)
-        self._offer(total.gradient - mark.gradient, total.mass - mark.mass, tail)
+        self._offer(head.gradient + tail.gradient, head.mass + tail.mass, total)
+        self._offer(tail.gradient, tail.mass, Known(tail.coefficients))
         event = event if self._count else self._stage.event
         self._count += 1
         return self._step(found, gradient, event, self._stage.name, self._info)

@@ -1,16 +1,19 @@
 """The page for the user's own files."""
 
+import io
 import json
 import tempfile
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 import relscale as rs
 from tests.browser.driver import App, serve
 from tests.io.files import CORNERS, POINT_FILES, written
+from tests.programs import least_residual
 
 pytestmark = pytest.mark.filterwarnings("ignore::relscale.io.LoadWarning")
 WAGES = Path(__file__).resolve().parents[3] / "shared/instances/regression/CPS1988.csv"
@@ -212,3 +215,40 @@ def test_cells_pasted_from_a_spreadsheet(app):
     answered(app)
     press(app, "Solve")
     expect(app.page.locator(".st-key-panel")).to_contain_text("12 to 12")
+
+
+def made_up_wages():
+    rng = np.random.default_rng(0)
+    school, region = rng.integers(8, 19, 300), rng.choice(["north", "south", "west"], 300)
+    wage = np.exp(4 + 0.1 * school - 0.3 * (region == "south") + rng.normal(0, 0.2, 300))
+    return pd.DataFrame({"wage": wage, "education": school, "region": region}).to_csv(index=False)
+
+
+@pytest.mark.parametrize("source", ["made up", "CPS1988"])
+def test_a_wage_regression_with_a_factor(app, source):
+    if source == "CPS1988" and not WAGES.exists():
+        pytest.skip("CPS1988.csv is not part of the repository")
+    text = made_up_wages() if source == "made up" else WAGES.read_text(encoding="utf-8")
+    table = pd.read_csv(io.StringIO(text))
+    terms = pd.get_dummies(table[["education", "region"]], drop_first=True, dtype=float)
+    upload(app, "wages.csv", text)
+    choose(app, "Problem", "L1 fit")
+    choose(app, "Response", "wage")
+    expect(app.page.locator(".rs-notes")).to_contain_text("To use text as a factor")
+    for column in "education", "region":
+        choose(app, "Columns", column)
+    press(app, "Solve")
+    expected = least_residual(rs.L1Fit(terms, table["wage"]))
+    assert verified_value(app) == pytest.approx(expected, rel=1e-4)
+    expect(app.page.get_by_test_id("stDataFrame").first).to_contain_text("region[south]")
+
+    choose(app, "Problem", "Quantile fit")
+    for label, typed in ("Quantile", "0.9"), ("Formula", "log(wage) ~ education + region"):
+        app.page.get_by_label(label, exact=True).fill(typed)
+        app.page.keyboard.press("Enter")
+        answered(app)
+    expect(app.page.get_by_role("combobox", name="Response")).to_have_count(0)
+    press(app, "Solve")
+    expect(app.answer).to_contain_text("loss at 0.9")
+    expected = least_residual(rs.QuantileFit(terms, np.log(table["wage"]), 0.9))
+    assert verified_value(app) == pytest.approx(expected, rel=1e-4)

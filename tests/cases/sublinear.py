@@ -1,4 +1,4 @@
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -40,6 +40,53 @@ def fit_variants(problem):
     ]
 
 
+@dataclass(frozen=True)
+class TwoNorms:
+    """|A x|_2 + the greatest positive part of B x, which is neither symmetric nor polyhedral."""
+
+    A: np.ndarray
+    B: np.ndarray
+
+    def __call__(self, x):
+        return np.linalg.norm(self.A @ x) + max((self.B @ x).max(), 0)
+
+    def subgradient(self, x):
+        image, products = self.A @ x, self.B @ x
+        return image @ self.A / np.linalg.norm(image) + self.B[products.argmax()] * (
+            products.max() > 0
+        )
+
+    def on(self, C, e):
+        ratio = 1 + np.linalg.norm(self.B @ np.linalg.pinv(self.A), axis=1).max()
+        return rs.SublinearFunction(self, self.subgradient, C, e, self.A.T @ self.A, ratio)
+
+
+def function(n=4, equations=2):
+    rng = np.random.default_rng(n)
+    phi = TwoNorms(rng.normal(size=(2 * n, n)), rng.normal(size=(3 * n, n)))
+    return phi.on(rng.normal(size=(equations, n)), rng.normal(size=equations))
+
+
+def least_phi(problem):
+    import cvxpy as cp
+
+    x, phi = cp.Variable(len(problem.metric)), problem.phi
+    objective = cp.norm(phi.A @ x) + cp.pos(cp.max(phi.B @ x))
+    return cp.Problem(cp.Minimize(objective), [problem.C @ x == problem.e]).solve(cp.CLARABEL)
+
+
+def function_variants(problem):
+    phi, scale = problem.phi, units(len(problem.metric))
+    rescaled = TwoNorms(phi.A * scale, phi.B * scale)
+    metric = problem.metric * np.outer(scale, scale)
+    C, e = 1e5 * problem.C * scale, 1e-3 * problem.e
+    posed = rs.SublinearFunction(rescaled, rescaled.subgradient, C, e, metric, problem.ratio)
+    reordered = TwoNorms(phi.A[:, ::-1], phi.B[::-1, ::-1]).on(
+        problem.C[::-1, ::-1], problem.e[::-1]
+    )
+    return [(posed, lambda value: value * 1e-8), (reordered, lambda value: value)]
+
+
 def game_variants(game):
     payoff = dense(game.payoff)
     return [
@@ -73,5 +120,6 @@ CASES = [
     ),
     _weighted("weighted-chebyshev", rs.ChebyshevFit, np.asarray),
     _weighted("weighted-quantile-fit", rs.QuantileFit, sparse.csr_array, quantile=0.4),
+    _case("sublinear-function", function, least_phi, function_variants),
     _case("game", lambda: rs.MatrixGame(cloud(6, 4, 5) + 0.3), game_value, game_variants),
 ]

@@ -13,7 +13,7 @@ from tests.io import files
 from tests.io.files import read, upload, written
 from tests.references import dense
 
-NEED_FUNCTIONS = {"level-set", "oracle"}
+NEED_FUNCTIONS = {"level-set", "oracle", "sublinear-function"}
 BALLS = "x,y,radius\n-3,0,5\n3,0,5\n"
 
 

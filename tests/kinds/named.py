@@ -73,6 +73,9 @@ FROM_FRAMES = {
     "subset-sum": lambda f: rs.SubsetSum(pd.Series(range(2, len(f) + 2), f.index), 5),
     "truss": _triangle,
     "lightest-truss": lambda f: _triangle(f, rs.LightestTruss),
+    "sublinear-function": lambda f: rs.SublinearFunction(
+        lambda x: np.abs(x).sum(), np.sign, across(f), [1], np.eye(f.shape[1]), f.shape[1]
+    ),
     "level-set": lambda f: rs.LevelSet(
         across(f), lambda x: x @ x, lambda x: 2 * x, 1, 0 * across(f)
     ),

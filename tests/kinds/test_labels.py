@@ -47,6 +47,7 @@ LEADING = {
     "subset-sum": {"subset": ROWS},
     "truss": {"bars in use": {"bar"}, "reactions": {"node"}},
     "lightest-truss": {"bars in use": {"bar"}, "reactions": {"node"}},
+    "sublinear-function": {"variables": COLUMNS},
     "level-set": {"variables": COLUMNS},
     "oracle": {"variables": COLUMNS},
 }

@@ -1,7 +1,10 @@
-"""The table of methods for `SublinearMin`, which the fits share."""
+"""The tables of methods for `SublinearFunction`, and for `SublinearMin`, which the fits share."""
 
 from dataclasses import replace
 
+from relscale.applications.sublinear.black_box import through_black_box
+from relscale.applications.sublinear.function import SublinearFunction
+from relscale.applications.sublinear.level_bundle import level_bundle
 from relscale.core.method import Kind, Method, Settings, Steps
 from relscale.core.reduction import reduced
 from relscale.line.methods import WEIGHT_METHODS
@@ -54,5 +57,24 @@ SUBLINEAR = Kind(
         *ANY_NORM_METHODS,
         replace(MAXIMUM_METHODS[0], obstacle=_needs_hyperplane),
         *(replace(method, obstacle=_needs_maximum) for method in MAXIMUM_METHODS[1:]),
+    ),
+)
+
+SUBLINEAR_FUNCTION = Kind(
+    "sublinear-function",
+    SublinearFunction,
+    "The least of any sublinear function with Cx = e, from its subgradients.",
+    reduced(
+        (
+            Method(
+                "auto",
+                level_bundle,
+                "Project on a level set of the subgradients met so far.",
+                title="Level bundle",
+                listing=listings.LEVEL_BUNDLE,
+            ),
+            *(method for method in RELATIVE_METHODS if method.name.startswith("sub")),
+        ),
+        through_black_box,
     ),
 )

@@ -13,6 +13,7 @@ from relscale.applications.fits.problems import Fit
 from relscale.applications.lp.problem import LinearProgram
 from relscale.applications.packing.problems import PositiveProgram, PositiveSolution
 from relscale.applications.packing.steps import PositiveIterate
+from relscale.applications.sublinear.function import SublinearFunction
 from relscale.balls.feasibility.problem import ConvexFeasibility
 from relscale.balls.polytope.problem import PolytopeFarthestPoint
 from relscale.balls.problems import FarthestPoint
@@ -84,13 +85,23 @@ FIT: Natural[Fit] = point(
 )
 
 
+def _unmet(equations: Axis, problem: SublinearMin | SublinearFunction, x: Array) -> Breach:
+    return _rows(equations, np.abs(problem.C @ x - problem.e), abs(problem.C), x, problem.e)
+
+
 def on_subspace(equations: Axis) -> Natural[SublinearMin]:
     def appraise(problem: SublinearMin, x: Array) -> Appraisal:
-        failures = np.abs(problem.C @ x - problem.e)
-        breach = _rows(equations, failures, abs(problem.C), x, problem.e)
-        return _norm_of(problem, x, np.abs(problem.rows.dot(x)), breach)
+        return _norm_of(problem, x, np.abs(problem.rows.dot(x)), _unmet(equations, problem, x))
 
     return point(lambda problem: problem.rows.shape[1], appraise)
+
+
+def function_on_subspace(equations: Axis) -> Natural[SublinearFunction]:
+    def appraise(problem: SublinearFunction, x: Array) -> Appraisal:
+        breaches, native = (_unmet(equations, problem, x),), Known(SublinearIterate(x))
+        return Appraisal(problem.cut(x).value, concluded(problem, x), breaches, native=native)
+
+    return point(lambda problem: len(problem.metric), appraise)
 
 
 def least_norm(equations: Axis) -> Natural[MinL1]:

@@ -3,12 +3,14 @@
 import math
 from dataclasses import replace
 
+from relscale.applications.sublinear.function import SublinearFunction
 from relscale.core.arrays import Array
 from relscale.core.result import Result
 from relscale.geometry.rows import Rows, as_rows
 from relscale.kinds.axes import VARIABLES
 from relscale.kinds.panes import BodySection, Dots, Glance, Paths, Scatter, Sights
 from relscale.kinds.sights.distances import normal_of, reach_scatter, weighted_spread
+from relscale.kinds.sights.sets import set_sights, tested_set
 from relscale.line.problems import LineIntersection, MinL1
 from relscale.sublinear.problem import SublinearMin
 
@@ -42,6 +44,12 @@ def _sections(section: BodySection, scatter: Scatter) -> Sights:
     if math.prod(section.rows.shape) <= _HUGE:
         return {"Section": [section]}
     return {"Polar": [replace(section, has_body=False), scatter], "Section": [section]}
+
+
+def function_sights(problem: SublinearFunction, result: Result) -> Sights:
+    """Where phi is at most the best value. At the optimum, the equations just touch that set."""
+    level = result.value if 0 < result.value < math.inf else 1.0
+    return set_sights(tested_set(len(problem.metric), lambda x: problem.phi(x.copy()) <= level))
 
 
 def _products(rows: Rows) -> Scatter:

@@ -25,6 +25,8 @@ _EVENTS = {
     "prune": "Drops the weights that are fading away",
     "gradient": "A gradient step",
     "subgradient": "A subgradient step",
+    "level": "Moves to where the known subgradients promise a lower value",
+    "bound": "A mix of subgradients raises the lower bound",
     "round": "Rounds the data, to get a better metric",
     "bisect": "Narrows the bracket on the optimum",
     "center": "Moves to a point deep inside",

@@ -37,6 +37,8 @@ _ACTIONS = {
     "vertex": "One vector takes all the weight.",
     "reweight": "Every weight is multiplied at once.",
     "smooth": "Take a Newton step on the smoothed sum.",
+    "level": "Move to where the kept subgradients promise less.",
+    "bound": "A mix of subgradients raises the lower bound.",
     "newton": "Take a Newton step.",
     "price": "Every row is checked.",
 }

@@ -45,10 +45,10 @@ def line(scene: Scene) -> Notation:
 
 
 def subgradient(scene: Scene) -> Notation:
-    total = "max_i" if scene["norm"] == "max" else "Σ_i"
+    phi = {"max": "max_i |a_i · x|", "sum": "Σ_i |a_i · x|"}.get(scene["norm"], "max_i a_i · x")
     flat = "line" if scene.dim == 2 else "plane"
     return Notation(
-        f"Minimise $φ(x) = {total} |a_i · x|$ over the points $x$ of the {flat} $L$.",
+        f"Minimise $φ(x) = {phi}$ over the points $x$ of the {flat} $L$.",
         {
             "φ": Symbol("body"),
             "φ_μ": Symbol("outer"),

@@ -150,7 +150,55 @@ def reduced_sublinear(instance, result):
     return least_norm(A, np.delete(C, rows, axis=0), np.delete(problem.e, rows), problem.norm)
 
 
+def function(rng, twist, size):
+    """The sum of |s_j x_j|, each sign with a cost of its own, evaluated in plain floating point."""
+    n, p = rng.integers(1, 5), rng.integers(1, 4)
+    C, e, scales = numbers(rng, p, n), numbers(rng, p), np.ones(n)
+    if twist == "shift":
+        e = e + C.sum(axis=1) * size
+    elif twist == "units":
+        scales, sides = size ** rng.uniform(-1, 1, n), size ** rng.uniform(-1, 1, p)
+        C, e = C * scales * sides[:, None], e * sides
+    elif twist == "wide":
+        scales = size ** rng.uniform(-0.5, 0.5, n)
+    elif twist == "fill":
+        table = (C, e)[rng.integers(2)]
+        table[rng.integers(p)] = rng.choice([size, 1e20])
+    elif twist == "near":
+        mix = numbers(rng, p)
+        C = np.vstack([C, mix @ C + rng.choice([0, 1, 1e-3]) / size * numbers(rng, n)])
+        e = np.append(e, mix @ e + rng.integers(2))
+    above, below = scales * rng.uniform(1, 3, (2, n))
+
+    def subgradient(x):
+        return np.where(x > 0, above, -below)
+
+    problem = rs.SublinearFunction(
+        lambda x: subgradient(x) @ x, subgradient, C, e, np.diag(scales**2), 3 * n**0.5
+    )
+
+    def audit(result):
+        if result.x is not None:
+            value = exact(subgradient(result.x)) @ exact(result.x)
+            assert abs(Fraction(result.value) - value) <= value / 10**8
+
+    return Instance(problem, least_phi(problem), audit)
+
+
+def least_phi(problem, without=()):
+    ones = np.ones(len(problem.metric))
+    above, below = (np.diag(abs(problem.subgradient(sign * ones))) for sign in (1, -1))
+    C, e = np.delete(problem.C, without, axis=0), np.delete(problem.e, without)
+    return least_norm(above, C, e, "sum", below)
+
+
+def reduced_function(instance, result):
+    rows = named(r"In C x = e, rows? ([\d, ]+)", result)
+    return least_phi(instance.problem, rows) if rows else instance.optimum
+
+
 FAMILIES = [
+    Family("sublinear-function", function, reduced_function),
     Family("chebyshev", partial(fit, rs.ChebyshevFit), reduced_fit),
     Family("l1-fit", partial(fit, rs.L1Fit), reduced_fit),
     Family("quantile-fit", partial(fit, rs.QuantileFit), reduced_fit),

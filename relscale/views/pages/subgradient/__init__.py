@@ -3,6 +3,7 @@
 import numpy as np
 
 from relscale.api import solve
+from relscale.applications.sublinear.function import SublinearFunction
 from relscale.core.arrays import Array
 from relscale.core.errors import InputError
 from relscale.core.step import Step
@@ -17,7 +18,7 @@ from relscale.views.pages.descent import (
     descent_options,
     theorem_curve,
 )
-from relscale.views.pages.subgradient.levels import Landscape
+from relscale.views.pages.subgradient.levels import ONE_SIDED, Landscape
 from relscale.views.pages.subgradient.section import level_lines, section_view
 from relscale.views.pages.subgradient.space import (
     constraint,
@@ -45,18 +46,23 @@ optimum's size. **Smoothing** replaces $\varphi$ by $\varphi_\mu$, such as
 $\mu \ln \sum_i e^{\pm\langle a_i, x\rangle/\mu}$, and needs about $\rho/\delta$. Averaged
 subgradients prove a lower bound, so a run usually stops long before its budget.
 
+The subgradient methods need no more of $\varphi$ than its values, its subgradients and such a norm.
+The **one-sided** maximum, $\max_i \langle a_i, x\rangle$, is given to them in just that way.
+
 Richtárik, *Some algorithms for large-scale linear and convex minimization in relative scale*,
 chapter 2. Nesterov, *Rounding of convex sets and efficient gradient methods for linear programming
 problems*, §3.
 """
 
 
-def _problem(scene: Scene) -> SublinearMin:
+def _problem(scene: Scene) -> SublinearMin | SublinearFunction:
     vectors, foot = scene.rows("vectors"), scene.rows("foot")[0]
     if not vectors.any():
         raise InputError("Click on the stage to add a vector.")
     if not foot.any():
         raise InputError("Drag p away from the origin.")
+    if scene["norm"] == ONE_SIDED:
+        return Landscape(vectors, ONE_SIDED).as_function(foot / (foot @ foot))
     return SublinearMin(vectors, foot[None] / (foot @ foot), np.ones(1), scene["norm"])
 
 
@@ -70,7 +76,7 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
     exact = solve(run.problem, delta=1e-9)
     best: Array = exact.solution.x
     level = exact.value if exact.lower > 0 else float(np.abs(vectors).max() * np.abs(foot).max())
-    mu = scene["smoothing"] * level
+    mu = scene["smoothing"] * level * _has_smoothing(scene)
     shapes: list[Shape] = [
         *level_sets(landscape, level, mu, turn),
         constraint(normal, turn),
@@ -89,8 +95,8 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
     frames = []
     for _, step, after in with_neighbours(run.trace):
         moving = step_shapes(step, normal, turn, arrow) + next_point(step, after, turn)
-        if scene["norm"] == "max" and "step_length" in step.info:
-            moving.append(steepest_vector(step, vectors, turn))
+        if scene["norm"] != "sum" and "step_length" in step.info:
+            moving.append(steepest_vector(step, landscape, turn))
         frames.append(_frame(step, moving, scene.dim))
     return Drawing([space, section], shapes + on_section, frames)
 
@@ -136,6 +142,10 @@ def _scene_of(problem: object) -> Scene | None:
     return scene.with_layers(vectors=vectors, foot=problem.C / np.sum(problem.C**2))
 
 
+def _has_smoothing(scene: Scene) -> bool:
+    return bool(scene["norm"] != ONE_SIDED)
+
+
 def _is_editable(scene: Scene) -> bool:
     return not scene["rounded"]
 
@@ -159,10 +169,19 @@ PAGE = Page(
         ),
     ),
     settings=(
-        Choice("norm", "φ is the", "max", {"max": "Maximum", "sum": "Sum"}),
+        Choice("norm", "φ is the", "max", {"max": "Maximum", "sum": "Sum", ONE_SIDED: "One-sided"}),
         ROUND_FIRST,
         Toggle("rounded", "Show in the rounded metric", False, display_only=True, reframes=True),
-        Slider("smoothing", "Show smoothing μ / φ*", 0.0, 0.0, 0.5, 0.01, display_only=True),
+        Slider(
+            "smoothing",
+            "Show smoothing μ / φ*",
+            0.0,
+            0.0,
+            0.5,
+            0.01,
+            display_only=True,
+            when=_has_smoothing,
+        ),
         FULL_BUDGET,
     ),
     problem=_problem,

@@ -1,17 +1,22 @@
-"""The function max |<a_i, x>|, or the sum, as something to draw."""
+"""The function max |<a_i, x>|, the sum, or the one-sided maximum, as something to draw."""
 
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 
 import numpy as np
+from scipy.spatial import ConvexHull, QhullError
 
 from relscale.api import solve
+from relscale.applications.sublinear.function import SublinearFunction
 from relscale.core.arrays import Array
+from relscale.core.errors import InputError
 from relscale.rounding.problem import Rounding
 from relscale.sublinear.objectives import NORMS
 from relscale.views.pages.hulls import polar_corners
 
+ONE_SIDED = "one-sided"
+_SURROUND = "A one-sided maximum needs vectors all around the origin. Add one, or drag one across."
 _RAYS = {2: 120, 3: 300}
 # Among more vectors than this, a sum's level set has too many corners to list.
 _MOST_PAIRED = 25
@@ -27,8 +32,26 @@ class Landscape:
         products = points @ self.vectors.T
         if mu:
             return NORMS[self.norm].smoothed(products, mu)
-        sizes = np.abs(products)
-        return np.asarray(sizes.max(axis=-1) if self.norm == "max" else sizes.sum(axis=-1))
+        sizes = products if self.norm == ONE_SIDED else np.abs(products)
+        return np.asarray(sizes.sum(axis=-1) if self.norm == "sum" else sizes.max(axis=-1))
+
+    def steepest(self, x: Array) -> Array:
+        """The a_i that attains a maximum at x."""
+        products = self.vectors @ x
+        return np.asarray(
+            self.vectors[(products if self.norm == ONE_SIDED else abs(products)).argmax()]
+        )
+
+    def as_function(self, normal: Array) -> SublinearFunction:
+        """The one-sided maximum, of which the methods get only values and subgradients."""
+        corners, metric = self.unit_corners, self.metric
+        if metric is None:
+            raise InputError(_SURROUND)
+        metric = metric / np.vecdot(corners @ metric, corners).max()
+        ratio = np.sqrt(np.vecdot(self.vectors @ np.linalg.inv(metric), self.vectors).max())
+        return SublinearFunction(
+            lambda x: float(self.values(x)), self.steepest, normal[None], np.ones(1), metric, ratio
+        )
 
     @cached_property
     def metric(self) -> Array | None:
@@ -36,7 +59,7 @@ class Landscape:
         spreads = np.linalg.svd(self.vectors, compute_uv=False)
         if len(spreads) < self.vectors.shape[1] or spreads[-1] <= 1e-4 * spreads[0]:
             return None
-        if self.norm == "sum":
+        if self.norm != "max":
             return self.vectors.T @ self.vectors
         return np.asarray(solve(Rounding(self.vectors), "khachiyan").solution.inner.matrix)
 
@@ -51,6 +74,8 @@ class Landscape:
     @cached_property
     def unit_corners(self) -> Array:
         """Points whose hull is the set phi <= 1."""
+        if self.norm == ONE_SIDED:
+            return self._one_sided_corners()
         if self.norm == "max" or self.metric is None:
             return polar_corners(self.vectors)[0]
         if self.vectors.shape[1] == 2:
@@ -61,6 +86,16 @@ class Landscape:
         kinks = kinks[np.abs(kinks).max(axis=1) > 0]
         corners = kinks / self.values(kinks)[:, None]
         return np.vstack([corners, -corners])
+
+    def _one_sided_corners(self) -> Array:
+        """One for each side of the vectors' hull."""
+        try:
+            sides = ConvexHull(self.vectors).equations
+        except QhullError:
+            raise InputError(_SURROUND) from None
+        if sides[:, -1].max() >= -1e-3 * np.abs(self.vectors).max():
+            raise InputError(_SURROUND)
+        return np.asarray(sides[:, :-1] / -sides[:, -1:])
 
     def smoothed_border(self, level: float, mu: float) -> Array:
         """Points with phi_mu = level, by bisection along rays. phi_mu is 0 at the origin."""

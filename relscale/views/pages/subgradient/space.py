@@ -59,9 +59,9 @@ def step_shapes(step: Step, normal: Array, turn: Array, arrow_length: float) -> 
     return [*shapes, Points([x], 10, role="iterate", name="iterate", trail=8)]
 
 
-def steepest_vector(step: Step, vectors: Array, turn: Array) -> Shape:
+def steepest_vector(step: Step, landscape: Landscape, turn: Array) -> Shape:
     """The a_i that attains the maximum at x. It, or its negative, is the subgradient."""
-    return chosen_point(np.linalg.solve(turn, vectors[np.abs(vectors @ step.iterate.x).argmax()]))
+    return chosen_point(np.linalg.solve(turn, landscape.steepest(step.iterate.x)))
 
 
 def next_point(step: Step, after: Step | None, turn: Array) -> list[Shape]:
