@@ -55,6 +55,16 @@ def test_dragging_an_outlier_moves_both_fits(app):
     expect(app.page.locator(".rs-legend")).to_contain_text("decides Chebyshev")
 
 
+def test_the_slider_moves_the_fit_to_another_quantile(app):
+    before = app.open("fit", "quantile").checked_result().x
+    assert_brackets(app, least_residual)
+    app.page.get_by_role("slider", name="Quantile τ").press("Home")
+    expect(app.page.locator(".rs-facts")).to_contain_text("0 of 30 points below")
+    expect(app.page.locator(".rs-legend")).to_contain_text("0.01 quantile")
+    assert app.settle().checked_result().x[0] < before[0]
+    assert_brackets(app, least_residual)
+
+
 def test_editing_a_payoff_and_drawing_a_packing_program(app):
     assert app.open("game").type_in_table(50, 50, "2").scene["payoff"][0][0] == 2
     assert_brackets(app, game_value)

@@ -217,7 +217,7 @@ PAGE = Page(
     notation=notations.fit,
     layers=(Layer("points", "point", label=""),),
     settings=(
-        Choice("norm", "Follow the bounds of", "max", _NAMES | {"sum": "L1 or quantile"}),
+        Choice("norm", "Follow the bounds of", "max", _NAMES),
         _QUANTILE,
         Slider("degree", "Degree", 1, 1, 5, 1, when=lambda scene: scene.dim == 2),
         replace(ROUND_FIRST, advanced=True),
