@@ -125,9 +125,12 @@ export class Camera {
     this.drawn = signature;
     const { isClose } = this;
     const close = isClose ? this.box : this.windowAt(moment.frame);
-    this.inset.hidden = !close;
-    this.marker.replaceChildren(...(close && !isClose ? [frameOf(close, projection.toPixel)] : []));
-    if (!close) return;
+    // A view that has pulled back shows the whole drawing already.
+    this.inset.hidden = !close || sizeOf(close) > sizeOf(panel.view.extent);
+    this.marker.replaceChildren(
+      ...(!this.inset.hidden && !isClose ? [frameOf(close, projection.toPixel)] : []),
+    );
+    if (this.inset.hidden) return;
     this.inset.title = this.inset.ariaLabel = isClose ? "Show the whole drawing" : "Zoom in and follow";
     this.place(projection, close);
     const box = isClose ? around(panel.view.extent, close) : close;

@@ -5,6 +5,7 @@ import { element } from "./dom.js";
 import { typeset } from "./formula.js";
 import { Highlight } from "./highlight.js";
 import { Listing } from "./listing.js";
+import { printedGuide } from "./printed.js";
 import { Turn } from "./turn.js";
 
 export class Guide {
@@ -30,12 +31,21 @@ export class Guide {
     if (this.stage.theme) this.write(this.stage.theme);
   }
 
-  write(theme) {
+  // Of the symbols that stand for something drawn.
+  colours(colourOf) {
     const { views, layers } = this.stage.picture;
     const drawn = [...views.flatMap((view) => view.tracks), ...layers];
-    const colours = new Map(
-      drawn.flatMap(({ means = [], role }) => means.map((name) => [name, theme.ink(role)])),
-    );
+    return new Map(drawn.flatMap(({ means = [], role }) => means.map((name) => [name, colourOf(role)])));
+  }
+
+  // For an image: none if there is no listing, or if it is folded away.
+  figures(theme, moment, height) {
+    if (!this.guide?.listing?.lines.length || this.listing.isFolded) return [];
+    return [printedGuide(this.guide, this.colours(theme.colour), theme, moment, height)];
+  }
+
+  write(theme) {
+    const colours = this.colours(theme.ink);
     this.statement.hidden = !this.guide?.statement;
     this.statement.replaceChildren(...typeset(this.guide?.statement ?? "", colours));
     this.listing.show(this.guide?.listing, colours);

@@ -9,7 +9,8 @@ export class Listing {
     this.title = element("span");
     this.lines = element("ol");
     const fold = button("", "Fold or unfold the algorithm", () => {
-      fold.ariaExpanded = !this.node.classList.toggle("rs-folded");
+      this.isFolded = this.node.classList.toggle("rs-folded");
+      fold.ariaExpanded = !this.isFolded;
     });
     fold.ariaExpanded = true;
     fold.append(this.title);
@@ -47,6 +48,7 @@ export class Listing {
           ...(hasNumbers ? [element("div", { class: "rs-numbers" })] : []),
         ),
       ),
+      ...listing.notes.map((note) => element("li", { class: "rs-note" }, ...typeset(note, colours))),
     );
   }
 

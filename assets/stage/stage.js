@@ -220,6 +220,7 @@ export class Stage {
         panel.view.editable ? handleTracks(this.editor.layers, panel.dim) : [],
       ),
     );
+    figures.push(...this.guide.figures(this.theme, this.moment, figures[0].layout.height));
     return saveImage(this.Plotly, figures, format, `relscale-step-${this.moment.k}`);
   }
 

@@ -42,7 +42,8 @@ export function readTheme(node) {
     font: { family: style.fontFamily, size: parseFloat(style.fontSize) * 0.82, color: style.color },
     colour: (role) => HUES[ROLES[role]][Number(dark)],
     // Text needs more contrast than a line does.
-    ink: (role) => `color-mix(in srgb, ${HUES[ROLES[role]][Number(dark)]} 85%, ${style.color})`,
+    ink: (role) =>
+      `color-mix(in srgb, ${HUES[ROLES[role]][Number(dark)]} ${role === "guide" ? 55 : 85}%, ${style.color})`,
     signature: style.color + style.backgroundColor + style.fontSize,
   };
 }

@@ -41,7 +41,8 @@ AWAY = (
     Line("$w$ ← equal on $n + 1$ points far apart", "start"),
     Line("Until the bounds close:"),
     Line(
-        "  $a_j$ ← the point farthest out, or the weighted one deepest in, whichever is more so",
+        "  $a_j$ ← the point farthest out or the weighted one deepest in: "
+        "whichever has the leverage further from $n + 1$",
         "increase decrease drop",
         "$j$ = {item}, with leverage {leverage}",
     ),

@@ -13,7 +13,13 @@ from relscale.views.stage.scene import Scene
 from relscale.views.stage.turn import encode_turns
 
 # With nothing to solve, the listing keeps its room, so that the first click moves no view.
-_NO_LISTING = {"title": "The method's steps appear here", "name": "", "lines": [], "runs": []}
+_NO_LISTING = {
+    "title": "The method's steps appear here",
+    "name": "",
+    "lines": [],
+    "notes": [],
+    "runs": [],
+}
 
 
 def with_guide(shown: Json, page: Page, scene: Scene, outcome: Outcome) -> Json:
@@ -42,9 +48,10 @@ def method_of(run: Run) -> Method:
 def _of_run(shown: Json, page: Page, scene: Scene, run: Run) -> Json:
     ks, method = shown["timeline"]["ks"], method_of(run)
     camera, offer = page.camera(scene), page.turns(scene, run)
+    notes = page.notation(scene).notes_on(method.listing)
     is_followed = scene.dim == 2 and ks == [step.k for step in run.trace]
     return {
-        "listing": encode_listing(method, run.trace, ks) if method.listing else None,
+        "listing": encode_listing(method, run.trace, ks, notes) if method.listing else None,
         "camera": _encode_camera(camera, run, shown) if camera and is_followed else None,
         "turns": encode_turns(offer) if offer and offer.turns else None,
     }

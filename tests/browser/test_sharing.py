@@ -60,7 +60,8 @@ def test_an_exported_run_plays_offline_and_frames_save_as_images(app, browser, t
         assert image.width > 1800
         assert len(image.getcolors(10**6)) > 100
     drawing = ElementTree.parse(download(app, "SVG", tmp_path / "frame.svg"))
-    assert len(drawing.getroot()) == 2
+    assert len(drawing.getroot()) == 3
+    assert "Until the bounds close" in "".join(drawing.getroot()[2].itertext())
     assert len(drawing.findall(".//{*}path")) > 30
     exported = download(app, "Animation (HTML)", tmp_path / "run.html")
     reader = App(browser, "", offline=True)

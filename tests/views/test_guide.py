@@ -54,6 +54,13 @@ def test_an_aside_shows_only_in_a_run_that_uses_it():
     assert texts("rounding") - texts("uniform") == {"If asked, round first"}
 
 
+def test_a_borrowed_listing_gets_a_note_on_its_symbols():
+    def notes(method):
+        return scene_picture(*solved("line", method=method))["guide"]["listing"]["notes"]
+
+    assert (len(notes("subbis")), len(notes("incdec"))) == (1, 0)
+
+
 @pytest.mark.parametrize("goal", ["general", "central", "sign"])
 def test_the_new_ellipse_lies_in_the_hull_that_the_step_shows(goal):
     page, scene, outcome = solved("rounding", goal=goal, gamma=1.01)

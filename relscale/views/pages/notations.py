@@ -41,6 +41,7 @@ def line(scene: Scene) -> Notation:
             "a_j": _CHOSEN,
             **_WEIGHTS,
         },
+        {"L": "Here $φ(x) = max_i |a_i · x|$, and $L$ is where $d · x = 1$. The least $φ$ is $τ$."},
     )
 
 
@@ -59,6 +60,7 @@ def subgradient(scene: Scene) -> Notation:
             "g": Symbol("chosen", view=0, is_cause=True),
             "x^+": Symbol("iterate", names=("next point",), is_cause=True),
         },
+        {"d": "Here $L$ is where $d · x = 1$, and the ellipse that is drawn is the polar of $E$."},
     )
 
 
@@ -116,11 +118,15 @@ def balls(scene: Scene) -> Notation:
     )
 
 
+_MIXES = "$L$ holds all mixes $x$, and $φ(x)$ is the most that a row wins against $x$."
+
+
 def game(scene: Scene) -> Notation:
     if scene["form"] == "packing":
         return Notation(
             "Maximise $c · x$ over the polytope $P$ of all $x ≥ 0$ with $Ax ≤ b$.",
             {"c": _ARROW, "x": Symbol("iterate", "Points"), "P": _BODY, "E": _OUTER},
+            {"L": "It runs on the game with payoffs $A_{ij} / (b_i c_j)$. " + _MIXES},
         )
     return Notation(
         "Find the mixes $y$ of rows and $x$ of columns at which $max_y min_x y^T A x$ is attained.",
@@ -128,6 +134,7 @@ def game(scene: Scene) -> Notation:
             "y": Symbol("iterate", names=("strategy",), view=0),
             "x": Symbol("iterate", names=("strategy",), view=1),
         },
+        {"L": _MIXES},
     )
 
 
@@ -139,6 +146,10 @@ def fit(scene: Scene) -> Notation:
         "Find the fit $f$ with the least $max_i |y_i − f(t_i)|$, "
         f"and the fit $h$ with the least ${total}.",
         {"y_i": _DATA, "t_i": _DATA, "f": Symbol("series-2"), "h": Symbol("series-1")},
+        {
+            "d": "Here $a_i$ is data point $i$, $d$ points along $y$, and each $T$ is a fit.",
+            "L": "Here $x$ is a fit, $L$ holds all fits, and $φ(x)$ is its error.",
+        },
     )
 
 
@@ -156,6 +167,7 @@ def truss(scene: Scene) -> Notation:
     return Notation(
         statement,
         {"⊕": Symbol("tension"), "⊖": Symbol("compression"), "d": _ARROW, "a_j": _CHOSEN},
+        {"E": "Here $a_i$ is bar $i$, and $U$ the stiffness. Farther beyond $T$ is more strained."},
     )
 
 
@@ -174,4 +186,5 @@ def design(scene: Scene) -> Notation:
             "v": Symbol("inner", names=("variance",)),
             "b": Symbol("outer", names=("its bound",)),
         },
+        {"E": "Here $a_i$ is the candidate $f_i$, $d$ is $c$, and $U$ is $M$."},
     )

@@ -12,7 +12,9 @@ from relscale.views.stage.encode import Json
 from relscale.views.stage.marks import figure, typeset
 
 
-def encode_listing(method: Method, steps: Sequence[Step], ks: Sequence[int]) -> Json:
+def encode_listing(
+    method: Method, steps: Sequence[Step], ks: Sequence[int], notes: Sequence[str] = ()
+) -> Json:
     """`ks` are the timeline's steps. Each gets the lines of the last of `steps` up to it."""
     used = {at for step in steps for at in lines_run(method.listing, step)}
     listing = tuple(
@@ -24,6 +26,7 @@ def encode_listing(method: Method, steps: Sequence[Step], ks: Sequence[int]) -> 
         "title": method.title or method.name,
         "name": method.name,
         "lines": [{"text": line.text, "hasNumbers": bool(line.numbers)} for line in listing],
+        "notes": list(notes),
         "runs": [
             [[at, numbers_of(listing[at], step)] for at in lines_run(listing, step)]
             for step in shown

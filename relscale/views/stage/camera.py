@@ -8,9 +8,8 @@ import numpy as np
 from relscale.core.arrays import Array
 from relscale.core.step import Step
 
-_STEPS_AHEAD = 4
 # As multiples of the subject's size: a new window, and the largest that is kept.
-_ROOMY, _TOO_ROOMY = 1.6, 4.5
+_ROOMY, _TOO_ROOMY = 1.6, 3.5
 
 
 @dataclass(frozen=True)
@@ -20,6 +19,8 @@ class Camera:
     view: int = 0
     most_zoom: float = 40.0
     """Beyond this, the page's outlines are too coarse."""
+    steps_ahead: int = 4
+    """A new window holds the subjects of this many steps."""
 
     def cuts(self, steps: Sequence[Step], extent: Array) -> list[tuple[int, Array | None]]:
         """Where in `steps` the window changes, and to what: a square's corners, or None for all."""
@@ -28,7 +29,7 @@ class Camera:
         window = extent
         for at, subject in enumerate(subjects):
             if subject is not None:
-                ahead = [own for own in subjects[at : at + _STEPS_AHEAD] if own is not None]
+                ahead = [own for own in subjects[at : at + self.steps_ahead] if own is not None]
                 before, window = window, self._framed(np.vstack(ahead), window, extent)
                 if window is not before:
                     cuts.append((at, None if window is extent else window))

@@ -1,8 +1,10 @@
 """A page's problem in one line, and the shapes that its symbols stand for."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from relscale.core.listing import Listing
 from relscale.views.stage.encode import Json
 from relscale.views.stage.shapes import Role
 
@@ -34,6 +36,12 @@ class Notation:
     """Typeset like a `Line` of a listing."""
     symbols: Mapping[str, Symbol] = field(default_factory=dict)
     """By their spelling in the statement and the listings, such as "E", "a_j" or "x^+"."""
+    glossary: Mapping[str, str] = field(default_factory=dict)
+    """A borrowed method speaks of its own problem. A listing with the symbol gets the note."""
+
+    def notes_on(self, listing: Listing) -> list[str]:
+        used = {word for line in listing for word in re.findall(r"\$(.+?)\$", line.text)}
+        return [note for symbol, note in self.glossary.items() if symbol in used]
 
     def marked(self, drawn: Sequence[Json], view: int) -> list[Json]:
         """Encoded tracks or layers, each with the symbols that mean it."""

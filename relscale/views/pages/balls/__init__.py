@@ -75,12 +75,14 @@ def _scene_of(problem: object) -> Scene | None:
     return scene
 
 
+_CAMERA = Camera(in_view, CLOSE_UP, most_zoom=200, steps_ahead=1)
+
 PAGE = Page(
     name="balls",
     title="Intersecting balls",
     how=_HOW,
     notation=notations.balls,
-    camera=lambda scene: None if scene["view"] == "subset" else Camera(in_view, CLOSE_UP, 200),
+    camera=lambda scene: None if scene["view"] == "subset" else _CAMERA,
     layers=(
         Layer("balls", "ball", "ball", most=_MOST_BALLS, new=(_RADIUS,), when=_in("balls")),
         Layer("corners", "corner", most=_MOST_BALLS, when=_in("polygon")),

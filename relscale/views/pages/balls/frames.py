@@ -71,7 +71,7 @@ def in_view(step: Step) -> Array | None:
     if (ellipse := getattr(step.iterate, "ellipsoid", None)) is None:
         return None
     mean_radius = abs(float(np.linalg.det(ellipse.factor))) ** (1 / ellipse.dimension)
-    reach = np.minimum(np.linalg.norm(ellipse.factor, axis=1), 2 * mean_radius)
+    reach = np.minimum(np.linalg.norm(ellipse.factor, axis=1), 1.5 * mean_radius)
     return np.array([ellipse.center - reach, ellipse.center + reach])
 
 
