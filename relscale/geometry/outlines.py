@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relscale.core.arrays import Array, Indices
+from relscale.geometry.linear_system import Mask
 from relscale.geometry.rows import largest
 
 OPEN, UNNAMED = -1, -2
@@ -154,7 +155,7 @@ def probed(holds: Callable[[Array], bool], inside: Array, scale: float, rays: in
     return Outline(corners, np.where(is_open | np.roll(is_open, -1), OPEN, UNNAMED))
 
 
-def _ray_ends(holds: Callable[[Array], bool], start: Array, rays: Array) -> tuple[Array, Array]:
+def _ray_ends(holds: Callable[[Array], bool], start: Array, rays: Array) -> tuple[Array, Mask]:
     lengths = np.zeros(len(rays))
     for place, ray in enumerate(rays):
         low, high = 0.0, 1.0

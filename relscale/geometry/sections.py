@@ -130,7 +130,7 @@ class Body:
                 point = furthest(normal / length)
                 if (gain := (point - start) @ normal / (start @ normal or 1e-300)) > 1e-9:
                     points.insert(at + 1, point)
-                    doubts[at : at + 1] = gain, gain
+                    doubts[at : at + 1] = [float(gain)] * 2
         is_sound = np.isfinite(duals).all() and np.abs(duals).max(axis=1).all()
         return (np.array(points[:-1]), np.array(duals)) if is_sound else None
 

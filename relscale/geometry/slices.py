@@ -108,7 +108,8 @@ class ConvexSet:
     @cached_property
     def _lengths(self) -> Array:
         pieces = as_rows(self.system.A).float_pieces()
-        return np.sqrt(np.concatenate([[], *((part * part).sum(axis=1) for _, part in pieces)]))
+        squares = np.concatenate([[], *((part * part).sum(axis=1) for _, part in pieces)])
+        return np.asarray(np.sqrt(squares))
 
     def _discs(self, centers: Array, radii: Array, axes: Array) -> Outline:
         feet = centers @ axes.T

@@ -158,6 +158,11 @@ def test_a_slice_runs_towards_the_answer_and_along_the_last_move_or_on_two_axes(
     assert "misses" in run_drawing(subject, Look(axes=(0, 2))).views[0].framings[1].note
 
 
+def test_an_endless_polytope_is_sliced_along_its_endless_direction():
+    drawing = run_drawing(subject_of(rs.InscribedEllipsoid(-np.eye(3), np.zeros(3))))
+    assert drawing.views[0].axis_names[0] == "along the endless direction"
+
+
 def test_the_section_holds_the_ellipse_and_lies_behind_the_iterates_bound():
     direction = np.arange(1.0, 6)
     subject = subject_of(rs.LineIntersection(CLOUD[:60], direction), "incdec", max_iter=8)

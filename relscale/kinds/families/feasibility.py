@@ -68,8 +68,8 @@ def _sights(problem: ConvexFeasibility, result: Result) -> Sights:
         places = np.broadcast_to(x, (len(sets.functions_at), len(x)))
         return bool(sets.at_each(sets.functions_at, places).values.max() <= 0)
 
-    balls = (sets.balls.centers, sets.balls.radii) if sets.balls_at.size else (None, None)
-    region = ConvexSet(sets.polyhedron, *balls, holds if sets.functions_at.size else None)
+    centers, radii = (sets.balls.centers, sets.balls.radii) if sets.balls_at.size else (None, None)
+    region = ConvexSet(sets.polyhedron, centers, radii, holds if sets.functions_at.size else None)
     return set_sights(region, places=np.append(sets.halves_at, sets.balls_at), size=sets.size)
 
 

@@ -99,7 +99,8 @@ def _sights(problem: InscribedEllipsoid, result: Result) -> Sights:
     if result.certificate and result.certificate.contradiction is not None:
         return conflict_sights(result.certificate.contradiction)
     touching = None if result.solution is None else _touching(problem, result)[0]
-    return set_sights(polytope(problem.A, problem.b), marked=touching)
+    ray = result.certificate and result.certificate.ray
+    return set_sights(polytope(problem.A, problem.b), ray=ray, marked=touching)
 
 
 INSCRIBE = Description[InscribedEllipsoid](
@@ -152,7 +153,7 @@ INSCRIBE = Description[InscribedEllipsoid](
     views=Views(
         scenery=lambda problem: Scenery(problem.A.shape[1], sides=(problem.A, problem.b)),
         sights=_sights,
-        final=lambda result: Glance(None, {"inner": result.solution}),
+        final=lambda result: Glance(result.x, {"inner": result.solution}),
         space=COORDINATES,
         items=CONSTRAINTS,
         weights=lambda result: result.certificate and result.certificate.weights,

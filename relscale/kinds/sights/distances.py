@@ -32,8 +32,8 @@ def enclosing_sights(problem: EnclosingEllipsoid, result: Result) -> Sights:
             # The weights' own spread lies midway between the two.
             spread: Ellipsoid | None = inner.scaled(_growth(inner, outer) ** 0.5)
         elif (spread := weighted_spread(rows, glance, is_centered=True)) is None:
-            return outer and _gauges(rows, outer)
-        return spread and _gauges(rows, spread) / math.sqrt(max(spread.rank, 1))
+            return _gauges(rows, outer) if outer else None
+        return _gauges(rows, spread) / math.sqrt(max(spread.rank, 1)) if spread else None
 
     return _with_cloud(rows, _scatter(rows, distances))
 
@@ -45,7 +45,7 @@ def rounding_sights(problem: Rounding, result: Result) -> Sights:
         inner = glance.whole("inner", "outer")
         if inner is None and problem.symmetry == "central":
             inner = weighted_spread(rows, glance, is_centered=False)
-        return inner and _gauges(rows, inner)
+        return _gauges(rows, inner) if inner else None
 
     hint = "The highest row gives the ratio"
     name = "distance in the inner ellipsoid's norm"
@@ -63,7 +63,7 @@ def design_sights(problem: OptimalDesign, result: Result) -> Sights:
             return None
         root = rounding_map(spread)
         if problem.criterion == "D":
-            return np.sqrt(rows.squared_norms(root) / n)
+            return np.asarray(np.sqrt(rows.squared_norms(root) / n))
         errors = root.T @ (problem.wanted @ problem.frame.to_user).T
         return np.asarray(np.sqrt(rows.squared_norms(root @ errors)) / np.linalg.norm(errors))
 
@@ -118,9 +118,7 @@ def _growth(inner: Ellipsoid, outer: Ellipsoid) -> float:
     return float(np.abs(outer.factor).max() / np.abs(inner.factor).max())
 
 
-def _gauges(rows: Rows, ellipsoid: Ellipsoid) -> Array | None:
-    if not np.isfinite(ellipsoid.factor).all():
-        return None
+def _gauges(rows: Rows, ellipsoid: Ellipsoid) -> Array:
     return np.sqrt(rows.squared_norms(rounding_map(ellipsoid), ellipsoid.center))
 
 

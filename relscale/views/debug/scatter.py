@@ -48,7 +48,7 @@ def scatter_sheets(film: Film, pane: Scatter, *, has_room: bool) -> list[Sheet]:
         if dots is not None and not size:
             size = len(dots.up)
             steady, marked = _steady(film, pane, axis, dots)
-        kept.insert(0, dots and _keep(dots, steady, pane, is_ordered=is_ordered))
+        kept.insert(0, _keep(dots, steady, pane, is_ordered=is_ordered) if dots else None)
     if not size:
         return []
     film.shown[axis.identity] = np.unique(np.concatenate([each.rows for each in kept if each]))
@@ -70,8 +70,8 @@ def _steady(film: Film, pane: Scatter, axis: Axis, last: Dots) -> tuple[Indices,
     marked = (film.subject.support if marked is None else marked)[:_MOST_MARKED]
     count = size if size <= MOST_ROWS else min(MOST_ROWS, _MOST_DOTS // len(film.glimpses))
     chosen = [row for g in film.glimpses if (row := _chosen(film, axis, g.step)) is not None]
-    parts = [sample(size, count), marked, chosen, film.wanted(axis), by_rank(last.up, 60)]
-    rows = np.unique(np.concatenate(parts)).astype(np.intp)
+    parts = [sample(size, count), marked, film.wanted(axis), by_rank(last.up, 60)]
+    rows = np.union1d(np.concatenate(parts), chosen).astype(np.intp)
     return rows[rows < size], marked
 
 
@@ -178,7 +178,7 @@ class _Cast:
         room, named = np.ptp(reach, axis=0) * [0.2, 0.06], list[int]()
         for at in np.flatnonzero(np.isfinite(places).all(axis=1)):
             if (np.abs(places[named] - places[at]) > room).any(axis=1).all():
-                named.append(at)
+                named.append(int(at))
         names = [self.axis.label(self.film.subject.report.naming, row) for row in each.rows[named]]
         return [Points(places[named], 9, names, role="body", opacity=0)]
 

@@ -139,13 +139,16 @@ def _bounds(film: Film, pane: BodySection, glimpse: Glimpse, x: Array, axes: Arr
 
 def _polar_sheet(film: Film, pane: BodySection, normals: list[Array | None]) -> Sheet:
     frames, reaches, walls = list[list[Shape]](), list[Array | None](), []
+    notes: list[str] = []
     for glimpse, x in zip(film.glimpses, normals, strict=True):
         if x is None:
             frames.append([])
             reaches.append(None)
+            notes.append(NO_ITERATE)
             continue
         axes = _axes(pane, x)
         outline = polar_section(pane.rows, axes, pane.norm)
+        notes.append("It has no end" if outline.is_open else "Its rightmost point is the best here")
         is_named = outline.sides > OPEN
         walls.append(rows := outline.sides[is_named])
         place = axes @ x
@@ -166,7 +169,6 @@ def _polar_sheet(film: Film, pane: BodySection, normals: list[Array | None]) -> 
             [[place, -place], np.empty((0, 2)) if outline.is_open else outline.corners]
         )
         reaches.append(1.15 * reach)
-    notes = [NO_ITERATE if x is None else "Its rightmost point is the optimum" for x in normals]
     roster = film.roster(film.subject.views.items, walls)
     is_even = _is_even(next(reach for reach in reaches[::-1] if reach is not None))
     names = [_NAMES] * len(notes)

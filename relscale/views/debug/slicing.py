@@ -117,7 +117,7 @@ class _Cutter:
         self, at: int, glimpse: Glimpse, x: Array, before: Array | None
     ) -> tuple[Array, list[str]]:
         if self.columns:
-            axes = np.zeros((2, len(x)))
+            axes: Array = np.zeros((2, len(x)))
             axes[[0, 1], self.columns] = 1
             return axes, [self.film.subject.name(column) for column in self.columns]
         # A shorter move is mostly rounding error, and would leave the equations.

@@ -3,6 +3,7 @@
 import numpy as np
 
 from relscale.core.arrays import Array
+from relscale.geometry.linear_system import Mask
 from relscale.geometry.rows import largest
 from relscale.kinds.panes import Framework
 from relscale.views.debug.sheet import NO_ITERATE, Film, Sheet
@@ -26,7 +27,7 @@ def structure_sheets(film: Film, pane: Framework) -> list[Sheet]:
         if weights is None or not (areas := np.abs(weights) / lengths).max() > 0:
             notes.append(NO_ITERATE)
             continue
-        visible = np.count_nonzero(areas > 1e-3 * areas.max())
+        visible = int(np.count_nonzero(areas > 1e-3 * areas.max()))
         rows = np.union1d(largest(areas, min(count, visible)), film.wanted(axis))
         drawn.append(rows := rows[rows < len(areas)])
         thinned = f"The {count:,} thickest of {visible:,} bars"
@@ -60,7 +61,7 @@ def structure_sheets(film: Film, pane: Framework) -> list[Sheet]:
     return [Sheet(view, frames, still)]
 
 
-def _sorts(forces: Array | None, count: int) -> list[tuple[Role, str, Array]]:
+def _sorts(forces: Array | None, count: int) -> list[tuple[Role, str, Mask]]:
     if forces is None:
         return [("iterate", "bar", np.ones(count, bool))]
     pulls = forces > 0

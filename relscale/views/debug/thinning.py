@@ -52,6 +52,8 @@ def spread_out(count: int, most: int) -> list[int]:
 
 def affordable(glimpses: Sequence[Glimpse], work: float, keep: frozenset[int]) -> list[Glimpse]:
     """Every frame reads all the rows, so large data gets fewer frames."""
-    most = max(_LEAST_FRAMES, int(_WORK / max(work, 1)))
+    # Whoever zooms into a stretch wants its steps, and will wait for them.
+    budget = _WORK * (4 if glimpses[0].step.k else 1)
+    most = max(_LEAST_FRAMES, int(budget / max(work, 1)))
     places = set(spread_out(len(glimpses), most))
     return [each for at, each in enumerate(glimpses) if at in places or each.step.k in keep]
