@@ -71,7 +71,10 @@ def _bound_faults(problem: Problem, result: Result, proved: Bounds) -> list[str]
     faults = []
     value, worse = (proved.lower, -1) if problem.maximize else (proved.upper, 1)
     loss = 0.0 if result.value == value else worse * (result.value - value)
-    if not -room(value) <= loss <= room(value, _ROUNDING):
+    # A value that parts from its own bound was not made by another machine's rounding.
+    is_own = result.value == (result.lower if problem.maximize else result.upper)
+    unearned = 0.0 if is_own or not (result.is_rigorous and math.isfinite(value)) else noise
+    if not unearned - room(value) <= loss <= room(value, _ROUNDING) - unearned:
         faults.append(f"The value is {value:.16g}, not {result.value:.16g}.")
     if not result.lower <= proved.lower + room(proved.lower):
         faults.append(f"The lower bound proved is {proved.lower:.16g}, not {result.lower:.16g}.")

@@ -114,3 +114,10 @@ def test_a_result_reads_well_in_a_terminal_and_a_notebook():
     assert result.summary()["value"] in result._repr_html_()
     assert ", 1 step in" in repr(replace(result, nit=1))
     assert "<b>" not in result._repr_html_()
+
+
+def test_a_value_may_not_leave_its_bound_even_within_the_noise():
+    problem = rs.MatrixGame([[0, 0.1, -0.3], [-0.1, 0, 0.7], [0.3, -0.7, 0]])
+    result = rs.solve(problem, delta=1e-15)
+    assert rs.verify(problem, result)
+    assert not rs.verify(problem, replace(result, value=result.value + problem.noise / 64))
