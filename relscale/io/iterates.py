@@ -1,5 +1,6 @@
 """A file of iterates: a table with one on each row."""
 
+import codecs
 import io
 import re
 from dataclasses import dataclass
@@ -21,7 +22,7 @@ from relscale.io.wording import folded, quoted
 from relscale.kinds.axes import Naming
 
 _COUNTERS = {"k", "t", "step", "iter", "iteration", "iterate", "epoch"}
-_INFINITY = re.compile(r"(?i)(?<![^\s,;])([+-]?)inf(?:inity)?(?![^\s,;])")
+_INFINITY = re.compile(r'(?i)(?<![^\s,;"])([+-]?)inf(?:inity)?(?![^\s,;"])')
 _EMPTY_ROW = re.compile(r"(?m)^([,;])\1*(?=\r?$)")
 # Stands for infinity in the text. Without a decimal mark, it suits both.
 _HUGE = 1e308
@@ -49,7 +50,9 @@ def read_iterates(file: File) -> Contents:
 
 
 def _is_plain_text(source: Source) -> bool:
-    return source.suffix in ("csv", "tsv", "txt", "dat", "") and b"\0" not in source.head(4096)
+    head = source.head(4096)
+    is_text = b"\0" not in head or head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return is_text and source.suffix in ("csv", "tsv", "txt", "dat", "")
 
 
 def _named(content: bytes, suffix: str) -> io.BytesIO:

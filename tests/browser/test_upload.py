@@ -146,7 +146,7 @@ def test_a_saved_run_in_50_dimensions_is_scrubbed(app, tmp_path):
     assert (app.step, verified_value(app, "limit")) == (20, result.value)
     press(app, "Inspect")
     app.page.get_by_role("slider", name="Recorded step").press("ArrowLeft")
-    expect(app.page.locator(".rs-note")).to_contain_text("Step 59.")
+    expect(app.page.locator(".rs-note")).to_contain_text("Step 19.")
 
 
 def start_an_endless_solve(app):
@@ -154,7 +154,7 @@ def start_an_endless_solve(app):
     choose(app, "Problem", "Line intersection")
     app.page.get_by_role("textbox", name="Direction").fill(",".join("1" * 30))
     app.page.keyboard.press("Enter")
-    choose(app, "Method", "inc")
+    choose(app, "Method", "Raise one weight · inc")
     choose(app, "Accuracy", "1e-08")
     press(app, "Solve")
     expect(app.page.locator(".rs-live")).to_contain_text("Bounds 0.")

@@ -49,6 +49,7 @@ def test_it_takes_the_reading_options_of_solve(audit):
         ("1,2\n3,4\nnan,nan\n", [[1, 2], [3, 4], [np.nan, np.nan]]),
         ("nan,nan\n1,2\n", [[np.nan, np.nan], [1, 2]]),
         ("0,2\n1,4\n2,5\n", [[0, 2], [1, 4], [2, 5]]),
+        ('"1","2"\n"-inf","4"\n', [[1, 2], [-np.inf, 4]]),
         ("1,2\n", [[1, 2]]),
     ],
 )

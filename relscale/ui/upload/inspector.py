@@ -26,7 +26,7 @@ def inspector(workspace: Workspace, outcome: Outcome) -> None:
     plain_text(f"Step {step.k:,}. {caption(outcome.subject, step)}")
     note_list([f.message for f in outcome.landmarks.findings if f.k == step.k])
     if before.k < step.k - 1:
-        plain_text(f"Changes are since step {before.k:,}. Zoom in for the steps between.")
+        st.caption(f"Changes are since step {before.k:,}. Zoom in for the steps between.")
     facts(changed_facts(report, before, step))
     with st.container(horizontal=True):
         search = search_box(f"upload-step-search-{workspace.runs}")

@@ -96,7 +96,7 @@ def _attacher(workspace: Workspace, loaded: Loaded) -> None:
 
     if natural := describe(loaded.problem).natural:
         wanted = natural.wanted(loaded.problem)
-        plain_text(f"A table with one iterate on each row: {wanted}. Or a saved run to compare.")
+        st.caption(f"A table with one iterate on each row: {wanted}. Or a saved run to compare.")
     limit = math.ceil(ServerLimits.from_environment().upload_mb)
     looks: dict[str, Any] = {"max_upload_size": limit, "label_visibility": "collapsed"}
     st.file_uploader("Your iterates", key=key, on_change=receive, **looks)
