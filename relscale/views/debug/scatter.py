@@ -128,7 +128,8 @@ class _Cast:
             frames.append([*shapes, *map(chosen_point, chosen)])
             notes.append(each.dots.note or self._hint(each, is_ordered=is_ordered))
         names = (f"{self.plural} in order" if is_ordered else pane.across, pane.up)
-        readings = ("" if is_ordered else pane.across, pane.up)
+        is_data = pane.is_any_column and self.film.look.across is not None
+        readings = ("" if is_ordered or is_data else pane.across, pane.up)
         roster = self.film.roster(self.axis, [each.rows for each in kept if each], readings)
         title = (is_ordered and pane.order_title) or pane.title
         view = following(title, reaches, notes, [names] * len(kept), roster)
