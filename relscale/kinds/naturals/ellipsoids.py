@@ -167,8 +167,10 @@ def _rank_of(problem: InscribedEllipsoid) -> int:
 def _centered(problem: InscribedEllipsoid, shares: Array) -> Appraisal:
     """Dikin's ellipsoid at the weighted analytic centre, sized to touch the nearest side."""
     sides, center = as_rows(problem.A), problem.halfspaces.interior.point
+    if center is None:
+        return worthless(problem)
     used = shares > 0
-    for _ in range(_MOST_NEWTON_STEPS if center is not None else 0):
+    for _ in range(_MOST_NEWTON_STEPS):
         slacks = problem.b - sides.dot(center)
         if not slacks[used].min() > 0:
             break
