@@ -37,6 +37,7 @@ MODULES = {
 NAMES = {
     "io.contents.Labels": "core.labels.Labels",
     "io.formats.points.read_xyz": "io.formats.xyz.read_xyz",
+    "io.observations.design": "io.experiments.design",
     "io.observations.fit": "io.regression.fit",
     "io.wording.counted": "core.wording.counted",
     "views.debug.subject.FitRows": "kinds.families.fits.FitRows",

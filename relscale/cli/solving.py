@@ -60,6 +60,14 @@ def solve(
     ] = None,
     minimize: Annotated[bool | None, Option("--minimize", help="Likewise.")] = None,
     criterion: Annotated[Text, Option(metavar="D|A|I|c", help="Of a design.")] = None,
+    model: Annotated[
+        Text, Option(metavar="NAME", help="A design's terms: linear, quadratic, scheffe-cubic, ...")
+    ] = None,
+    runs: Annotated[int | None, Option(help="Print a design's run sheet of this many.")] = None,
+    made: Annotated[
+        Text, Option(metavar="COLUMN", help="Counts the runs that each candidate has had.")
+    ] = None,
+    repeats: Annotated[bool | None, Option(help="Whether a sheet may repeat a candidate.")] = None,
     radius: Annotated[float | None, Option(help="Of every ball.")] = None,
     target: Annotated[
         Text, Option(metavar="NUMBER", help="A subset's sum, an including radius, or c·x.")
@@ -167,6 +175,6 @@ def _keyword(text: str) -> tuple[str, Any]:
 def _portable(options: Options) -> dict[str, Any]:
     """A vector's file by its full path, so that `verify` finds it from any folder."""
     given = options.given()
-    vectors = "vector", "cost", "weights"
+    vectors = "vector", "cost", "weights", "made"
     files = {name: given[name] for name in vectors if os.path.isfile(given.get(name, ""))}
     return given | {name: os.path.abspath(path) for name, path in files.items()}

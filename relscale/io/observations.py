@@ -58,25 +58,6 @@ def sublinear(selection: Selection) -> Arguments:
     return {"A": coordinates(selection), "C": equations, "e": side, **options.given("norm")}
 
 
-def design(selection: Selection) -> Arguments:
-    options = selection.options
-    criterion = options.criterion or ("D" if options.vector is None else "c")
-    criterion = {"d": "D", "a": "A", "i": "I", "C": "c"}.get(criterion, criterion)
-    c = None
-    if criterion == "c":
-        c = needed(selection, ("c",), "the combination c to estimate", arrays_only=True)
-    elif options.vector is not None:
-        raise InputError(f"--vector is for --criterion c, not {quoted(criterion)}.")
-    candidates = coordinates(selection)
-    if options.intercept:
-        ones = np.ones((candidates.shape[0], 1))
-        is_dense = isinstance(candidates, np.ndarray)
-        candidates = (np.hstack if is_dense else sparse.hstack)([ones, candidates])
-        columns = ("intercept", *selection.labels.columns)
-        selection.labels = replace(selection.labels, columns=columns)
-    return {"F": candidates, "criterion": criterion, "c": c}
-
-
 def game(selection: Selection) -> Arguments:
     """Payoffs for two players, such as (3,0), would pass for numbers with a decimal comma."""
     payoff = selection.whole_matrix()

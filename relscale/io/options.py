@@ -45,6 +45,10 @@ class Options:
     weights: "Vector | None" = None
     quantile: float | None = None
     ignore: str | Sequence[str] | None = None
+    model: str | None = None
+    runs: int | None = None
+    made: "Vector | None" = None
+    repeats: bool | None = None
 
     @property
     def ignored(self) -> set[str]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import ClassVar, TypeAlias
 
 from relscale.core.arrays import Array, Matrix
-from relscale.io import constraint_rows, constraints, demand, observations, regression
+from relscale.io import constraint_rows, constraints, demand, experiments, observations, regression
 from relscale.io.contents import Table
 from relscale.io.formats.programs import PROGRAM_PARTS, leaf, refuse_unread
 from relscale.io.observations import RADII, RESPONSES, Arguments
@@ -39,7 +39,7 @@ class Reader(Selection):
     min_l1: ClassVar[Form] = observations.min_l1
     sublinear: ClassVar[Form] = observations.sublinear
     fit: ClassVar[Form] = regression.fit
-    design: ClassVar[Form] = observations.design
+    design: ClassVar[Form] = experiments.design
     game: ClassVar[Form] = observations.game
     farthest: ClassVar[Form] = observations.farthest
     inclusion: ClassVar[Form] = observations.inclusion

@@ -1,7 +1,6 @@
 """The values behind a model's terms: numbers, dates, factors, and a formula's calls on them."""
 
 import ast
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
@@ -10,6 +9,7 @@ import numpy as np
 
 from relscale.core.arrays import Array, Indices
 from relscale.core.errors import InputError
+from relscale.core.wording import natural_order
 from relscale.io.dates import ORIGIN, days_of
 from relscale.io.formula import Atom
 from relscale.io.limits import check_expansion, check_shape
@@ -128,7 +128,7 @@ class Variables:
 
     def _coded(self, name: str, column: int, words: Sequence[str]) -> list[float]:
         if (codes := days_of(name, words)) is None:
-            self._levels[column] = sorted(set(words) - _MISSING, key=_natural)
+            self._levels[column] = sorted(set(words) - _MISSING, key=natural_order)
             codes = {level: code for code, level in enumerate(self._levels[column])}
         else:
             self._dates[column] = {day: word for word, day in codes.items()}
@@ -170,11 +170,6 @@ class Variables:
                 "Change the formula, or remove the row."
             )
         return values
-
-
-def _natural(word: str) -> tuple[str, str]:
-    """Whatever the case, and with site 2 before site 10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(30), word.casefold()), word
 
 
 def _poly(atom: Atom, x: Array, given: dict[str, ast.expr]) -> Array:

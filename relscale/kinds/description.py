@@ -78,6 +78,8 @@ class Description(Generic[P]):
 
     tables: Callable[[P, Result, Naming], Tables]
     """What the user came for, most wanted first. The result may lack any of its parts."""
+    handouts: Callable[[P, Result, Naming], Tables] = field(default=lambda *_: iter(()))
+    """Tables that the user takes away. They come first, are printed whole, and are in the JSON."""
     reason: Callable[[Result], str]
     """One sentence that says why the bound holds."""
     facts: Callable[[Result], Facts] = field(default=lambda result: {})

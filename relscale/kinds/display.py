@@ -16,7 +16,9 @@ def as_text(report: Report, rest: str, *, with_certificate: bool = False) -> str
     """`rest` says where to find the rows that are left out. The certificate is given whole."""
     blocks = [[f"{name:>7}  {text}" for name, text in _summary(report).items()]]
     blocks.append([f"{name}: {text}" for name, text in report.facts.items()])
-    blocks += [_lines(table, _MOST_ROWS, _MOST_COLUMNS, rest) for table in report.tables]
+    for table in report.tables:
+        most, widest = (None, None) if table.is_handout else (_MOST_ROWS, _MOST_COLUMNS)
+        blocks.append(_lines(table, most, widest, rest))
     blocks.append([report.reason] * bool(report.reason))
     if with_certificate:
         blocks.append([f"certificate {n}: {text}" for n, text in report.certificate_facts.items()])

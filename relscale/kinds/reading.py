@@ -30,6 +30,8 @@ class Option:
     """Another option, and the only value of it with which this one applies."""
     is_alias: bool = False
     """Whether it is only another name for one of the others."""
+    unless: tuple[str, ...] = ()
+    """Earlier options, each of which settles this one if it is set."""
 
 
 def vector(label: str, name: str = "vector", **more: Any) -> Option:

@@ -84,7 +84,16 @@ class Report:
                 lambda kind: [t.identified() for t in kind.tables(*arguments)], tables
             )
         tables = self.solution_tables if tables is None else tables
-        return [replace(table, precision=self.precision) for table in tables]
+        return [replace(table, precision=self.precision) for table in (*self.handouts, *tables)]
+
+    @property
+    def handouts(self) -> list[AnswerTable]:
+        """The first of `tables`, which the user takes away whole."""
+        if self.naming.problem is None:
+            return []
+        arguments = self.naming.problem, self.result, self.naming
+        found: list[AnswerTable] = self.attempt(lambda kind: list(kind.handouts(*arguments)), [])
+        return [replace(table.identified(), is_handout=True) for table in found]
 
     @property
     def solution_parts(self) -> list[Part]:

@@ -50,6 +50,8 @@ class AnswerTable:
     note: str = ""
     precision: int = DATA_DIGITS
     """The significant digits that are worth showing. The report sets it from the bounds."""
+    is_handout: bool = False
+    """Whether it is of no use in part, so that a terminal prints it all."""
 
     @property
     def size(self) -> int:
@@ -83,6 +85,13 @@ class AnswerTable:
             [label, *(column.text(row, self.precision) for column in self.columns[:widest])]
             for row, label in enumerate(self.labels(most))
         ]
+
+    def records(self) -> list[dict[str, Any]]:
+        """Each row by its headings, in plain numbers and words."""
+        header = [f"{name} (data)" if name == self.axis.name else name for name in self.header]
+        columns = (np.asarray(column.values).tolist() for column in self.columns)
+        rows = zip(self.labels(), *columns, strict=True)
+        return [dict(zip((self.axis.name, *header), row, strict=True)) for row in rows]
 
     def frame(self, most: int | None = None) -> "DataFrame":
         """With every digit."""

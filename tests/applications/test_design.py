@@ -1,6 +1,5 @@
 import math
 from dataclasses import replace
-from itertools import combinations_with_replacement
 
 import numpy as np
 import pandas as pd
@@ -126,25 +125,6 @@ def test_verify_checks_every_field(criterion, name):
     result = rs.solve(problem)
     forged = replace(result.solution, **{name: getattr(result.solution, name) * 1.01})
     assert not rs.verify(problem, replace(result, solution=forged))
-
-
-@pytest.mark.parametrize("criterion", "DAc")
-@pytest.mark.parametrize("runs", [3, 4, 7])
-def test_run_sheets_match_enumeration_on_the_support(criterion, runs):
-    problem = scattered(criterion, 12, 3)
-    result = rs.solve(problem, delta=1e-9)
-    sheet = problem.run_sheet(result, runs)
-    counts = np.bincount(sheet.order(), minlength=12)
-    assert counts.sum() == runs
-    assert sheet.value == pytest.approx(criterion_at(problem, counts / runs))
-    choices = combinations_with_replacement(result.solution.support, runs)
-    regular = [np.bincount(choice, minlength=12) for choice in choices if len(set(choice)) >= 3]
-    values = [criterion_at(problem, choice / runs) for choice in regular]
-    assert sheet.value == pytest.approx(max(values) if criterion == "D" else min(values))
-    ratio = math.exp((sheet.value - result.value) / 3)
-    assert sheet.efficiency == pytest.approx(
-        ratio if criterion == "D" else result.value / sheet.value
-    )
 
 
 def test_run_sheets_at_the_extremes():

@@ -64,7 +64,7 @@ def test_a_crossed_outline_and_overlapping_holes_are_drawn():
 @pytest.mark.parametrize("dim", [2, 3])
 @pytest.mark.parametrize("model", ["polynomial", "linear", "interaction", "quadratic", "vectors"])
 def test_the_variance_function_ends_at_its_bound_for_every_choice(dim, model):
-    for criterion, candidates in product("DAc", ["grid", "drawn"]):
+    for criterion, candidates in product("DAIc", ["grid", "drawn"]):
         choices = {"model": model, "criterion": criterion, "candidates": candidates}
         scene = default_scene("design", dim).with_settings(**choices, method="auto", delta=1e-4)
         outcome = solve_scene(DESIGN, scene)
@@ -85,6 +85,15 @@ def test_the_run_sheet_lists_each_run():
     run, exported = files(DESIGN, few := scene.with_settings(runs=5))
     assert not exported
     assert "at least 6 runs" in DESIGN.answer(few, run)["Runs"]
+
+
+def test_the_page_s_sheet_predicts_from_the_centre_and_can_forbid_repeats():
+    scene = examples("design")["prediction"].scene
+    for repeats in True, False:
+        text = files(DESIGN, scene.with_settings(repeats=repeats))[1]["runs.csv"]
+        counts = pd.read_csv(io.StringIO(text)).value_counts(["x", "y"])
+        assert counts.sum() == 12
+        assert counts[0, 0] > counts.drop((0, 0)).max() if repeats else counts.max() == 1
 
 
 @pytest.mark.parametrize(

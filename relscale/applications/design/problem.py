@@ -13,16 +13,18 @@ ill-conditioned that float64 cannot hold a good Z, the check also makes one from
 """
 
 import math
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from relscale.applications.design import bounds
 from relscale.applications.design.a_optimal import InverseTrace
 from relscale.applications.design.deficiency import is_deficient, is_unseen
-from relscale.applications.design.run_sheet import RunSheet, whole_runs
+from relscale.applications.design.run_sheet import RESTARTS, RunPlan, RunSheet, planned_runs
 from relscale.applications.solutions import require_same_fields, support_of
 from relscale.core.arrays import (
     EPS,
@@ -31,6 +33,7 @@ from relscale.core.arrays import (
     Matrix,
     as_choice,
     as_count,
+    as_flag,
     as_matrix,
     as_vector,
     claimed_vector,
@@ -55,6 +58,7 @@ from relscale.rounding.view import Cloud, View
 CRITERIA = ("D", "A", "I", "c")
 # What another machine's order of summation may change in M, and in a proved efficiency.
 _SUMMATION, _ROUNDING = 1e-12, 1e-9
+_MOST_LISTED_RUNS = 100_000
 _UNPROVED = "Rounding errors may be all that makes the candidates look dependent."
 
 
@@ -71,6 +75,8 @@ class DesignSolution:
     """For c: the best estimate of c'theta is the sum of v_i times the mean response at f_i."""
     certificate_tail: Array | None = None
     """For c, on ill-conditioned candidates: what rounding took from the certificate."""
+    sheet: RunSheet | None = None
+    """Whole runs, if the problem has `runs`."""
 
 
 class _Elfving(Energy):
@@ -83,18 +89,23 @@ class OptimalDesign(Problem):
 
     `value` is the greatest ln det M (D), the least trace M^-1 (A), the least mean of f' M^-1 f
     over the candidates (I), or the least c' M^- c (c). `x` is the weights, and the certificate is
-    the module's Z.
+    the module's Z. With `runs`, the solution also has the `run_sheet` of these three keywords.
     """
 
     F: Matrix
     criterion: str = "D"
     c: Array | None = None
+    _: KW_ONLY
+    runs: int | None = None
+    made: Indices | None = None
+    repeats: bool = True
 
     def __post_init__(self) -> None:
         self._store(
             F=as_matrix("F", self.F, in_blocks=True),
             criterion=as_choice("criterion", self.criterion, CRITERIA),
         )
+        self._store_plan()
         if self.criterion != "c":
             if self.c is not None:
                 raise InputError(
@@ -107,6 +118,21 @@ class OptimalDesign(Problem):
         self._store(c=(c := as_vector("c", self.c, n, f"F has {n} columns")))
         if not c.any():
             raise InputError("c is zero, so there is nothing to estimate.")
+
+    def _store_plan(self) -> None:
+        if self.runs is None:
+            if self.made is not None or not as_flag("repeats", self.repeats):
+                raise InputError("made and repeats describe a run sheet, so set runs too.")
+            return
+        (m, n), has_made = self.F.shape, self.made is not None
+        plan = RunPlan.of(m, self.runs, self.made, self.repeats)
+        if plan.runs > _MOST_LISTED_RUNS:
+            raise InputError(
+                f"A result lists at most {_MOST_LISTED_RUNS:,} runs, not {plan.runs:,}."
+            )
+        if self.criterion != "c" and plan.runs < n:
+            raise InputError(f"The {n} parameters need at least {n} runs, not {plan.runs}.")
+        self._store(runs=plan.runs, made=plan.made if has_made else None, repeats=plan.repeats)
 
     @property
     def maximize(self) -> bool:
@@ -198,23 +224,76 @@ class OptimalDesign(Problem):
         loss = max(bound - value, 0.0) / self.F.shape[1]
         return below(math.exp(-loss), 8 + 2 * loss) if loss < math.inf else 0.0
 
-    def run_sheet(self, result: Result, runs: int) -> RunSheet:
-        """Round the weights of this problem's `result` to whole runs."""
-        runs = as_count("runs", runs, least=1)
+    def run_sheet(
+        self,
+        result: Result,
+        runs: int,
+        *,
+        made: ArrayLike | Mapping[int, int] | None = None,
+        repeats: bool = True,
+        restarts: int = RESTARTS,
+        seed: int = 0,
+    ) -> RunSheet:
+        """Whole runs, found by exchanges that start from the weights of this problem's `result`.
+
+        `made` counts the runs that each candidate has had already. They are kept, and are among
+        the `runs`. Without `repeats`, no new run is of a candidate that has another.
+        """
+        plan = RunPlan.of(self.F.shape[0], runs, made, repeats)
         if result.x is None or len(result.x) != self.F.shape[0]:
             raise InputError("The result holds no weights for these candidates.")
-        wanted = None if self.maximize else self.wanted
-        rows, counts, _ = whole_runs(self.local_rows, result.x, runs, wanted)
-        weights = np.zeros(len(result.x))
-        weights[rows] = counts / runs
         tail = result.solution and result.solution.certificate_tail
         try:
-            estimator = None if self.c is None else self._estimator(weights, self.c)
-            value = self._value(weights, estimator, is_rigorous=False)
             bound = self._bound(result.certificate, result.x, tail)
         except CertificateError as error:
             raise InputError(f"No efficiency can be proved for these runs. {error}") from error
-        return RunSheet(rows, counts, value, self.efficiency(value, bound))
+        search = as_count("restarts", restarts), as_count("seed", seed)
+        return self._best_sheet(result.x, bound, plan, *search)
+
+    def _best_sheet(
+        self, weights: Array, bound: float, plan: RunPlan, restarts: int = RESTARTS, seed: int = 0
+    ) -> RunSheet:
+        wanted = None if self.maximize else self.wanted
+        for rows, counts in planned_runs(self.local_rows, weights, plan, wanted, restarts, seed):
+            with suppress(CertificateError):
+                made = plan.made[rows] if plan.made.any() else None
+                return RunSheet(rows, counts, *self._worth(rows, counts, bound), made)
+        raise InputError("No efficiency can be proved for these runs: they are nearly singular.")
+
+    def _worth(self, rows: Indices, counts: Indices, bound: float) -> tuple[float, float]:
+        """The value and efficiency of whole runs. If they are optimal, they prove it themselves."""
+        weights = np.zeros(self.F.shape[0])
+        weights[rows] = counts / counts.sum()
+        estimator = None if self.c is None else self._estimator(weights, self.c)
+        value, proved = self._value(weights, estimator, is_rigorous=False), [bound]
+        if self.c is None:
+            own = self.frame.functional(self.merit.transform(self._moment(weights)))
+            with suppress(CertificateError):
+                proved.append(self._bound(own, weights))
+        return value, max(self.efficiency(value, each) for each in proved)
+
+    def _check_sheet(self, sheet: RunSheet, bound: float) -> None:
+        m, rows = self.F.shape[0], np.asarray(sheet.rows)
+        is_listed = rows.dtype.kind == "i" and np.array_equal(rows, np.unique(rows.clip(0, m - 1)))
+        require(is_listed and rows.size > 0, "The run sheet does not list candidates.")
+        counts = np.zeros(m, dtype=np.intp)
+        counts[rows] = claimed_vector("sheet.counts", sheet.counts, len(rows)).clip(1, 2**40)
+        require(np.array_equal(counts[rows], sheet.counts), "The sheet's runs are not whole.")
+        if (plan := self._plan) is not None:
+            made = np.zeros(len(rows)) if sheet.made is None else sheet.made
+            is_kept = plan.allows(counts) and np.array_equal(made, plan.made[rows])
+            require(is_kept, "The run sheet does not have the runs that were asked for.")
+        value, efficiency = self._worth(rows, counts[rows], bound)
+        is_close = abs(sheet.value - value) <= _ROUNDING * (abs(value) + self.maximize)
+        require(is_close, "sheet.value does not follow from its runs.")
+        is_proved = sheet.efficiency <= min(efficiency * (1 + _SUMMATION), 1.0)
+        require(is_proved, "sheet.efficiency is more than is proved.")
+
+    @property
+    def _plan(self) -> RunPlan | None:
+        if self.runs is None:
+            return None
+        return RunPlan.of(self.F.shape[0], self.runs, self.made, self.repeats)
 
     def conclude(self, primal: Array | Response | None, dual: Array | None) -> Answer:
         note = "" if self.c is None else dropped_note(self, self.frame.dropped)
@@ -230,7 +309,13 @@ class OptimalDesign(Problem):
             if isinstance(primal, Response)
             else (primal, None)
         )
-        solution, _, _ = self._solution(Answer(weights, certificate=certificate), estimator, tail)
+        answer = Answer(weights, certificate=certificate)
+        solution, _, bound = self._solution(answer, estimator, tail)
+        if (plan := self._plan) is not None:
+            try:
+                solution = replace(solution, sheet=self._best_sheet(weights, bound, plan))
+            except InputError as error:
+                note = f"{note} There is no run sheet. {error}".strip()
         return Answer(weights, solution, certificate, note)
 
     def check(self, answer: Answer) -> Bounds:
@@ -253,7 +338,9 @@ class OptimalDesign(Problem):
                 # On ill-conditioned data, the first release may have proved less.
                 "efficiency": _ROUNDING if answer.is_rigorous else 1.0,
             }
-            require_same_fields(claimed, solution, rooms)
+            require_same_fields(claimed, replace(solution, sheet=claimed.sheet), rooms)
+            if claimed.sheet is not None:
+                self._check_sheet(claimed.sheet, bound)
         return Bounds(value, bound) if self.maximize else Bounds(bound, value)
 
     @property

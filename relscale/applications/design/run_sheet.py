@@ -1,24 +1,21 @@
-"""From weights to whole runs: round them, then exchange single runs while that helps (Fedorov).
+"""From weights to whole runs: what is asked for, the rounding, and the candidates to search."""
 
-`wanted` holds, as rows, the combinations of parameters whose variances are summed: all of them for
-A, and one for c. It is None for D.
-"""
-
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg
 
-from relscale.core.arrays import Array, Indices, as_count
+from relscale.applications.design.exchange import Pool, good_sheets
+from relscale.core.arrays import Array, Indices, as_count, as_flag, as_vector
 from relscale.core.errors import InputError
-from relscale.geometry.moment import Moment, factorize
-from relscale.geometry.rows import DenseRows, Rows, largest
+from relscale.core.wording import counted
+from relscale.geometry.rows import Rows, largest
 
+RESTARTS = 200
 _MOST_RUNS = 10**9
-_LARGEST_POOL = 1500
-_MOST_EXCHANGES = 500
-_LIGHT = 1e-3
-_ROUNDING = 1e-9
+_POOL_ENTRIES, _HEAVIEST = 300_000, 1500
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,106 +28,141 @@ class RunSheet:
     """The criterion, for the weights counts / runs."""
     efficiency: float
     """Proved, against the best weights. The best whole runs may not reach 1 either."""
+    made: Indices | None = None
+    """How many of each count were made already, if any were."""
 
     def order(self, seed: int = 0) -> Indices:
-        """The candidate of every run, in random order."""
+        """The candidate of every run: those made already, then the others in random order."""
         rng = np.random.default_rng(as_count("seed", seed))
-        return rng.permutation(np.repeat(self.rows, self.counts))
+        made = 0 * self.counts if self.made is None else self.made
+        new = rng.permutation(np.repeat(self.rows, self.counts - made))
+        return np.concatenate([np.repeat(self.rows, made), new])
+
+
+@dataclass(frozen=True, eq=False)
+class RunPlan:
+    """What a sheet must keep to. `runs` includes those that each candidate has `made`."""
+
+    runs: int
+    made: Indices
+    repeats: bool
+
+    @classmethod
+    def of(cls, size: int, runs: object, made: object, repeats: object) -> "RunPlan":
+        """Validated, for `size` candidates."""
+        total = as_count("runs", runs, least=1)
+        if total > _MOST_RUNS:
+            raise InputError(f"runs must be at most {_MOST_RUNS:,}, not {total:,}.")
+        plan = cls(total, _made(made, size), as_flag("repeats", repeats))
+        if plan.free < 0:
+            raise InputError(
+                f"runs is {total:,}, but it includes the {plan.made.sum():,} that are made already."
+            )
+        if not plan.repeats and total > plan.most.sum():
+            raise InputError(
+                f"Without repeats, these candidates allow at most {plan.most.sum():,} runs, "
+                f"not {total:,}."
+            )
+        return plan
+
+    @property
+    def free(self) -> int:
+        return self.runs - int(self.made.sum())
+
+    @property
+    def most(self) -> Indices:
+        return np.maximum(self.made, self.runs if self.repeats else 1)
+
+    def allows(self, counts: Indices) -> bool:
+        is_within = (self.made <= counts) & (counts <= self.most)
+        return bool(is_within.all() and counts.sum() == self.runs)
+
+
+def _made(made: object, size: int) -> Indices:
+    counts = np.zeros(size)
+    if isinstance(made, Mapping):
+        for key, count in made.items():
+            if (row := as_count("A candidate in made", key)) >= size:
+                raise InputError(f"made names candidate {row}, but the last is {size - 1}.")
+            counts[row] = as_count("A count in made", count)
+    elif made is not None:
+        counts = as_vector("made", made, size, f"it counts the runs of {size:,} candidates")
+    if (bad := counts[(counts < 0) | (counts % 1 != 0) | (counts > _MOST_RUNS)]).size:
+        raise InputError(f"made counts the runs of each candidate, so it cannot hold {bad[0]:g}.")
+    return counts.astype(np.intp)
 
 
 def whole_runs(
     rows: Rows, weights: Array, runs: int, wanted: Array | None
 ) -> tuple[Indices, Indices, float]:
     """For whitened rows: the candidates to run, how often, and the criterion there."""
-    if runs > _MOST_RUNS:
-        raise InputError(f"runs must be at most {_MOST_RUNS:,}, not {runs:,}.")
-    needed = _needed(rows, weights, wanted)
-    if runs < len(needed):
-        raise InputError(f"This design needs at least {len(needed)} runs, not {runs}.")
-    heaviest = largest(weights, _LARGEST_POOL)
-    pool = np.union1d(needed, heaviest[weights[heaviest] > _LIGHT * weights.max()])
-    rank = len(_independent(rows.take(pool), weights[pool])[0])
-    # For c, fewer candidates than the weights use may do better with whole runs.
-    pools = [pool] * (rank <= runs) + [np.sort(needed)] * (rank > len(needed))
-    sheets = [_on_pool(rows, some, weights, runs, wanted) for some in pools]
-    return min(sheets, key=lambda sheet: sheet[2])
+    plan = RunPlan.of(len(weights), runs, None, True)
+    chosen, counts = planned_runs(rows, weights, plan, wanted, RESTARTS, 0)[0]
+    loss = Pool(rows.take(chosen), counts, counts, wanted).loss(counts)
+    return chosen, counts, -rows.shape[1] * loss if wanted is None else math.exp(loss)
 
 
-def _on_pool(
-    rows: Rows, pool: Indices, weights: Array, runs: int, wanted: Array | None
-) -> tuple[Indices, Indices, float]:
-    # A singular design is regular within the span of its candidates.
-    base, span = _independent(rows.take(pool), weights[pool])
-    block = DenseRows(rows.take(pool) @ span)
-    wanted = None if wanted is None else wanted @ span
-    counts = _exchanged(block, _apportioned(weights[pool], runs, base), wanted)
-    moment = factorize(block, counts.astype(float))
-    value = moment.log_det if wanted is None else float(np.square(wanted @ moment.root).sum())
-    return pool[counts > 0], counts[counts > 0], value
+def planned_runs(
+    rows: Rows, weights: Array, plan: RunPlan, wanted: Array | None, restarts: int, seed: int
+) -> list[tuple[Indices, Indices]]:
+    """For whitened rows: sheets as candidates and counts, the best first. `wanted` is `Pool`'s."""
+    if wanted is None or len(wanted) > 1:
+        _require_enough(rows, plan)
+    rng = np.random.default_rng(seed)
+    chosen = _searched(rows, weights, plan, rng)
+    pool = Pool(rows.take(chosen), plan.made[chosen], plan.most[chosen], wanted)
+    start = _apportioned(pool, weights[chosen], plan)
+    if not (sheets := good_sheets(pool, start, weights[chosen], restarts, rng)):
+        raise InputError(
+            f"No sheet of {counted(plan.runs, 'run')} was found that can estimate what is wanted. "
+            f"Allow more: {plan.made.sum() + rows.shape[1]:,} are enough."
+        )
+    return [(chosen[counts > 0], counts[counts > 0]) for counts in sheets]
 
 
-def _independent(vectors: Array, weights: Array) -> tuple[Indices, Array]:
-    """Independent vectors, the most telling first, and an orthonormal basis in the same order."""
-    # A floor keeps a light vector above the rounding error of the heavy ones.
-    emphasis = np.sqrt(np.maximum(weights / weights.max(), 1e-6))
-    basis, triangle, order = linalg.qr(vectors.T * emphasis, mode="economic", pivoting=True)
+def _require_enough(rows: Rows, plan: RunPlan) -> None:
+    made, done = np.flatnonzero(plan.made), plan.runs - plan.free
+    missing = rows.shape[1] - (len(_independent(rows.take(made))) if done else 0)
+    if plan.free < missing:
+        included = f", with the {done:,} made already" * bool(done)
+        raise InputError(
+            f"This design needs at least {done + missing} runs{included}, not {plan.runs}."
+        )
+
+
+def _searched(rows: Rows, weights: Array, plan: RunPlan, rng: np.random.Generator) -> Indices:
+    """All the candidates. Of very many: the heaviest, those that tell most, and a sample."""
+    m, n = rows.shape
+    size = max(_POOL_ENTRIES // n, 10 * n, 0 if plan.repeats else 2 * plan.runs)
+    if m <= max(size, _HEAVIEST):
+        return np.arange(m)
+    heaviest = largest(weights, max(_HEAVIEST, 10 * n))
+    root = np.linalg.inv(np.linalg.cholesky(rows.gram(weights) + 1e-6 * np.eye(n))).T
+    telling = largest(rows.squared_norms(root), size // 2)
+    sample = rng.choice(m, size // 2, replace=False)
+    parts = heaviest[weights[heaviest] > 0], telling, sample, np.flatnonzero(plan.made)
+    return np.unique(np.concatenate(parts))
+
+
+def _independent(vectors: Array) -> Indices:
+    """The longest first."""
+    triangle, order = linalg.qr(vectors.T, mode="r", pivoting=True)
     sizes = np.abs(np.diag(triangle))
-    rank = np.count_nonzero(sizes > 1e-12 * sizes[0])
-    return order[:rank].astype(np.intp), basis[:, :rank]
+    return np.asarray(order[: np.count_nonzero(sizes > 1e-12 * sizes[0])], dtype=np.intp)
 
 
-def _needed(rows: Rows, weights: Array, wanted: Array | None) -> Indices:
-    """A few of the weighted candidates that can estimate all that is wanted."""
-    support = np.flatnonzero(weights)
-    heaviest = support[largest(weights[support], max(_LARGEST_POOL, 10 * rows.shape[1]))]
-    is_single = wanted is not None and len(wanted) == 1
-    goal = wanted if wanted is not None and is_single else np.eye(rows.shape[1])
-    for pool in heaviest, support:
-        chosen, basis = _independent(rows.take(pool), weights[pool])
-        parts, tolerance = goal @ basis, _ROUNDING * np.linalg.norm(goal)
-        if np.linalg.norm(goal - parts @ basis.T) <= tolerance:
-            last = np.flatnonzero(np.abs(parts).max(axis=0) > tolerance)[-1]
-            return pool[chosen[: last + 1]]
-    raise InputError("These weights are too near a singular design to round; lower delta.")
-
-
-def _apportioned(weights: Array, runs: int, base: Indices) -> Indices:
-    """By largest remainders, once each candidate of `base` has a run."""
-    counts = np.zeros(len(weights), dtype=np.intp)
-    counts[base] = 1
-    if spare := runs - len(base):
-        claims = np.maximum(runs * weights / weights.sum() - counts, 0)
+def _apportioned(pool: Pool, weights: Array, plan: RunPlan) -> Indices:
+    """By largest remainders, once a basis of the weighted candidates has a run each."""
+    counts, support = pool.least.copy(), np.flatnonzero(weights)
+    # A floor keeps a light vector above the rounding error of the heavy ones.
+    emphasis = np.sqrt(np.maximum(weights[support] / weights.max(), 1e-6))
+    base = support[_independent(pool.vectors[support] * emphasis[:, None])]
+    counts[base[counts[base] == 0][: plan.free]] = 1
+    if spare := plan.runs - counts.sum():
+        claims = np.maximum(plan.runs * weights / weights.sum() - counts, 0)
         quotas = claims * (spare / claims.sum())
-        counts += quotas.astype(np.intp)
-        counts[np.argsort(-(quotas % 1), kind="stable")[: runs - counts.sum()]] += 1
+        if plan.repeats:
+            counts += quotas.astype(np.intp)
+        priorities = quotas % 1 if plan.repeats else np.where(counts, -1, quotas)
+        counts[np.argsort(-priorities, kind="stable")[: plan.runs - counts.sum()]] += 1
     return counts
-
-
-def _exchanged(block: DenseRows, counts: Indices, wanted: Array | None) -> Indices:
-    for _ in range(_MOST_EXCHANGES):
-        used = np.flatnonzero(counts)
-        moment = factorize(block, counts.astype(float))
-        gains = _gains(block.data / np.sqrt(counts.sum()), moment, used, wanted)
-        source, target = np.unravel_index(gains.argmax(), gains.shape)
-        if gains[source, target] <= _ROUNDING:
-            break
-        counts[used[source]] -= 1
-        counts[target] += 1
-    return counts
-
-
-def _gains(vectors: Array, moment: Moment, used: Indices, wanted: Array | None) -> Array:
-    """The relative gain from moving one run, from each used candidate to each candidate."""
-    images = vectors @ moment.root
-    leverages, cross = np.square(images).sum(axis=1), images[used] @ images.T
-    kept, gained = 1 - leverages[used, None], 1 + leverages
-    determinants: Array = kept * gained + cross**2
-    if wanted is None:
-        return determinants - 1
-    spread = wanted @ moment.root
-    gradients = images @ spread.T / np.linalg.norm(spread)
-    scores = np.square(gradients).sum(axis=1)
-    change = (
-        kept * scores - gained * scores[used, None] + 2 * cross * (gradients[used] @ gradients.T)
-    )
-    return np.where(determinants > 1e-6, change / np.maximum(determinants, 1e-6), -np.inf)

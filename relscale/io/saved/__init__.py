@@ -162,6 +162,7 @@ def _document(
         "solution": encode(result.solution, archive),
         "certificate": encode(result.certificate, archive),
     }
+    document |= {table.title.replace(" ", "_"): table.records() for table in run.report.handouts}
     if run.source:
         document["source"] = dict(run.source)
     if with_data:

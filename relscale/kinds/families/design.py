@@ -5,16 +5,17 @@ import math
 import numpy as np
 
 from relscale.applications.design import methods
-from relscale.applications.design.candidates import Candidates
+from relscale.applications.design.candidates import NAMED_MODELS, Candidates
 from relscale.applications.design.problem import CRITERIA, OptimalDesign
 from relscale.applications.design.steps import DesignIterate
 from relscale.core.arrays import Indices
 from relscale.core.labels import Labels
 from relscale.core.result import Result
 from relscale.core.status import Status
+from relscale.core.wording import counted
 from relscale.geometry.rows import as_rows
 from relscale.kinds import samples
-from relscale.kinds.axes import Naming, columns, first_frame, numbered, places_in, rows
+from relscale.kinds.axes import ENTRIES, Naming, columns, first_frame, numbered, places_in, rows
 from relscale.kinds.description import Description, Facts, Iterate, Reasons, Tables
 from relscale.kinds.families.lines import line_iterate
 from relscale.kinds.naturals.weights import design_weights
@@ -36,9 +37,7 @@ _VALUE_NAMES = {
 
 def _labels(problem: OptimalDesign) -> Labels:
     given = problem.given("F")
-    if isinstance(given, Candidates):
-        return Labels(given.terms, settings=dict(zip(given.factors, given.settings.T, strict=True)))
-    return first_frame(problem, "F")
+    return given.labels if isinstance(given, Candidates) else first_frame(problem, "F")
 
 
 def _settings(problem: OptimalDesign, chosen: Indices, naming: Naming) -> list[Column]:
@@ -59,8 +58,29 @@ def _tables(problem: OptimalDesign, result: Result, naming: Naming) -> Tables:
         yield AnswerTable("chosen candidates", CANDIDATES, naming, chosen, listed, note)
 
 
+def _run_sheet(problem: OptimalDesign, result: Result, naming: Naming) -> Tables:
+    if result.solution is None or (sheet := result.solution.sheet) is None:
+        return
+    order = sheet.order()
+    listed, note = [Column("run", np.arange(1, len(order) + 1))], "in random order"
+    if sheet.made is not None:
+        listed.append(Column("made", np.where(listed[0].values <= sheet.made.sum(), "yes", "no")))
+        note = f"{sheet.made.sum():,} made already, then the others {note}"
+    listed += _settings(problem, order, naming)
+    yield AnswerTable("run sheet", CANDIDATES, naming, order, listed, note)
+
+
+def _at_least(share: float) -> str:
+    return f"at least {math.floor(share * 1e4) / 100:g}%"
+
+
 def _facts(result: Result) -> Facts:
-    return {"efficiency": f"at least {math.floor(result.solution.efficiency * 1e4) / 100:g}%"}
+    facts = {"efficiency": _at_least(result.solution.efficiency)}
+    if (sheet := result.solution.sheet) is not None:
+        is_optimal = sheet.efficiency > 1 - 1e-10
+        proved = "100%, to within rounding" if is_optimal else _at_least(sheet.efficiency)
+        facts[f"efficiency of {counted(int(sheet.counts.sum()), 'run')}"] = proved
+    return facts
 
 
 DESIGN = Description[OptimalDesign](
@@ -89,8 +109,13 @@ DESIGN = Description[OptimalDesign](
             is_featured=True,
         ),
         options=(
+            Option("formula", "Formula", "formula", hint="~ a * b + I(a**2)"),
+            Option("model", "Model", "choice", NAMED_MODELS, hint="None", unless=("formula",)),
             Option("criterion", "Criterion", "choice", CRITERIA, "D"),
-            Option("intercept", "Intercept", "flag", default=False),
+            Option("runs", "Runs", "number", hint="No run sheet"),
+            Option("made", "Runs already made", "column", hint="None"),
+            Option("repeats", "Allow repeats", "flag", default=True),
+            Option("intercept", "Intercept", "flag", default=False, unless=("formula", "model")),
             vector("c", when=("criterion", "c")),
         ),
     ),
@@ -102,6 +127,9 @@ DESIGN = Description[OptimalDesign](
         "information": (PARAMETERS, PARAMETERS),
         "estimator": (CANDIDATES,),
         "certificate_tail": (PARAMETERS,),
+        "sheet.rows": (places_in(CANDIDATES),),
+        "sheet.counts": (ENTRIES,),
+        "sheet.made": (ENTRIES,),
     },
     certificate={"": (PARAMETERS, numbered("column"))},
     iterates={
@@ -113,6 +141,7 @@ DESIGN = Description[OptimalDesign](
     },
     natural=design_weights(CANDIDATES),
     tables=_tables,
+    handouts=_run_sheet,
     facts=_facts,
     reason=Reasons(
         "The certificate scores what each candidate tells, and no mix can score more than the "

@@ -75,6 +75,8 @@ class Form:
             pair = offered[start : start + 2]
             places = st.columns(len(pair), vertical_alignment="bottom")
             for option, place in zip(pair, places, strict=True):
+                if any(chosen.get(name) is not None for name in option.unless):
+                    continue
                 if option.when is None or chosen.get(option.when[0]) == option.when[1]:
                     with place:
                         chosen[option.name] = self._option(option, kind, table)
@@ -132,8 +134,9 @@ class Form:
         preset = self._preset.get(option.name, option.default)
         match option.form:
             case "choice":
-                first = option.choices.index(preset) if preset in option.choices else 0
-                return st.selectbox(label, option.choices, first, **kept)
+                unset = None if option.hint else 0
+                first = option.choices.index(preset) if preset in option.choices else unset
+                return st.selectbox(label, option.choices, first, placeholder=option.hint, **kept)
             case "flag":
                 return st.checkbox(label, bool(preset), **kept)
             case "direction":

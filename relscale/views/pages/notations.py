@@ -171,7 +171,12 @@ def truss(scene: Scene) -> Notation:
     )
 
 
-_CRITERIA = {"D": "$det M$ greatest", "A": "$trace M^{−1}$ least", "c": "$c^T M^{−1} c$ least"}
+_CRITERIA = {
+    "D": "$det M$ greatest",
+    "A": "$trace M^{−1}$ least",
+    "I": "the mean of $f_i^T M^{−1} f_i$ least",
+    "c": "$c^T M^{−1} c$ least",
+}
 
 
 def design(scene: Scene) -> Notation:

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from relscale.applications.design.problem import OptimalDesign
-from relscale.applications.design.run_sheet import RunSheet
 from relscale.core.errors import InputError
 from relscale.core.wording import counted
 from relscale.views.pages import notations
@@ -21,12 +20,13 @@ from relscale.views.pages.design.experiment import (
     is_curve,
     is_grid,
     settings_of,
+    sheet_of,
 )
 from relscale.views.pages.design.frames import draw
 from relscale.views.stage.marks import optimum
 from relscale.views.stage.page import Download, Page, Run
 from relscale.views.stage.scene import Layer, Scene, drawable
-from relscale.views.stage.settings import Choice, Number, Slider
+from relscale.views.stage.settings import Choice, Number, Slider, Toggle
 
 _HOW = r"""
 A run at the candidate $f_i$ measures $f_i^\top\theta$ plus noise. With the share $w_i$ of the runs
@@ -37,8 +37,10 @@ $M = \sum_i w_i f_i f_i^\top$.
 |---|---|---|---|
 | D | $\det M^{-1}$ | $f^\top M^{-1} f$ | $n$ |
 | A | $\operatorname{tr} M^{-1}$ | $\lVert M^{-1} f\rVert^2 / \operatorname{tr} M^{-1}$ | 1 |
+| I | $t = \operatorname{tr} M^{-1} G$ | $f^\top M^{-1} G M^{-1} f / t$ | 1 |
 | c | $c^\top M^- c$ | $(f^\top M^- c)^2 / c^\top M^- c$ | 1 |
 
+$G$ is the mean of $f_i f_i^\top$, so $t$ is the mean variance of prediction at the candidates.
 A design is optimal exactly when the variance function stays within its bound at every candidate.
 Bound over peak is a proved **efficiency**. For c, the best design mixes the corners of the face
 through which c leaves the **Elfving set**, $\operatorname{conv}\{\pm f_i\}$.
@@ -47,7 +49,7 @@ Richtárik, *Some algorithms for large-scale linear and convex minimization in r
 section 3.5.2.
 """
 
-_HEADLINES = {"D": "ln det M", "A": "trace M⁻¹", "c": "Variance c′M⁻c"}
+_HEADLINES = {"D": "ln det M", "A": "trace M⁻¹", "I": "Mean variance", "c": "Variance c′M⁻c"}
 _MODELS = {
     "polynomial": "Polynomial in x",
     "linear": "Linear",
@@ -62,18 +64,13 @@ def _percent(share: float) -> str:
     return f"{np.floor(share * 1e4 + 1e-6) / 100:.2f}%"
 
 
-def _sheet(scene: Scene, run: Run) -> RunSheet:
-    problem: OptimalDesign = run.problem
-    return problem.run_sheet(run.result, scene["runs"])
-
-
 def _answer(scene: Scene, run: Run) -> dict[str, str]:
     figures = {_HEADLINES[scene["criterion"]]: optimum(run.result.lower, run.result.upper)}
     if run.result.solution is None:
         return figures
     efficiency = _percent(run.result.solution.efficiency)
     try:
-        rounded = f"{_percent(_sheet(scene, run).efficiency)} in {counted(scene['runs'], 'run')}"
+        rounded = f"{_percent(sheet_of(scene, run).efficiency)} in {counted(scene['runs'], 'run')}"
     except InputError as error:
         return {**figures, "Efficiency": efficiency, "Runs": str(error)}
     return {**figures, "Efficiency": f"{efficiency}; {rounded}"}
@@ -81,7 +78,7 @@ def _answer(scene: Scene, run: Run) -> dict[str, str]:
 
 def _downloads(scene: Scene, run: Run) -> list[Download]:
     try:
-        order = _sheet(scene, run).order(scene["seed"])
+        order = sheet_of(scene, run).order(scene["seed"])
     except InputError:
         return []
     table = pd.DataFrame(settings_of(scene)[order], columns=factor_names(scene)).assign(response="")
@@ -99,8 +96,6 @@ def _random(scene: Scene, rng: np.random.Generator) -> Scene:
 
 def _scene_of(problem: object) -> Scene | None:
     if not isinstance(problem, OptimalDesign) or (points := drawable(problem.F)) is None:
-        return None
-    if problem.criterion not in _HEADLINES:
         return None
     settings = {"model": "vectors", "criterion": problem.criterion}
     scene = Scene("design", points.shape[1], settings=settings)
@@ -148,6 +143,7 @@ PAGE = Page(
             "candidates", "Candidates", "grid", {"grid": "Grid", "drawn": "Drawn"}, when=has_model
         ),
         Number("runs", "Runs", 12, 1, 10_000, 1, display_only=True),
+        Toggle("repeats", "Allow repeats", True, display_only=True),
         Slider("levels", "Levels of each factor", 11, 2, 101, 1, when=is_grid, advanced=True),
     ),
     problem=design_of,

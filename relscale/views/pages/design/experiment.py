@@ -1,14 +1,21 @@
 """From a drawing to candidates and a design problem."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from relscale.applications.design.candidates import Candidates
 from relscale.applications.design.problem import OptimalDesign
+from relscale.applications.design.run_sheet import RunSheet
 from relscale.core.arrays import Array
 from relscale.core.errors import InputError
+from relscale.core.result import Result
+from relscale.views.stage.page import Run
 from relscale.views.stage.scene import Scene
 
 MOST_CANDIDATES = 3500
+# Few, since a sheet is made after every move of a handle.
+_RESTARTS = 12
 
 
 def has_model(scene: Scene) -> bool:
@@ -66,6 +73,16 @@ def candidates_of(scene: Scene) -> Candidates:
 def settings_of(scene: Scene) -> Array:
     """A row for each candidate, and a column for each factor."""
     return candidates_of(scene).settings if has_model(scene) else scene.rows("points")
+
+
+def sheet_of(scene: Scene, run: Run) -> RunSheet:
+    return _sheet(run.problem, run.result, scene["runs"], scene["repeats"], scene["seed"])
+
+
+@lru_cache(maxsize=4)
+def _sheet(problem: OptimalDesign, result: Result, runs: int, repeats: bool, seed: int) -> RunSheet:
+    """The drawing, the answer and the download all show the same one."""
+    return problem.run_sheet(result, runs, repeats=repeats, restarts=_RESTARTS, seed=seed)
 
 
 def design_of(scene: Scene) -> OptimalDesign:

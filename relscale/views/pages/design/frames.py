@@ -11,7 +11,7 @@ from relscale.core.status import Status
 from relscale.core.step import Step
 from relscale.core.wording import counted
 from relscale.geometry.rows import largest
-from relscale.views.pages.design.experiment import settings_of
+from relscale.views.pages.design.experiment import settings_of, sheet_of
 from relscale.views.pages.design.sides import side_views
 from relscale.views.pages.design.spaces import main_layers, main_view, places_of
 from relscale.views.pages.design.state import State, state_of
@@ -51,7 +51,7 @@ def draw(scene: Scene, run: Run | None) -> Drawing:
 
 def _runs(scene: Scene, run: Run, places: Array) -> list[Shape]:
     with suppress(InputError):
-        sheet = run.problem.run_sheet(run.result, scene["runs"])
+        sheet = sheet_of(scene, run)
         labels = [f"×{count}" for count in sheet.counts]
         name, size = "runs on the sheet", 20 if scene.dim == 2 else 9
         return [Points(places[sheet.rows], size, labels, "diamond-open", role="optimum", name=name)]
@@ -72,6 +72,7 @@ def _caption(problem: OptimalDesign, settings: Array, step: Step, state: State) 
         "reweight": "Every weight is multiplied by the root of its variance.",
         "away": "A run of steps moves weight towards the peaks.",
         "newton": "A Newton step adjusts all the weights at once.",
+        "prune": "A Newton step adjusts the weights, and those that are fading are dropped.",
         "price": "The design is checked against every candidate.",
     }[step.event]
     peak = float(state.variance(problem.rows.take(slice(None))).max())

@@ -32,11 +32,13 @@ def state_of(problem: OptimalDesign, step: Step) -> State:
     local = to_local.T @ iterate.ellipsoid.factor
     values, vectors = np.linalg.eigh(local @ local.T)
     # The floor turns the strip of a singular design into a very long ellipse.
-    spread = to_local @ vectors / np.sqrt(np.maximum(values, 1e-6))
+    root = vectors / np.sqrt(np.maximum(values, 1e-6))
+    spread = to_local @ root
     if problem.criterion == "D":
         return State(iterate.weights, spread, len(spread), spread, step.lower)
-    if problem.criterion == "A":
-        transform = spread @ spread.T / np.linalg.norm(spread)
+    if problem.c is None:
+        wanted = problem.wanted @ root
+        transform = spread @ wanted.T / np.linalg.norm(wanted)
     else:
         transform = iterate.normal[:, None] * np.sqrt(step.upper)
     return State(iterate.weights, transform, 1.0, spread, step.upper)
