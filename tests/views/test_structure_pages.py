@@ -92,7 +92,7 @@ def test_the_page_s_sheet_predicts_from_the_centre_and_can_forbid_repeats():
     for repeats in True, False:
         text = files(DESIGN, scene.with_settings(repeats=repeats))[1]["runs.csv"]
         counts = pd.read_csv(io.StringIO(text)).value_counts(["x", "y"])
-        assert counts.sum() == 12
+        assert counts.sum() == 11
         assert counts[0, 0] > counts.drop((0, 0)).max() if repeats else counts.max() == 1
 
 

@@ -98,7 +98,7 @@ def _filled(
     pool: Pool, counts: Indices, runs: int, odds: Array, rng: np.random.Generator
 ) -> Indices:
     odds = odds * (counts < pool.most)
-    may_repeat = runs > np.count_nonzero(odds)
+    may_repeat = runs > int(np.count_nonzero(odds))
     added = rng.choice(len(odds), runs, replace=may_repeat, p=odds / odds.sum())
     return counts + np.bincount(added, minlength=len(counts))
 
