@@ -16,6 +16,8 @@ from tests.browser.driver import App, chromium, serve
 # Small, so that lines and labels are still legible in a card.
 CARD = """
 .rs-scene { flex: none; width: 600px; height: 400px; }
+.rs-algorithm { display: none !important; }
+.rs-views { inset: 0 !important; }
 .rs-panel { box-shadow: none; }
 .rs-views :is(.xtick, .ytick) { display: none; }
 """

@@ -67,7 +67,7 @@ def as_rollers(data: object, supports: Mask) -> Array | None:
     if data is None:
         return None
     normals = _at_nodes("rollers", "roller", data, supports.shape)
-    is_roller = normals.any(axis=1)
+    is_roller = np.asarray(normals.any(axis=1))
     for node in data if isinstance(data, Mapping) else ():
         if not is_roller[node]:
             raise InputError(f"The roller at node {node} needs a direction that is not zero.")

@@ -87,7 +87,9 @@ class LightestTruss(Structure):
         solution = self._solution(self._claimed("forces", claimed.forces, len(self.bars)))
         rooms = {"volumes": 16 * EPS * solution.volumes, "areas": 16 * EPS * solution.areas}
         require_same_fields(claimed, solution, rooms)
-        require(np.array_equal(answer.x, claimed.volumes), "x does not match the solution.")
+        require(
+            np.array_equal(np.asarray(answer.x), claimed.volumes), "x does not match the solution."
+        )
         is_true = solution.volume <= claimed.volume * (1 + 64 * EPS)
         require(is_true, "solution.volume does not follow from the data.")
         return Bounds(lower, solution.volume)

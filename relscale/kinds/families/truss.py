@@ -58,7 +58,7 @@ def greatest_forces(forces: Array | None) -> Array | None:
     """Each bar's, in whichever load case it is greatest."""
     if forces is None or np.ndim(forces) == 1:
         return forces
-    return np.take_along_axis(forces, np.abs(forces).argmax(axis=0)[None], axis=0)[0]
+    return np.asarray(forces[np.abs(forces).argmax(axis=0), np.arange(forces.shape[1])])
 
 
 def _bars(truss: Structure, result: Result, naming: Naming) -> AnswerTable:

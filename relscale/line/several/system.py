@@ -46,7 +46,7 @@ class System:
         return np.array([self.block.dot(z) for z in normals])
 
     def leftover(self, coefficients: Array) -> Array:
-        return self.headings - np.array([self.block.combine(v) for v in coefficients])
+        return np.asarray(self.headings - [self.block.combine(v) for v in coefficients])
 
     def alike_solver(self, weights: Array, ridge: float = 1e-15) -> Callable[[Array], Array]:
         """Solves U(w) z_k = r_k for every k."""
