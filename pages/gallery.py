@@ -6,8 +6,8 @@ from relscale.views.course import lessons
 from relscale.views.scenes import examples
 
 enter()
-st.header("A short course in pictures", anchor=False)
-st.write("Each scene opens solved. Press play, then change it.")
+st.header("Gallery", anchor=False)
+st.write("Each scene opens solved. Press play, then change it. The lessons explain why it works.")
 
 for number, lesson in enumerate(lessons(), start=1):
     st.subheader(f"{number}. {lesson.title}", anchor=lesson.page)

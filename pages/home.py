@@ -1,6 +1,6 @@
 import streamlit as st
 
-from relscale.ui.cards import card, card_row
+from relscale.ui.cards import card, card_row, lesson_cards
 from relscale.ui.navigation import enter, script
 from relscale.ui.stage import stage
 from relscale.views.course import lessons
@@ -19,12 +19,15 @@ with words:
         if st.button("Start drawing", type="primary"):
             st.switch_page(script("rounding"))
         if st.button("Take the course"):
-            st.switch_page(script("gallery"))
+            st.switch_page(script("lessons"))
         if st.button("Solve your data"):
             st.switch_page(script("upload"))
 with animation:
     stage(teaser("rounding"), "stage-home", height=400, autoplay=True)
 
+st.subheader("The course", anchor=False)
+lesson_cards()
+st.subheader("Draw your own", anchor=False)
 with card_row("home"):
     for lesson in lessons():
         card(lesson.page, lesson.title, lesson.text)

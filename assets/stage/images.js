@@ -1,6 +1,6 @@
 // Saving the current frame, with all its views side by side.
 
-import { element, svg } from "./dom.js";
+import { download, element, svg } from "./dom.js";
 
 const PNG_SCALE = 2;
 
@@ -18,18 +18,19 @@ async function joinedSvg(Plotly, figures, width, height) {
   return new Blob([new XMLSerializer().serializeToString(root)], { type: "image/svg+xml" });
 }
 
+export async function imageOf(Plotly, figure, scale) {
+  const { width, height } = figure.layout;
+  const image = new Image();
+  image.src = await Plotly.toImage(figure, { format: "png", width, height, scale });
+  await image.decode();
+  return image;
+}
+
 async function joinedPng(Plotly, figures, width, height) {
   const canvas = element("canvas", { width: width * PNG_SCALE, height: height * PNG_SCALE });
   let x = 0;
   for (const figure of figures) {
-    const image = new Image();
-    image.src = await Plotly.toImage(figure, {
-      format: "png",
-      width: figure.layout.width,
-      height,
-      scale: PNG_SCALE,
-    });
-    await image.decode();
+    const image = await imageOf(Plotly, figure, PNG_SCALE);
     canvas.getContext("2d").drawImage(image, x, 0);
     x += image.width;
   }
@@ -44,7 +45,5 @@ export async function saveImage(Plotly, figures, format, name) {
     width,
     figures[0].layout.height,
   );
-  const address = URL.createObjectURL(blob);
-  element("a", { href: address, download: `${name}.${format}` }).click();
-  setTimeout(() => URL.revokeObjectURL(address), 10000);
+  download(blob, `${name}.${format}`);
 }

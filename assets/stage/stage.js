@@ -3,6 +3,7 @@
 import { ChartPanel, legendKey } from "./charts.js";
 import { element } from "./dom.js";
 import { Editor } from "./editor.js";
+import { saveFilm } from "./film.js";
 import { Guide } from "./guide.js";
 import { saveImage } from "./images.js";
 import { handleTracks } from "./layers.js";
@@ -26,6 +27,7 @@ export class Stage {
     this.toolbar = new Toolbar(this.editor, {
       fit: () => this.fit(),
       save: (format) => this.save(format),
+      film: (event) => saveFilm(this, event.currentTarget),
       present: () => this.present(),
     });
     this.panels = [];
@@ -180,6 +182,10 @@ export class Stage {
     const { editor, player } = this;
     const target = event.target;
     if (target.closest?.(TYPING) || !this.node.clientWidth || event.altKey) return;
+    // In an article, the keys scroll the page unless the reader is at this stage.
+    const isAmongText = document.querySelector(".rs-article");
+    if (isAmongText && !this.node.matches(":hover, :focus-within, .rs-presenting")) return;
+    if (isAmongText && document.querySelector(".rs-stage:hover") && !this.node.matches(":hover")) return;
     // Space belongs to a button that the keyboard has reached, but not to one that was clicked.
     if (event.key === " " && target.matches?.("button:focus-visible, summary, a") && !this.wasClicked(target))
       return;
@@ -212,14 +218,18 @@ export class Stage {
     this.checkTheme();
   }
 
-  save(format) {
-    const figures = this.panels.map((panel) =>
+  figures() {
+    return this.panels.map((panel) =>
       panel.figure(
         this.theme,
         this.moment,
         panel.view.editable ? handleTracks(this.editor.layers, panel.dim) : [],
       ),
     );
+  }
+
+  save(format) {
+    const figures = this.figures();
     figures.push(...this.guide.figures(this.theme, this.moment, figures[0].layout.height));
     return saveImage(this.Plotly, figures, format, `relscale-step-${this.moment.k}`);
   }

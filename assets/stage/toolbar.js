@@ -54,6 +54,7 @@ export class Toolbar {
       button("Fit", "Fit the view to the drawing", actions.fit),
       button("PNG", "Save this frame as PNG", () => actions.save("png")),
       button("SVG", "Save this frame as SVG", () => actions.save("svg")),
+      button("GIF", "Save the run as a looping GIF (press again to cancel)", actions.film),
       this.present,
     );
   }

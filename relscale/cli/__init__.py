@@ -1,4 +1,4 @@
-"""The command line: `relscale app`, `solve`, `audit`, `verify`, `methods` and `describe`."""
+"""The command line: `relscale` and its commands."""
 
 import sys
 import textwrap
@@ -11,6 +11,7 @@ import relscale
 from relscale import catalog
 from relscale.catalog import KINDS, kind_named
 from relscale.cli.auditing import audit
+from relscale.cli.publishing import site
 from relscale.cli.solving import solve
 from relscale.cli.terminal import say
 from relscale.cli.verifying import verify
@@ -56,6 +57,7 @@ def app(
 commands.command()(solve)
 commands.command()(audit)
 commands.command()(verify)
+commands.command()(site)
 
 
 @commands.command()

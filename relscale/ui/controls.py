@@ -36,12 +36,13 @@ def _bound(desk: Desk, name: str, value: Any, change: Callable[[Any], None]) -> 
     return {"key": key, "on_change": on_change}
 
 
-def setting_control(desk: Desk, setting: Setting) -> None:
+def setting_control(desk: Desk, setting: Setting, owner: str = "") -> None:
+    """An `owner` tells apart two desks of one page that are on the screen together."""
     if isinstance(setting, Table):
         matrix_editor(desk, setting)
         return
     label, value = setting.label, desk.scene[setting.name]
-    bound = _bound(desk, setting.name, value, partial(desk.set, setting.name))
+    bound = _bound(desk, owner + setting.name, value, partial(desk.set, setting.name))
     common = {"help": setting.help or None, **bound}
     if isinstance(setting, Choice):
         options = list(setting.options)

@@ -8,6 +8,7 @@ from relscale.views.stage.assets import APP_ROOT, ASSETS
 
 TITLES = {
     "home": "Home",
+    "lessons": "Lessons",
     "gallery": "Gallery",
     "rounding": "Rounding",
     "line": "Line",

@@ -52,9 +52,6 @@ def stage(
         if on_step and isinstance(message, dict) and isinstance(message.get("k"), int):
             on_step(message["k"], message.get("zoom") is True)
 
-    # Declaring a folder as an old-style component is the public way to have its files served.
-    scripts = declare_component(f"stage_{_version()}", path=STAGE)
-    plotly = declare_component(f"plotly_{_version()}", path=plotly_script().parent)
     data: dict[str, Any] = {
         # One string is much quicker for Streamlit to pass, and shows when nothing has changed.
         "picture": json.dumps(picture, allow_nan=False, separators=(",", ":")),
@@ -65,8 +62,7 @@ def stage(
         "autoplay": autoplay,
         "picked": picked,
         "follow": on_step and {"step": step, "zooms": zooms},
-        "scripts": f"component/{scripts.name}/",
-        "plotly": f"component/{plotly.name}/plotly.min.js",
+        **script_addresses(),
     }
     mount = st.components.v2.component(
         "relscale_stage", js=_source("mount.js"), css=_source("stage.css"), isolate_styles=False
@@ -78,6 +74,16 @@ def stage(
         on_pick_change=receive_pick,
         on_step_change=follow,
     )
+
+
+def script_addresses() -> dict[str, str]:
+    # Declaring a folder as an old-style component is the public way to have its files served.
+    scripts = declare_component(f"stage_{_version()}", path=STAGE)
+    plotly = declare_component(f"plotly_{_version()}", path=plotly_script().parent)
+    return {
+        "scripts": f"component/{scripts.name}/",
+        "plotly": f"component/{plotly.name}/plotly.min.js",
+    }
 
 
 @cache

@@ -26,7 +26,6 @@ class Animation:
 
 
 def standalone_html(picture: Json, title: str) -> str:
-    modules = {f"stage/{path.name}": _data_url(path) for path in sorted(STAGE.glob("*.js"))}
     # Escaping "<" keeps any text in the picture from closing the script element.
     data = json.dumps(picture, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
     return f"""<!doctype html>
@@ -35,12 +34,18 @@ def standalone_html(picture: Json, title: str) -> str:
 <title>{escape(title)}</title>
 <style>{(STAGE / "stage.css").read_text(encoding="utf-8")}</style>
 <script>{plotly_script().read_text(encoding="utf-8")}</script>
-<script type="importmap">{json.dumps({"imports": modules})}</script>
+<script type="importmap">{import_map()}</script>
 </head><body class="rs-standalone"><h1>{escape(title)}</h1>
 <script type="module">
 import {{ Stage }} from "stage/stage.js";
 new Stage(document.body, window.Plotly).update({data});
 </script></body></html>"""
+
+
+def import_map() -> str:
+    """The stage's modules, for a page that cannot fetch them."""
+    modules = {f"stage/{path.name}": _data_url(path) for path in sorted(STAGE.glob("*.js"))}
+    return json.dumps({"imports": modules})
 
 
 def _data_url(module: Path) -> str:

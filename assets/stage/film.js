@@ -1,0 +1,130 @@
+// A whole run as a looping GIF: the problem, the views, the listing and each step's sentence.
+
+import { download, element } from "./dom.js";
+import { Gif } from "./gif.js";
+import { imageOf } from "./images.js";
+
+const [FRAMES_A_SECOND, MOST_FRAMES, REST_SECONDS, MARGIN] = [8, 100, 2, 8];
+const MOST_WAITS = 120;
+
+// Where playback would stand at each of the film's frames, and for how long each shows.
+function schedule(player) {
+  const speed = Number(player.speed.value);
+  const places = [];
+  player.seek(0);
+  player.setPlaying(true);
+  while (player.position < player.last) {
+    places.push(player.isTelling ? player.position : Math.floor(player.position));
+    player.position += (player.rate * speed) / FRAMES_A_SECOND;
+  }
+  const stride = Math.ceil(places.length / MOST_FRAMES) || 1;
+  const shots = [];
+  for (const place of places.filter((_, i) => i % stride === 0)) {
+    if (shots.at(-1)?.place !== place) shots.push({ place, seconds: 0 });
+    shots.at(-1).seconds += stride / FRAMES_A_SECOND;
+  }
+  return [...shots, { place: player.last, seconds: REST_SECONDS }];
+}
+
+async function settled(stage) {
+  for (let waits = 0; waits < MOST_WAITS; waits++) {
+    await new Promise(requestAnimationFrame);
+    if (waits > 0 && stage.node.dataset.busy === "false") return;
+  }
+}
+
+// Copies words and coloured boxes to where the browser laid them out.
+function paintWords(context, node) {
+  if (node.nodeType === Node.TEXT_NODE) {
+    const { color, fontStyle, fontWeight, fontSize, fontFamily } = getComputedStyle(node.parentElement);
+    Object.assign(context, {
+      fillStyle: color,
+      font: `${fontStyle} ${fontWeight} ${fontSize} ${fontFamily}`,
+    });
+    for (const { 0: text, index } of node.data.matchAll(/[^\s-]+-?|-/g)) {
+      const range = new Range();
+      range.setStart(node, index);
+      range.setEnd(node, index + text.length);
+      const { left, top, width, height } = range.getBoundingClientRect();
+      if (width) context.fillText(text, left, top + height / 2, width);
+    }
+    return;
+  }
+  if (node.matches("footer, svg, .rs-plot") || !node.getClientRects().length) return;
+  const style = getComputedStyle(node);
+  const { left, top, width, height } = node.getBoundingClientRect();
+  const isKey = node.matches(".rs-key i");
+  context.save();
+  if (style.overflowY !== "visible") {
+    context.beginPath();
+    context.rect(left, top, width, height);
+    context.clip();
+  }
+  context.fillStyle = isKey ? style.color : style.backgroundColor;
+  context.fillRect(left, top, width, height);
+  for (const child of node.childNodes) paintWords(context, child);
+  context.restore();
+}
+
+async function paintFrame(context, stage, rows) {
+  const images = await Promise.all(
+    stage
+      .figures()
+      .map(({ data, layout }) =>
+        imageOf(stage.Plotly, { data, layout: { ...layout, showlegend: false } }, 1),
+      ),
+  );
+  context.resetTransform();
+  context.fillStyle = stage.theme.background;
+  context.fillRect(0, 0, context.canvas.width, context.canvas.height);
+  context.textBaseline = "middle";
+  let y = MARGIN;
+  for (const row of rows) {
+    const { left, top, height } = row.getBoundingClientRect();
+    context.setTransform(1, 0, 0, 1, Math.round(MARGIN - left), Math.round(y - top));
+    for (const [i, panel] of row.contains(stage.views) ? stage.panels.entries() : []) {
+      const box = panel.node.getBoundingClientRect();
+      context.drawImage(images[i], Math.round(box.left), Math.round(box.top));
+    }
+    paintWords(context, row);
+    y += height + MARGIN;
+  }
+}
+
+// `trigger` is the button, which shows the progress. A second press, or an edit, cancels.
+export async function saveFilm(stage, trigger) {
+  const { player, picture } = stage;
+  if (stage.filming) return stage.filming.abort();
+  stage.filming = new AbortController();
+  const { signal } = stage.filming;
+  const [label, position] = [trigger.textContent, player.position];
+  const parts = [
+    stage.guide.statement,
+    stage.views.parentElement,
+    stage.legend,
+    player.counter,
+    stage.caption,
+    stage.facts,
+  ];
+  const rows = parts.filter((row) => row.offsetHeight);
+  const height = rows.reduce((sum, row) => sum + row.offsetHeight + MARGIN, MARGIN);
+  const canvas = element("canvas", { width: stage.node.clientWidth + 2 * MARGIN, height });
+  const context = canvas.getContext("2d", { willReadFrequently: true });
+  const gif = new Gif(canvas.width, canvas.height);
+  try {
+    const shots = schedule(player);
+    for (const [i, { place, seconds }] of shots.entries()) {
+      trigger.textContent = `${Math.round((100 * i) / shots.length)}%`;
+      player.seek(place);
+      await settled(stage);
+      if (signal.aborted || stage.picture !== picture || !stage.node.isConnected) return;
+      await paintFrame(context, stage, rows);
+      gif.add(context.getImageData(0, 0, canvas.width, canvas.height), seconds);
+    }
+    download(gif.blob(), "relscale-run.gif");
+  } finally {
+    trigger.textContent = label;
+    stage.filming = null;
+    if (stage.picture === picture) player.seek(position);
+  }
+}

@@ -1,0 +1,1 @@
+"""The Lessons page: the course, an article with its figures, and exercises."""
