@@ -120,6 +120,8 @@ class SumAbsolute(Objective):
 
     def signs(self, products: Array) -> Array:
         """Each times its cost."""
+        if self.above == self.below == 1:
+            return np.sign(products)
         return np.asarray(self.above * (products > 0) - self.below * (products < 0))
 
     def subgradient(self, rows: Rows, products: Array) -> tuple[Array, Array]:
@@ -132,12 +134,13 @@ class SumAbsolute(Objective):
     def smoothed(self, products: Array, mu: float | Array) -> Array:
         """Each row may have a mu of its own."""
         slopes = self.slopes(products, mu)
-        offsets = slopes - self.centre
+        offsets = slopes - self.centre if self.centre else slopes
         return np.asarray(np.vecdot(slopes, products) - np.vecdot(offsets, mu * offsets) / 2)
 
     def slopes(self, products: Array, mu: float | Array) -> Array:
         slopes = products / mu
-        slopes += self.centre
+        if self.centre:
+            slopes += self.centre
         return np.clip(slopes, -self.below, self.above, out=slopes)
 
 

@@ -13,7 +13,6 @@ from playwright.sync_api import expect
 import relscale as rs
 from tests.browser.driver import App, serve
 from tests.io.files import CORNERS, POINT_FILES, written
-from tests.programs import least_residual
 
 pytestmark = pytest.mark.filterwarnings("ignore::relscale.io.LoadWarning")
 WAGES = Path(__file__).resolve().parents[3] / "shared/instances/regression/CPS1988.csv"
@@ -238,7 +237,7 @@ def test_a_wage_regression_with_a_factor(app, source):
     for column in "education", "region":
         choose(app, "Columns", column)
     press(app, "Solve")
-    expected = least_residual(rs.L1Fit(terms, table["wage"]))
+    expected = rs.solve(rs.L1Fit(terms, table["wage"]), delta=1e-8).value
     assert verified_value(app) == pytest.approx(expected, rel=1e-4)
     expect(app.page.get_by_test_id("stDataFrame").first).to_contain_text("region[south]")
 
@@ -250,5 +249,5 @@ def test_a_wage_regression_with_a_factor(app, source):
     expect(app.page.get_by_role("combobox", name="Response")).to_have_count(0)
     press(app, "Solve")
     expect(app.answer).to_contain_text("loss at 0.9")
-    expected = least_residual(rs.QuantileFit(terms, np.log(table["wage"]), 0.9))
+    expected = rs.solve(rs.QuantileFit(terms, np.log(table["wage"]), 0.9), delta=1e-8).value
     assert verified_value(app) == pytest.approx(expected, rel=1e-4)
