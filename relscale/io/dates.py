@@ -14,12 +14,24 @@ _MISSING = MISSING | {"nat"}
 _TIME = r"(?:[T ]+(\d.*))?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})[-/.](\d\d?)[-/.](\d\d?){_TIME}", re.ASCII)
 _YEAR_LAST = re.compile(rf"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{{4}}){_TIME}", re.ASCII)
+_SHORT_YEAR = re.compile(rf"\d\d?/\d\d?/\d\d{_TIME}", re.ASCII)
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NAMED = re.compile(
+    rf"(?:(\d\d?)[ -])?({'|'.join(_MONTHS)})[a-z]*\.?(?: (\d\d?),?)?[ -](\d{{4}})( \d.*)?",
+    re.ASCII | re.IGNORECASE,
+)
 
 
 def days_of(name: str, cells: Sequence[str]) -> dict[str, float] | None:
     """Since `ORIGIN`, for each different word. None unless most of them look like dates."""
     words = [word for word in dict.fromkeys(cells) if word.lower() not in _MISSING]
-    matches = [_YEAR_FIRST.fullmatch(word) or _YEAR_LAST.fullmatch(word) for word in words]
+    if words and all(map(_SHORT_YEAR.fullmatch, words)):
+        raise InputError(
+            f"Column {quoted(name)} holds dates such as {quoted(words[0])}, which do not show "
+            "where the year is. Write them as 2024-01-31."
+        )
+    spellings = map(_without_month_name, words)
+    matches = [_YEAR_FIRST.fullmatch(word) or _YEAR_LAST.fullmatch(word) for word in spellings]
     if 2 * sum(map(bool, matches)) <= len(words):
         return None
     is_day_first = _is_day_first(name, [m for m in matches if m and m.re is _YEAR_LAST])
@@ -33,6 +45,15 @@ def days_of(name: str, cells: Sequence[str]) -> dict[str, float] | None:
                 "Write it as 2024-01-31 or 2024-01-31 14:30."
             ) from None
     return days
+
+
+def _without_month_name(word: str) -> str:
+    """15 Jan 2024 and January 15, 2024 become 2024-1-15. A month without a day stays a word."""
+    match = _NAMED.fullmatch(word)
+    if not match or bool(match[1]) == bool(match[3]):
+        return word
+    month = _MONTHS.index(match[2].lower()) + 1
+    return f"{match[4]}-{month}-{match[1] or match[3]}{match[5] or ''}"
 
 
 def _is_day_first(name: str, matches: list[re.Match[str]]) -> bool:

@@ -14,7 +14,7 @@ from relscale.io.dates import ORIGIN, days_of
 from relscale.io.formula import Atom
 from relscale.io.limits import check_expansion, check_shape
 from relscale.io.selection import Selection
-from relscale.io.wording import quoted
+from relscale.io.wording import folded, quoted
 
 # Fewer than in a column of numbers: "none" and "-" are common levels.
 _MISSING = frozenset({"", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NaT", "NULL", "?"})
@@ -129,6 +129,7 @@ class Variables:
     def _coded(self, name: str, column: int, words: Sequence[str]) -> list[float]:
         if (codes := days_of(name, words)) is None:
             self._levels[column] = sorted(set(words) - _MISSING, key=natural_order)
+            self._note_lookalikes(name, self._levels[column])
             codes = {level: code for code, level in enumerate(self._levels[column])}
         else:
             self._dates[column] = {day: word for word, day in codes.items()}
@@ -136,6 +137,17 @@ class Variables:
                 f"Column {quoted(name)} holds dates, which count in days since {ORIGIN:%Y-%m-%d}."
             )
         return [codes.get(word, np.nan) for word in words]
+
+    def _note_lookalikes(self, name: str, levels: Sequence[str]) -> None:
+        """They stay apart, since genotypes such as Aa and aa do differ."""
+        first: dict[str, str] = {}
+        for level in levels:
+            if (other := first.setdefault(folded(level), level)) != level:
+                self._selection.notes.append(
+                    f"In column {quoted(name)}, {quoted(other)} and {quoted(level)} are two "
+                    "levels. If they are one, spell them alike."
+                )
+                return
 
     def _numbers(self, column: int) -> Array:
         if column not in self._places:

@@ -30,7 +30,7 @@ class _Point(NamedTuple):
     def v(self) -> Array:
         """From the nearer bound, which keeps the digits of a small cost."""
         above, below = self.costs - self.slacks
-        return np.where(self.slacks[0] < self.slacks[1], above, -below)
+        return np.asarray(np.where(self.slacks[0] < self.slacks[1], above, -below))
 
 
 def least_sum(

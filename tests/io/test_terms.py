@@ -74,6 +74,7 @@ def test_dates_count_in_days():
         ("31/01/2024", "1/2/2024"),
         ("1/31/2024", "2/1/2024"),
         ("31.01.2024", "1.2.2024 0:00"),
+        ("31-Jan-2024", '"February 1, 2024"'),
         ("2024/1/31", "2024-02-01T02:00:00+02:00"),
     ],
 )
@@ -84,7 +85,11 @@ def test_dates_in_other_spellings(days):
 
 @pytest.mark.parametrize(
     ("days", "complaint"),
-    [(("1/2/2024", "3/4/2024"), "day or the month"), (("2024-01-01", "2024-02-30"), "is not one")],
+    [
+        (("1/31/24", "2/1/24"), "where the year"),
+        (("1/2/2024", "3/4/2024"), "day or the month"),
+        (("2024-01-01", "2024-02-30"), "is not one"),
+    ],
 )
 def test_doubtful_dates_are_refused(days, complaint):
     with pytest.raises(InputError, match=complaint):
@@ -113,6 +118,12 @@ def test_polynomials_and_numbers_as_factors():
     np.testing.assert_allclose(abs(model_terms(reader(), "~ poly(dose, 2)").matrix), abs(turn))
     expected = {f"C(dose)[{k}]": k == DOSE for k in range(2, 7)}
     assert_columns(model_terms(reader(), "~ C(dose)"), expected)
+
+
+def test_levels_that_differ_only_in_case_are_pointed_out():
+    read = reader("y,side\n1,North\n2,north\n3,south\n", columns="side")
+    assert model_terms(read).names == ("side[north]", "side[south]")
+    assert "'North' and 'north' are two levels" in read.notes[0]
 
 
 def test_many_levels_stay_sparse():
