@@ -29,7 +29,7 @@ def design(selection: Selection) -> Arguments:
     elif options.vector is not None:
         raise InputError(f"--vector is for --criterion c, not {quoted(criterion)}.")
     candidates = _from_terms(selection) if options.model is None else _from_model(selection)
-    arguments = {"F": candidates, "criterion": criterion, "c": c}
+    arguments: Arguments = {"F": candidates, "criterion": criterion, "c": c}
     if made is not None:
         arguments["made"] = selection.per_row(made, "--made")
         if arguments["made"].sum() < made.sum():

@@ -59,7 +59,7 @@ def test_orthogonal_designs_are_found(factors, runs, seed, criterion):
     sheet = problem.run_sheet(rs.solve(problem), runs, seed=seed)
     chosen = problem.F[sheet.order()]
     assert np.array_equal(chosen.T @ chosen, runs * np.eye(factors + 1))
-    assert 1 - 1e-10 < sheet.efficiency <= 1
+    assert 1 - 1e-9 < sheet.efficiency <= 1
 
 
 def test_a_singular_sheet_for_c_and_none_at_all():

@@ -286,7 +286,7 @@ class OptimalDesign(Problem):
         value, efficiency = self._worth(rows, counts[rows], bound)
         is_close = abs(sheet.value - value) <= _ROUNDING * (abs(value) + self.maximize)
         require(is_close, "sheet.value does not follow from its runs.")
-        is_proved = sheet.efficiency <= min(efficiency * (1 + _SUMMATION), 1.0)
+        is_proved = sheet.efficiency <= min(efficiency * (1 + _ROUNDING), 1.0)
         require(is_proved, "sheet.efficiency is more than is proved.")
 
     @property

@@ -79,7 +79,7 @@ class RunPlan:
 
 
 def _made(made: object, size: int) -> Indices:
-    counts = np.zeros(size)
+    counts: Array = np.zeros(size)
     if isinstance(made, Mapping):
         for key, count in made.items():
             if (row := as_count("A candidate in made", key)) >= size:

@@ -77,7 +77,7 @@ def _at_least(share: float) -> str:
 def _facts(result: Result) -> Facts:
     facts = {"efficiency": _at_least(result.solution.efficiency)}
     if (sheet := result.solution.sheet) is not None:
-        is_optimal = sheet.efficiency > 1 - 1e-10
+        is_optimal = sheet.efficiency > 1 - 1e-9
         proved = "100%, to within rounding" if is_optimal else _at_least(sheet.efficiency)
         facts[f"efficiency of {counted(int(sheet.counts.sum()), 'run')}"] = proved
     return facts
