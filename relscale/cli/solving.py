@@ -78,7 +78,7 @@ def solve(
     level: Annotated[float | None, Option(help="For chance: the probability to reach.")] = None,
     sheet: Annotated[Text, Option(metavar="NAME", help="Of a workbook.")] = None,
     array: Annotated[Text, Option(metavar="NAME", help="Of an npz or mat file.")] = None,
-    ignore: Annotated[Text, Option(metavar="a,b", help="Arrays or MPS sets to do without.")] = None,
+    ignore: Annotated[Text, Option(metavar="a,b", help="Columns, arrays or sets to omit.")] = None,
     header: Annotated[bool | None, Option(help="Whether the first row holds names.")] = None,
     separator: Annotated[Text, Option(metavar="CHAR|tab|space", help="Between cells.")] = None,
     decimal: Annotated[Text, Option(metavar=".|,", help="The decimal mark.")] = None,

@@ -7,7 +7,7 @@ import numpy as np
 
 from relscale.core.arrays import Array, as_vector
 from relscale.core.errors import InputError
-from relscale.io.contents import Table
+from relscale.io.contents import LinearModel, Table
 from relscale.io.formats.bundles import named_array
 from relscale.io.selection import Selection
 from relscale.io.tables.cells import MISSING
@@ -17,9 +17,9 @@ from relscale.io.wording import folded, listed, quoted
 SENSES = {
     sign: sense
     for sense, signs in {
-        -1: "<= =< < ≤ ≦ ⩽ le leq",
+        -1: "<= =< < ≤ ≦ ⩽ le leq atmost",
         0: "= == eq",
-        1: ">= => > ≥ ≧ ⩾ ge geq",
+        1: ">= => > ≥ ≧ ⩾ ge geq atleast",
     }.items()
     for sign in signs.split()
 }
@@ -129,20 +129,28 @@ def cost_of(selection: Selection, objective: Objective | None, given: Any) -> Ar
     return None if cost is None else as_vector("--cost", cost, n, f"there are {n} variables")
 
 
-def goal_of(selection: Selection, objective: Objective | None, default: str) -> str:
-    """The option, else the objective's row. A title against the default leaves it in doubt."""
-    if selection.options.direction:
-        return selection.options.direction
-    if objective and objective.goal:
-        return objective.goal
+def goal_of(selection: Selection, objective: Objective | None, default: str) -> tuple[str, str]:
+    """The option, else the objective's row, and why. A title against the default is a doubt."""
     table = selection.table
+    if asked := selection.options.direction:
+        return asked, f"as --{asked}imize asks"
+    if objective and objective.goal:
+        return objective.goal, f"as row {table.row_number(objective.row)} says"
     for remark in (*table.remarks, *(table.names[column] for column in table.text)):
         if re.search(r"(?i)(max|min)imi[sz]", remark) and goal_in(remark) not in (None, default):
             raise InputError(
                 f"The file says {quoted(remark)}, but its objective has no direction. Label that "
                 "row min or max, or set --minimize or --maximize."
             )
-    return default
+    return default, LinearModel.sense_source
+
+
+def note_goal(selection: Selection, goal: str, why: str) -> None:
+    other = "min" if goal == "max" else "max"
+    advice = f" Change that with --{other}imize." * (why == LinearModel.sense_source)
+    selection.notes.append(
+        f"Every variable is at least 0, and the goal is to {goal}imise, {why}.{advice}"
+    )
 
 
 def _objective_rows(
@@ -152,15 +160,20 @@ def _objective_rows(
     bare, zero, doubtful = [], [], []
     for row in range(table.values.shape[0]) if table.text else ():
         sense = "" if senses is None else folded(table.text[senses][row])
-        if sense_in(sense) is not None or sense in _LETTERS:
+        held = np.array([side[row] for side in sides])
+        # "Max Z =" has a sign, but nothing after it.
+        is_defined = sense_in(sense) == 0 and bool(sides) and np.isnan(held).all()
+        if (sense_in(sense) is not None or sense in _LETTERS) and not is_defined:
             continue
-        labels, held = _labels(table, row), np.array([side[row] for side in sides])
+        labels = _labels(table, row)
         is_plain = any(map(is_objective_name, labels)) and not _is_lettered(table, row)
         is_bare = bool(np.isnan(held).all())
         if is_bare and (sides or senses is not None):
             text = folded(" ".join(labels))
             is_plain = any(map(is_objective_name, labels)) or _is_named(table, row, given)
             is_plain = is_plain or bool(_DIRECTION.search(text) or _GAIN.search(text))
+        if is_defined and not goal_in(" ".join(filter(is_objective_name, labels))):
+            continue
         if is_plain and is_bare:
             bare.append(row)
         elif is_plain and not np.nan_to_num(held).any():

@@ -10,7 +10,14 @@ from relscale.core.arrays import Array, as_vector
 from relscale.core.errors import InputError
 from relscale.core.labels import Labels
 from relscale.geometry.shapes import Ball, HalfSpace
-from relscale.io.constraint_rows import cost_of, goal_of, sense_column, senses_of, take_objective
+from relscale.io.constraint_rows import (
+    cost_of,
+    goal_of,
+    note_goal,
+    sense_column,
+    senses_of,
+    take_objective,
+)
 from relscale.io.contents import LinearModel
 from relscale.io.formats.bundles import named_array
 from relscale.io.limits import check_dimension, check_shape
@@ -22,11 +29,12 @@ from relscale.io.wording import quoted
 def linear_program(selection: Selection) -> Arguments:
     model = _model(selection, sense=-1, least=0.0)
     if model.cost is None:
-        raise InputError("There is no objective. Add a row labelled min or max, or set --cost.")
-    if selection.columns:
-        selection.notes.append(
-            f"Every variable is at least 0, and the goal is to {model.sense}imise."
+        raise InputError(
+            "There is no objective. Add a row labelled min or max, with no sense and no right-hand "
+            "side, or set --cost."
         )
+    if selection.columns:
+        note_goal(selection, model.sense, model.sense_source)
     is_equation = model.row_lower == model.row_upper
     matrix, side, rows, signs = _inequalities(model, ~is_equation)
     arguments = {"c": model.cost, "bounds": np.column_stack([model.lower, model.upper])}
@@ -96,20 +104,22 @@ def _model(
             return data
         cost = selection.outside_vector(options.cost, "--cost")
         return replace(data, cost=as_vector("--cost", cost, data.A.shape[1]), offset=0.0)
-    sides = selection.side(options.vector, SIDES[:2], sense_column(selection.table))
+    signs = sense_column(selection.table)
+    sides = selection.side(options.vector, SIDES[:2], signs)
     if sides is None and side is None:
         raise InputError("The constraints need a right-hand side: a column called b, or --vector.")
     row = take_objective(selection, [] if sides is None else [sides], options.cost)
-    matrix = sparse.csr_array(selection.whole_matrix(), dtype=float)
+    matrix = sparse.csr_array(selection.whole_matrix(has_senses=signs is not None), dtype=float)
     m, n = matrix.shape
     if sides is None:
         selection.notes.append("There is no column called b, so every right-hand side is 1.")
     sides = np.full(m, side) if sides is None else selection.per_row(sides, "The right-hand side")
     senses = senses_of(selection, sense, m)
-    goal = goal_of(selection, row, "max" if side is not None and sense < 0 else "min")
+    goal, why = goal_of(selection, row, "max" if side is not None and sense < 0 else "min")
     rows = np.where(senses >= 0, sides, -np.inf), np.where(senses <= 0, sides, np.inf)
     bounds = np.full(n, least), np.full(n, np.inf)
-    return LinearModel(matrix, *rows, *bounds, cost_of(selection, row, options.cost), goal)
+    cost = cost_of(selection, row, options.cost)
+    return LinearModel(matrix, *rows, *bounds, cost, goal, sense_source=why)
 
 
 def _inequalities(model: LinearModel, among: Any) -> tuple[sparse.csr_array, Array, Any, Array]:

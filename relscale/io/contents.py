@@ -1,7 +1,7 @@
 """What the readers make of a file, before it becomes a problem."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -37,11 +37,18 @@ class Table:
     """The titles and footers that were left out."""
     doubts: Sequence[str] = ()
     """Why a row that was left out may be data. It is an error where every row counts."""
+    has_guessed_start: bool = field(default=False, kw_only=True)
+    """Whether the first row is data only because nothing showed it to be a header."""
 
     @property
     def numeric(self) -> list[int]:
         """The columns that are used by default."""
         return [column for column in range(len(self.names)) if column not in self.spare]
+
+    def without(self, columns: set[int]) -> "Table":
+        """As if these columns were blank. The others keep their numbers."""
+        text = {column: words for column, words in self.text.items() if column not in columns}
+        return replace(self, text=text, spare={**self.spare, **dict.fromkeys(columns, "blank")})
 
     def row_number(self, row: int) -> int:
         return row + 1 if self.row_numbers is None else int(self.row_numbers[row])

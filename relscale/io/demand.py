@@ -9,7 +9,14 @@ import numpy as np
 from relscale.applications.chance import demand as laws
 from relscale.core.arrays import Array, Matrix
 from relscale.core.errors import InputError
-from relscale.io.constraint_rows import cost_of, goal_of, sense_column, senses_of, take_objective
+from relscale.io.constraint_rows import (
+    cost_of,
+    goal_of,
+    note_goal,
+    sense_column,
+    senses_of,
+    take_objective,
+)
 from relscale.io.formats.bundles import named_array
 from relscale.io.observations import Arguments
 from relscale.io.selection import Selection
@@ -30,6 +37,9 @@ _DEVIATIONS = (
 )
 _VARIANCES = ("variance", "var")
 _RANGES = (("low", "high"), ("lower", "upper"), ("min", "max"))
+_MOMENT = re.compile(
+    r"(?<![a-z])(mean|average|avg|expected|std|stde?v|deviation|variance)(?![a-z])"
+)
 _STATISTIC = re.compile(
     r"(?<![a-z])(mean|sd|std|stde?v|dev|deviation|variance|cv|spread|level|prob|probability|rhs"
     r"|covariance|correlation)(?![a-z])"
@@ -50,24 +60,28 @@ def chance(selection: Selection) -> Arguments:
         raise InputError("--cost and --vector both give the costs. Set only one.")
     given = options.vector if options.cost is None else options.cost
     law = _law(selection)
-    if law is None and sense_column(selection.table) is not None:
+    has_senses = sense_column(selection.table) is not None
+    if law is None and has_senses:
         raise InputError("Rows with senses need a demand: columns mean and sd, or low and high.")
     row = take_objective(selection, [] if law is None else [*law.parameters], given)
-    matrix = selection.matrix(skip_incomplete=True) if law is None else selection.whole_matrix()
+    if law is None:
+        matrix = selection.matrix(skip_incomplete=True)
+    else:
+        matrix = selection.whole_matrix(has_senses=has_senses)
     cost = cost_of(selection, row, given)
     if cost is None:
         selection.notes.append("There is no row labelled c and no --cost, so every cost is 1.")
         cost = np.ones(matrix.shape[1])
-    goal = goal_of(selection, row, "min")
-    selection.notes.append(f"Every variable is at least 0, and the goal is to {goal}imise.")
+    goal, why = goal_of(selection, row, "min")
+    note_goal(selection, goal, why)
     if options.level is None:
         selection.notes.append(f"The level is {_LEVEL}. Choose another with --level.")
     shared = {"c": cost, "sense": goal, "level": _LEVEL if options.level is None else options.level}
+    if options.columns is None and (law is None or (row is None and given is None)):
+        _require_only_variables(selection, _MOMENT if law is None else _STATISTIC)
     if law is None:
         selection.notes.append("With no column called mean or low, each row is an observed demand.")
         return {**shared, "A": None, "demand": matrix}
-    if row is None and given is None and options.columns is None:
-        _require_only_variables(selection)
     return shared | _rows(selection, matrix, law)
 
 
@@ -174,10 +188,10 @@ def _with_certain_sides(selection: Selection, law: _Law) -> _Law:
     return _Law(law.build, parameters, np.where(is_certain, 0.0, law.width))
 
 
-def _require_only_variables(selection: Selection) -> None:
+def _require_only_variables(selection: Selection, statistic: re.Pattern[str]) -> None:
     """With no costs to show which columns are variables, one of the demand's could pass for one."""
     for name in selection.labels.columns:
-        if _STATISTIC.search(folded(name)):
+        if statistic.search(folded(name)):
             raise InputError(
                 f"Column {quoted(name)} is not a part of the demand that relscale reads: mean, sd, "
                 "variance, low and high. Name the variables with --columns."

@@ -6,7 +6,7 @@ from typing import ClassVar, TypeAlias
 from relscale.core.arrays import Array, Matrix
 from relscale.io import constraint_rows, constraints, demand, experiments, observations, regression
 from relscale.io.contents import Table
-from relscale.io.formats.programs import PROGRAM_PARTS, leaf, refuse_unread
+from relscale.io.formats.programs import PROGRAM_PARTS, could_limit, leaf, refuse_unread
 from relscale.io.observations import RADII, RESPONSES, Arguments
 from relscale.io.selection import Selection
 from relscale.io.wording import folded
@@ -30,7 +30,8 @@ class Reader(Selection):
     def require_every_array(self) -> None:
         """Refuses one that nothing has read. Choosing with --array excuses all but a model's."""
         if isinstance(table := self.contents.data, Table):
-            unread = [n for n in (*table.arrays, *table.unread) if n not in self._used_arrays]
+            limiting = (name for name, array in table.arrays.items() if could_limit(name, array))
+            unread = [n for n in (*limiting, *table.unread) if n not in self._used_arrays]
             is_chosen = self.options.array is not None
             refuse_unread(name for name in unread if not is_chosen or leaf(name) in PROGRAM_PARTS)
 

@@ -20,8 +20,18 @@ from relscale.io.formats.bundles import named_array
 from relscale.io.options import Options
 from relscale.io.tables import margins
 from relscale.io.tables.cells import UNDECIDED
-from relscale.io.unread import first_word, require_all_read
+from relscale.io.unread import (
+    first_word,
+    require_all_read,
+    require_no_header,
+    require_no_numbered_labels,
+)
 from relscale.io.wording import find, folded, listed, position, quoted
+
+_LIMIT_NAMES = re.compile(
+    r"(?:.*[ _])?(capacity|limit|available|availability|supply|demand|requirement|required|need"
+    r"|needed|budget|bound|right[- _]hand[- _]side|(min|max)(imum)?)( ?\(.*\))?"
+)
 
 
 class Selection:
@@ -39,6 +49,7 @@ class Selection:
         self._shared: set[int] = set()
         self._rows_aside: list[int] = []
         self._totals: list[int] = []
+        self._naming: set[int] = set()
         self._excused: dict[int, np.ndarray] = {}
         self._used_arrays: set[str] = set()
 
@@ -53,7 +64,9 @@ class Selection:
 
     def column_named(self, usual: Sequence[str]) -> int | None:
         table = self.table
-        names = list(enumerate(table.names[:10_000]))
+        names = [
+            (c, n) for c, n in enumerate(table.names[:10_000]) if table.spare.get(c) != "blank"
+        ]
         # Of B and b, the one that is spelled as asked.
         columns = {folded(name): column for column, name in names} | {n: c for c, n in names}
         found = (columns[name] for name in map(folded, usual) if name in columns)
@@ -126,6 +139,8 @@ class Selection:
             column = max((each for each in found if each is not None), default=None)
             if column is not None:
                 self._require_no_variable(column)
+        if column is None and self.options.columns is None:
+            column = self._limit_column()
         return None if column is None else self.set_aside(column)
 
     def excuse(self, rows: np.ndarray, *columns: int) -> None:
@@ -166,13 +181,16 @@ class Selection:
         """The columns set aside so far may be in the matrix too, if they are named."""
         self._shared = set(self._aside)
 
-    def whole_matrix(self) -> Matrix:
+    def whole_matrix(self, *, has_senses: bool = False) -> Matrix:
         """For constraints and games, where any cell that is not read could change the problem."""
         table = self.table
         if table.doubts:
             raise InputError(table.doubts[0])
+        if 0 not in self._rows_aside:
+            require_no_header(table)
         if self.options.columns is None:
-            require_all_read(table, {*self._aside, *self.used_words})
+            require_all_read(table, {*self._aside, *self.used_words}, has_senses=has_senses)
+            require_no_numbered_labels(table, self.free_columns())
             self._leave_out_total()
         return self.matrix(skip_incomplete=False)
 
@@ -215,11 +233,31 @@ class Selection:
             return
         by_reason: dict[str, list[str]] = {}
         for column, reason in table.spare.items():
-            if reason != "blank" and column not in {*self._aside, *self.used_words}:
+            if reason == "blank" or column in {*self._aside, *self.used_words}:
+                continue
+            if column in self._naming:
+                name = quoted(table.names[column])
+                self.notes.append(f"The {reason} column {name} labels the rows, and is not data.")
+            else:
                 by_reason.setdefault(reason, []).append(table.names[column])
         for reason, names in by_reason.items():
             plural = "s" * (len(names) > 1)
             self.notes.append(f"Left out the {reason} column{plural} {listed(names)}.")
+
+    def _limit_column(self) -> int | None:
+        """A last column such as `capacity` is the side if only the objective leaves it empty."""
+        table, numeric = self.table, self.table.numeric
+        names = [folded(table.names[column]) for column in numeric[-2:]]
+        if [bool(_LIMIT_NAMES.fullmatch(name)) for name in names] != [False, True]:
+            return None
+        name = quoted(table.names[numeric[-1]])
+        if np.isnan(table.column(numeric[-1])).sum() != 1:
+            raise InputError(
+                f"Column {name} may be the right-hand side or a variable. Give --vector {name}, or "
+                "name the variables with --columns."
+            )
+        self.notes.append(f"Column {name} is the right-hand side.")
+        return numeric[-1]
 
     def _require_no_variable(self, column: int) -> None:
         """After a column a, column b is the side only if an objective leaves it empty."""
@@ -278,7 +316,11 @@ class Selection:
         column = next(column for column in used if gaps[0, column] and column not in excused)
         place = f"Row {table.row_number(rows[0])}, column {quoted(table.names[column])}"
         every = " Every row lacks one." if len(rows) == table.values.shape[0] > 1 else ""
-        raise InputError(f"{place} has no value.{every}")
+        advice = " Write 0 if it is 0." * (not may_skip and column in self.columns)
+        advice += " If it is a header, set --header." * (
+            table.has_guessed_start and not int(rows[0])
+        )
+        raise InputError(f"{place} has no value.{every}{advice}")
 
     def _label(self) -> None:
         table = self.table
@@ -286,9 +328,10 @@ class Selection:
         if numbers is None and not isinstance(self.rows, slice):
             numbers = np.arange(1, table.values.shape[0] + 1)
         # Only a column whose entries differ can tell the rows apart.
-        texts = (words for words in table.text.values() if len(set(words)) == len(words))
-        texts = (words for words in texts if any(map(str.isalnum, words[-1])))
-        names = np.array(next(texts, ()), dtype=object)
+        texts = (c for c, words in table.text.items() if len(set(words)) == len(words))
+        naming = next((c for c in texts if any(map(str.isalnum, table.text[c][-1]))), None)
+        names = np.array(() if naming is None else table.text[naming], dtype=object)
+        self._naming = set() if naming is None else {naming}
         self.labels = replace(
             self.labels,
             columns=tuple(table.names[column] for column in self.columns),
@@ -305,6 +348,7 @@ class Selection:
                 values = table.column(column)[self.rows]
                 if np.all((np.abs(values) < 2**53) & (values == np.round(values))):
                     name = table.names[column]
+                    self._naming.add(column)
                     return {"id" if name == f"x{column + 1}" else name: values.astype(np.int64)}
         return {}
 

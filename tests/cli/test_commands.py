@@ -33,7 +33,7 @@ def test_the_module_prints_json_and_keeps_notes_apart(tmp_path):
     assert {"format", "status", "value", "lower", "upper", "method", "nit", "x"} <= answer.keys()
     assert answer["lower"] - 1e-9 <= 3.0803303913033457 <= answer["upper"] + 1e-9
     assert answer["x"] == pytest.approx([2, 1], rel=1e-2)
-    assert done.stderr == "note: Left out the row-name column 'id'.\n"
+    assert done.stderr == "note: The row-name column 'id' labels the rows, and is not data.\n"
 
 
 def test_the_answer_uses_the_files_names_but_not_its_control_codes(run):

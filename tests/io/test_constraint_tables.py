@@ -101,7 +101,7 @@ def test_the_value_is_that_of_the_table_meant(kind, content, options, value):
         ("lp", HEAD + "max,3,,,\n" + ROWS, "Row 2, column 'tables' has no value"),
         ("lp", HEAD + "cost,1,1,,\nprofit,3,2,,\n" + ROWS, "Rows 2, 3 .*--cost"),
         ("lp", HEAD + "max,3,2,,100\n" + ROWS, "Row 2 .* objective or a constraint"),
-        ("lp", HEAD + "max,3,2,,\nr,1,1,at most,4\n", "'sense' holds text.*--columns"),
+        ("lp", HEAD + "max,3,2,,\nr,1,1,roughly,4\n", "'sense' holds text.*--columns"),
         ("lp", HEAD + "max,3,2,,\n" + ROWS + "r,1,1,<>,4\n", "Row 5, column 'sense'"),
         ("lp", "Maximise the gain\n\n" + HEAD + "z,3,2,,\n" + ROWS, "--maximize"),
         ("lp", HEAD + "max,3,2,,\n" + ROWS + "chairs <= 2\n", "looks like a constraint"),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from relscale.core.errors import InputError
-from relscale.io.contents import Data, Document
+from relscale.io.contents import Data, Document, Table
 from relscale.io.formats import arrays, frames, octave, points, xls
 from relscale.io.formats.bundles import from_arrays, numeric_arrays
 from relscale.io.formats.cdd import read_cdd
@@ -25,7 +25,7 @@ from relscale.io.formats.xyz import read_xyz
 from relscale.io.options import Options
 from relscale.io.source import File, Source, is_path, opened
 from relscale.io.tables.text import open_text, read_text
-from relscale.io.wording import listed
+from relscale.io.wording import find, listed
 
 DOCUMENT_MEMBER = "relscale.json"
 """The array that holds the JSON text, in a result or run that is saved as npz."""
@@ -108,8 +108,8 @@ def read_file(file: File, options: Options, *, as_table: bool = False) -> Conten
         if options.array is not None and name not in _ARRAYS:
             raise InputError(f"--array is for npz and mat files, and this file is read as {name}.")
         if options.ignored:
-            if name not in (*_ARRAYS, *_WITH_PARTS, "sbml"):
-                raise InputError(f"--ignore is for named arrays and sets, which {name} has not.")
+            if name in _FROM_TEXT:
+                raise InputError(f"--ignore is for columns, arrays and sets, which {name} has not.")
             notes.append(f"Left out {listed(sorted(options.ignored))}, as --ignore asks.")
         if name in _WITH_PARTS:
             text = read_text(source, options.encoding, notes)
@@ -123,6 +123,8 @@ def read_file(file: File, options: Options, *, as_table: bool = False) -> Conten
             data = Document(_json_object(parse_json(text)), found)
         else:
             data = from_arrays(found, options, notes, as_table=as_table)
+    if isinstance(data, Table) and options.ignored and name not in _ARRAYS:
+        data = data.without({find(each, data.names, "column") for each in options.ignored})
     return Contents(data, name, tuple(notes), is_path(file))
 
 

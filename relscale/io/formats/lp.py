@@ -16,7 +16,21 @@ _INFINITY = re.compile("inf(inity)?", re.IGNORECASE)
 
 
 def read_lp(text: str, notes: list[str]) -> LinearModel:
-    return _Reader(Tokens(text), notes).read()
+    model = _Reader(Tokens(text), notes).read()
+    _require_no_quotients(model.names, text)
+    return model
+
+
+def _require_no_quotients(names: tuple[str, ...], text: str) -> None:
+    """The format allows a slash in a name, but beside a variable x, x/2 is hardly one."""
+    known = set(names)
+    for name in names:
+        variable, _, divisor = name.rpartition("/")
+        if variable in known and re.fullmatch(r"[\d.]+", divisor):
+            lines = (line.partition("\\")[0] for line in text.split("\n"))
+            number = next((n for n, line in enumerate(lines, 1) if name in line), 1)
+            advice = "Put the coefficient first, as a decimal, or rename it."
+            raise LineError(number, f"{quoted(name)} could be a name or a quotient. {advice}")
 
 
 class _Reader:

@@ -16,7 +16,9 @@ _QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION")
 _UNREAD = (*_QUADRATIC, "SOS", "SETS", "INDICATORS", "USERCUTS", "GENCONS", "PWLOBJ")
 _SETS = {"RHS": "right-hand sides", "RANGES": "ranges", "BOUNDS": "bounds"}
 _DIRECTION = re.compile(r"(max|min)(imi[sz]e|imum)?", re.IGNORECASE)
-_PULP_SENSE = re.compile(r"\*\s*(?:OBJ)?SENSE\s*[:= ]\s*(max|min)", re.IGNORECASE)
+_PULP_SENSE = re.compile(
+    r"\*\s*(?:OBJ(?:ECTIVE)?[ _]?)?(?:SENSE|DIRECTION)\s*[:= ]\s*(max|min)", re.IGNORECASE
+)
 _VALUED = ("UP", "LO", "FX", "LI", "UI", "SC", "SI")
 _PLAIN = {
     "FR": (-math.inf, math.inf),

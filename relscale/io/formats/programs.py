@@ -15,7 +15,10 @@ from relscale.io.wording import listed, quoted
 
 _SCIPY, _MATLAB = ("A_ub", "A_eq"), ("Aineq", "Aeq")
 # What a table A, with its side b, has no place for.
-_BEYOND_A_TABLE = ("f", "lb", "ub", "bounds", "sense", "csense", "modelsense", "obj", "lo", "hi")
+_BEYOND_A_TABLE = (
+    *("f", "lb", "ub", "LB", "UB", "lo", "hi", "bounds", "obj", "integrality"),
+    *("sense", "csense", "modelsense", "maximize"),
+)
 _SENSES = {"L": -1, "<": -1, "<=": -1, "E": 0, "=": 0, "==": 0, "G": 1, ">": 1, ">=": 1}
 _DIRECTIONS = ("osenseStr", "modelsense", "direction", "sense")
 PROGRAM_PARTS = (
@@ -27,10 +30,12 @@ PROGRAM_PARTS = (
 )
 # A start, an answer, a solver's settings, or a collection's own records.
 _HARMLESS = re.compile(
-    r"(.*\.)?(x0?|xopt|fval|fun|exitflag|(options|output|lambda)(\..*)?|solver|id|\w*names?"
+    r"(.*\.)?(x0?|x_?(opt|star|true|sol)|solution|fval|fun|exitflag|(options|output|lambda)(\..*)?|solver|id|\w*names?"
     r"|title|notes|description)",
     re.IGNORECASE,
 )
+# As single numbers, these are a size, a seed or a known optimum.
+_RECORDS = re.compile(r"[mn]|n_?(rows|cols|vars)|seed|value|(f_?)?opt(imum|imal)?(_?val(ue)?)?")
 _COBRA_REMARKS = re.compile(
     r"(met|rxn|gene|comp|protein|model|subSystem|gr|confidence)\w*|rev|rules|ctrs"
 )
@@ -130,6 +135,10 @@ def _direction(fields: _Fields, is_flux: bool) -> tuple[str, str]:
         if sign.tolist() not in ([1], [-1]):
             raise InputError("'osense' must be -1, to maximise, or 1.")
         said["osense"] = "max" if sign[0] < 0 else "min"
+    if (flag := fields.flat("maximize")) is not None:
+        if flag.tolist() not in ([0], [1]):
+            raise InputError("'maximize' must be true or false.")
+        said["maximize"] = "max" if flag[0] else "min"
     if len(set(said.values())) > 1:
         raise InputError(f"{listed(list(said))} disagree. Leave out one with --ignore.")
     for key, sense in said.items():
@@ -180,9 +189,9 @@ def _senses(words: list[str], size: int) -> Any:
 
 
 def _bounds(fields: _Fields, size: int, notes: list[str]) -> tuple[Array, Array]:
-    if not fields.find("lb", "ub", "lo", "hi") and fields.find("bounds"):
+    if not fields.find("lb", "ub", "LB", "UB", "lo", "hi") and fields.find("bounds"):
         return _pairs(fields.numbers("bounds"), size)
-    lower, upper = fields.flat("lb", "lo"), fields.flat("ub", "hi")
+    lower, upper = fields.flat("lb", "LB", "lo"), fields.flat("ub", "UB", "hi")
     if lower is None:
         lower = np.array([_usual_lower_bound(fields.names, notes)])
     upper = np.array([np.inf]) if upper is None else upper
@@ -224,7 +233,7 @@ def _leave_out(left: Mapping[str, Any], is_flux: bool, notes: list[str]) -> None
 def could_limit(name: str, array: Any) -> bool:
     """Text is a label, unless its name or its words speak of a sense or a bound."""
     if not _is_text(array):
-        return True
+        return not (set(array.shape) <= {1} and _RECORDS.fullmatch(leaf(name)))
     words = {str(word).strip().lower() for word in array.ravel()[:100]}
     is_sense = re.compile(r"[<>=]+|(max|min)(imi[sz]e)?").fullmatch
     return bool(_LIMITING.search(leaf(name))) or any(map(is_sense, words))

@@ -109,9 +109,20 @@ def _by_column(value: dict[str, Any]) -> Named | None:
         if all(map(str.isdecimal, value)):
             return _rows(parts, None)
         return list(value), [[part[key] for key in parts[0]] for part in parts]
+    # A column holds either words or numbers, so a row that has both shows which is which.
+    down = [[part[key] for key in parts[0]] for part in parts]
+    across = [list(cells) for cells in zip(*down, strict=True)]
+    if (is_by_row := _is_mixed(down)) != _is_mixed(across):
+        if is_by_row:
+            return ["", *parts[0]], [list(value), *across]
+        return ["", *value], [list(parts[0]), *down]
     raise InputError(
         f"The keys {listed(list(value), 3)} may be rows or columns. Save the table as records."
     )
+
+
+def _is_mixed(lists: list[list[Any]]) -> bool:
+    return any(len({isinstance(c, str) for c in cells if c is not None}) > 1 for cells in lists)
 
 
 def _flat(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -45,6 +45,8 @@ class Layout:
     skipped: Sequence[Row] = ()
     doubtful: Sequence[Row] = ()
     """Those of the skipped rows that could as well be the header, or data with words in it."""
+    is_guess: bool = False
+    """Whether the first row of data could as well be a header of numbers."""
 
 
 def find_layout(
@@ -72,7 +74,7 @@ def find_layout(
         notes.append(f"Left out above the data: {shown}{more}.")
     full = [rows[i] for i in fitting if _is_full(rows[i], numeric)]
     header_cells = None if named is None else rows[named].cells
-    return Layout(header_cells, start, skipped, full[1:])
+    return Layout(header_cells, start, skipped, full[1:], named is None and header is None)
 
 
 def is_remark(row: Row, width: int) -> bool:
@@ -188,7 +190,8 @@ def _is_numbered_header(rows: Sequence[Row], numeric: list[int]) -> bool:
         if not corner or (is_word(corner) and 1900 <= counts[0] <= 2100):
             return True
     # Only a header leaves the corner above the rows' labels empty.
-    is_labelled = len(rows) > 1 and all(is_word(row.cells[0]) for row in rows[1:])
+    labels = [row.cells[0].strip() for row in rows[1:]]
+    is_labelled = bool(labels) and (all(map(is_word, labels)) or labels == first.filled)
     if is_labelled and not first.cells[0].strip():
         return True
     # pandas numbers unnamed columns from 0, and writes a point in every float.

@@ -97,7 +97,7 @@ def _is_one_column(lines: Sequence[str], decimal: str | None, written: Sequence[
     paired = [line for line in numbers if "," in line]
     if not paired or decimal == "." or any("," in line for line in others):
         return False
-    if decimal is None and others and len(paired) == len(numbers):
+    if decimal is None and others[:1] == lines[:1] and len(paired) == len(numbers):
         raise InputError(
             f"Row {[line.strip() for line in written].index(paired[0]) + 1}: {quoted(paired[0])} "
             f"under {quoted(others[-1].strip())} may be one number or two. "

@@ -28,6 +28,7 @@ from relscale.io.wording import listed, quoted
 HEAD_ROWS = 200
 WHITESPACE = " "
 _SAMPLE_CELLS = 20_000
+_HEADING = re.compile(r"(subject to|such that|s\.t\.|constraints):?", re.IGNORECASE)
 
 
 class Tabulator:
@@ -44,7 +45,7 @@ class Tabulator:
         if not self.first_rows:
             raise InputError("The table has a header but no rows of data.")
         sample = self.first_rows[: 2 + _SAMPLE_CELLS // len(self.first_rows[0].cells)]
-        self._notes = notes
+        self._notes, self._is_guess = notes, layout.is_guess
         self._header = _fitted_header(layout.header, sample, self._is_aligned)
         self.width = len(self._header)
         cells = [cell for row in sample for cell in row.cells]
@@ -136,12 +137,15 @@ class Tabulator:
             np.delete(values, list(spare), axis=1) if len(values) < 5000 else None, self._notes
         )
         table = Table(values, names, row_numbers, self.words, faults, spare, self._head)
-        return replace(table, remarks=self._remarks, doubts=self._doubts)
+        return replace(
+            table, remarks=self._remarks, doubts=self._doubts, has_guessed_start=self._is_guess
+        )
 
     def _without_comments(self, rows: Iterable[Row]) -> Iterable[Row]:
         for row in rows:
             first = row.cells[0].strip()
             is_comment = first.startswith("#") and (self._is_aligned or len(row.filled) == 1)
+            is_comment = is_comment or (bool(_HEADING.fullmatch(first)) and len(row.filled) == 1)
             if is_comment and not re.fullmatch(r"#(N/A|\S+[!?])", first):
                 self._comments.append(row.number)
                 if len(row.filled) == self.width > 1 and all(map(is_number, row.filled[1:])):

@@ -49,7 +49,7 @@ class Form:
                     "separator", separators, None, placeholder="Detect"
                 )
                 chosen["encoding"] = self._text("encoding", "Encoding", "Detect")
-            chosen["ignore"] = self._text("ignore", "Ignore", "Arrays or MPS sets, by name")
+            chosen["ignore"] = self._text("ignore", "Ignore", "Columns, arrays or MPS sets")
         return Options(header=None if header is None else header == "yes", **chosen)
 
     def kind(self, contents: Contents) -> str | None:
