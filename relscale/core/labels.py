@@ -24,6 +24,8 @@ class Labels:
     """The user's own columns, where the problem's were derived from them."""
     identifiers: Mapping[str, Any] = field(default_factory=dict)
     """A file's own numbering of its rows, such as a column `id`, by its heading."""
+    objective: str = ""
+    """How the file's objective follows from the problem's value, if they differ."""
 
     def column(self, index: int) -> str:
         return self.columns[index] if index < len(self.columns) else f"x{index + 1}"

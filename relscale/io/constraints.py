@@ -153,13 +153,16 @@ def _with_bounds_as_rows(model: LinearModel) -> LinearModel:
 def _positive(selection: Selection, kind: str, sense: int) -> Arguments:
     model = _model(selection, sense, least=0.0, side=1.0)
     goal, sign = ("max", "≤") if sense < 0 else ("min", "≥")
-    cost = model.cost
+    cost, is_negated = model.cost, False
     if cost is None:
         selection.notes.append("There is no row labelled c and no --cost, so every c is 1.")
         cost = np.ones(model.A.shape[1])
     elif model.sense != goal and cost.max() <= 0:
-        selection.notes.append(f"The objective is negated, so that it is {goal}imised.")
-        cost = -cost
+        selection.notes.append(
+            f"The objective is negated, so that it is {goal}imised, and the value has the opposite "
+            "sign. Load this file as lp to keep the sign."
+        )
+        cost, is_negated = -cost, True
     elif model.sense != goal:
         raise InputError(f"A {kind} problem {goal}imises its objective. Load this file as lp.")
     if model.offset:
@@ -176,8 +179,16 @@ def _positive(selection: Selection, kind: str, sense: int) -> Arguments:
             "of another form. Load this file as lp."
         )
     selection.labels = _in_order(selection.labels, model, rows, signs * -sense)
+    if is_negated or model.offset:
+        relation = _own_objective(model.offset, is_negated)
+        selection.labels = replace(selection.labels, objective=relation)
     is_dense = matrix.nnz > matrix.shape[0] * matrix.shape[1] / 2
     return {"A": matrix.toarray() if is_dense else matrix, "b": side, "c": cost}
+
+
+def _own_objective(offset: float, is_negated: bool) -> str:
+    constant = f"{offset:.15g} " * bool(offset)
+    return f"the file's objective is {constant}{'minus' if is_negated else 'plus'} this"
 
 
 def _with_caps(model: LinearModel, sense: int, selection: Selection) -> LinearModel:

@@ -49,9 +49,10 @@ class Report:
     @property
     def value_name(self) -> str:
         description, problem = self.description, self.naming.problem
+        name = description.value_name if description else "value"
         if description and description.value_name_for and problem is not None:
-            return description.value_name_for(problem)
-        return description.value_name if description else "value"
+            name = description.value_name_for(problem)
+        return f"{name}; {own}" if (own := self.naming.labels.objective) else name
 
     @property
     def value(self) -> str:

@@ -119,3 +119,16 @@ def test_a_text_column_shows_which_keys_of_json_are_rows(is_by_row):
     by_column = {name: {key: by_row[key][name] for key in rows} for name in names}
     text = json.dumps(by_row if is_by_row else by_column)
     assert optimum(read("a.json", text, "lp").problem) == pytest.approx(30)
+
+
+@pytest.mark.parametrize(
+    ("objective", "said"),
+    [("Minimize\n -3 x", "is minus this"), ("Minimize\n 5 - 3 x", "is 5 minus this")],
+)
+def test_a_negated_packing_says_so_beside_its_value(objective, said, tmp_path):
+    problem = read("a.lp", f"{objective}\nSubject To\n x <= 2\nEnd\n", "packing").problem
+    result = rs.solve(problem)
+    assert result.value == pytest.approx(6, 1e-2)
+    assert said in str(result)
+    rs.save_run(tmp_path / "run.json", problem, result)
+    assert said in rs.open_run(tmp_path / "run.json").report.value_name
