@@ -51,4 +51,4 @@ def solve_gram(gram: Exact, sides: Exact) -> Exact:
             table -= np.outer(table[:, k], pivot_row)
             table[k], is_free[k] = pivot_row, False
     table[is_free, -1] = Fraction(0)
-    return table[:, -1]
+    return np.asarray(table[:, -1])

@@ -68,7 +68,7 @@ def _advance(system: System, cone: Cone, normals: Array, point: Pair) -> tuple[A
         )
 
     _, guess = direction(0.0, None, 1)
-    now, predicted = np.vdot(*point), max(float(np.vdot(*moved(guess, 1.0)[1])), 0.0)
+    now, predicted = float(np.vdot(*point)), max(float(np.vdot(*moved(guess, 1.0)[1])), 0.0)
     change, move = direction((predicted / now) ** 3 * now / cone.degree(point.slack), guess, 2)
     length, point = moved(move, _TO_BOUNDARY)
     return normals + length * change, point
