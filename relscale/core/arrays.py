@@ -115,10 +115,11 @@ def claimed_weights(name: str, data: object, size: int) -> Array:
 
 
 def _as_numbers(name: str, data: object, *, in_blocks: bool = False) -> Array:
-    if isinstance(data, np.memmap):
-        if data.dtype == np.float64 or (in_blocks and np.can_cast(data.dtype, float)):
-            _warn_if_rounded(name, data)
-            return data
+    if isinstance(data, np.memmap) and np.can_cast(
+        data.dtype, float, "safe" if in_blocks else "no"
+    ):
+        _warn_if_rounded(name, data)
+        return data
     if np.ma.is_masked(data):
         raise InputError(f"{name} has masked entries; fill them or leave their rows out.")
     try:
