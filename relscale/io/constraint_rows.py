@@ -216,7 +216,7 @@ def _goal(table: Table, row: int) -> str | None:
 
 
 def _require_sides(table: Table, sides: list[Array]) -> None:
-    bare = np.flatnonzero(np.isnan(sides).all(axis=0)) if sides else ()
+    bare = np.flatnonzero(np.isnan(sides).all(axis=0)).tolist() if sides else []
     if len(bare) == 1:
         raise InputError(
             f"Row {table.row_number(bare[0])} has no value on its right-hand side. If it is the "

@@ -83,7 +83,7 @@ def feasibility(selection: Selection) -> Arguments:
     if not isinstance(data, LinearModel):
         arrays, has_column = selection.table.arrays, selection.column_named
         has_radii = has_column(RADII) is not None or named_array(arrays, *RADII)
-        has_side = has_column(SIDES) is not None or named_array(arrays, *SIDES)
+        has_side = has_column(SIDES) is not None or bool(named_array(arrays, *SIDES))
         has_side = has_side or sense_column(selection.table) is not None
         if options.radius is not None or (options.vector is None and (has_radii or not has_side)):
             return {"constraints": list(map(Ball, *balls(selection, options.radius)))}
@@ -113,13 +113,15 @@ def _model(
     m, n = matrix.shape
     if sides is None:
         selection.notes.append("There is no column called b, so every right-hand side is 1.")
-    sides = np.full(m, side) if sides is None else selection.per_row(sides, "The right-hand side")
+        sides = np.full(m, side, dtype=float)
+    else:
+        sides = selection.per_row(sides, "The right-hand side")
     senses = senses_of(selection, sense, m)
     goal, why = goal_of(selection, row, "max" if side is not None and sense < 0 else "min")
     rows = np.where(senses >= 0, sides, -np.inf), np.where(senses <= 0, sides, np.inf)
     bounds = np.full(n, least), np.full(n, np.inf)
-    cost = cost_of(selection, row, options.cost)
-    return LinearModel(matrix, *rows, *bounds, cost, goal, sense_source=why)
+    objective = cost_of(selection, row, options.cost)
+    return LinearModel(matrix, *rows, *bounds, objective, goal, sense_source=why)
 
 
 def _inequalities(model: LinearModel, among: Any) -> tuple[sparse.csr_array, Array, Any, Array]:

@@ -172,7 +172,7 @@ def _with_certain_sides(selection: Selection, law: _Law) -> _Law:
     table, column = selection.table, selection.column_named(("rhs", "b"))
     if column is None or len(law.width) != table.values.shape[0]:
         return law
-    sides, has_law = table.column(column), ~np.isnan(law.parameters).all(axis=0)
+    sides, has_law = table.column(column), ~np.asarray(np.isnan(law.parameters).all(axis=0))
     is_certain = ~np.isnan(sides)
     if (is_both := is_certain & has_law).any():
         if folded(table.names[column]) == "b":

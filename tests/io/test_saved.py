@@ -36,7 +36,7 @@ def test_a_run_of_every_method_survives_saving(kind, tmp_path):
         rs.save_run(path, problem, result)
         run = rs.open_run(path)
         assert (run.problem is None) == (
-            kind in ("level-set", "oracle") or "callable" in CASES[kind].name
+            kind in ("level-set", "oracle", "sublinear-function") or "callable" in CASES[kind].name
         )
         assert rs.verify(run.problem or problem, run.result).reasons == ()
         assert run.result.summary() == result.summary()
