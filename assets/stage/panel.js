@@ -23,17 +23,20 @@ export class Panel {
     this.node.addEventListener("pointermove", () => (this.isZoomed ||= this.isHeld));
   }
 
-  setView(view) {
+  // A 2-D draft is drawn wholly over the plot, so that from the second one on Plotly can rest.
+  setView(view, isDraft) {
+    const wasBare = this.plotTracks?.length === 0;
     const moved = String(view.extent) !== String(this.view?.extent);
     const isOther = view.editable !== this.view?.editable || view.equalAxes !== this.view?.equalAxes;
     this.view = view;
     this.tracks = view.tracks.map(prepared);
     this.setTour(view.tour);
-    const isMotion = (track) => this.dim === 2 && (track.moves || this.tour) && track.kind !== "Contours";
+    const isMotion = (track) => this.dim === 2 && (track.moves || this.tour || isDraft) && track.kind !== "Contours";
     this.motionTracks = this.tracks.filter(isMotion);
     this.plotTracks = this.tracks.filter((track) => !isMotion(track));
     this.title.textContent = view.title;
-    this.isStale = true;
+    this.isStale ||= !(isDraft && wasBare && !this.plotTracks.length);
+    this.moved = null;
     if (isOther || (moved && !view.editable && !this.isZoomed)) this.fit({ keepCamera: true });
     if (this.dim === 3 && moved) this.growBox();
   }

@@ -80,12 +80,15 @@ export class Stage {
     this.picture = picture;
     const dims = picture.views.map((view) => view.extent[0].length);
     if (String(dims) !== String(this.panels.map((panel) => panel.dim))) this.buildPanels(dims);
-    for (const [i, view] of picture.views.entries()) this.panels[i].setView(view);
+    for (const [i, view] of picture.views.entries()) this.panels[i].setView(view, picture.draft);
     this.guide.load(picture.guide);
     this.notice.textContent = picture.notice;
     // An editor keeps the charts' room, or the view would jump when the first point goes in.
     this.graphs.hidden = !picture.charts.length && !this.commands;
-    this.invalidate();
+    this.node.classList.toggle("rs-draft", Boolean(picture.draft));
+    // A draft leaves the legend and the charts alone, so nothing changes size during a drag.
+    if (picture.draft) this.toldFrame = null;
+    else this.invalidate();
   }
 
   buildPanels(dims) {
@@ -126,7 +129,7 @@ export class Stage {
     // The views go first. The charts can wait for the next frame.
     const isViewsTurn = this.panels.some((panel) => panel.isStale && !panel.isHeld);
     const isDrawn = this.panels.map((panel) => panel.draw(this.theme, moment)).every(Boolean);
-    if (this.hasStaleCharts && !isViewsTurn) this.drawCharts();
+    if (this.hasStaleCharts && !isViewsTurn && !this.picture.draft) this.drawCharts();
     for (const pointer of this.pointers) pointer.draw(this.theme);
     this.guide.draw(this.theme, moment);
     this.rows.draw();

@@ -4,6 +4,7 @@ import logging
 
 import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from relscale.catalog import report_of
 from relscale.ui.answer import answer_panel, warning_panel
@@ -14,7 +15,7 @@ from relscale.ui.sharing import desk_for, open_received, read_address, save_and_
 from relscale.ui.stage import stage
 from relscale.ui.tables import layer_editor
 from relscale.views.guide import method_of
-from relscale.views.picture import picture, scene_picture, with_handles
+from relscale.views.picture import draft_picture, picture, scene_picture, with_handles
 from relscale.views.runs import Outcome
 from relscale.views.stage.drawing import Drawing, View, extent_of
 from relscale.views.stage.encode import Json
@@ -28,26 +29,19 @@ def drawing_page(page: Page) -> None:
     _workspace(desk)
 
 
-@st.fragment
+@st.fragment(key="workspace")
 def _workspace(desk: Desk) -> None:
     open_received(desk)
-    outcome, shown, figures = _work_out(desk)
+    desk.is_dragging = False
     with st.container(key="workspace"):
         left, right = st.columns([3, 1], gap="medium")
-    with left:
-        key = f"stage-{desk.page.name}"
-        stage(shown, key, epoch=desk.epoch, on_actions=desk.apply, commands=desk.commands())
-    with right, st.container(key="panel"):
+    panel = right.container(key="panel")
+    with panel:
         st.subheader(desk.page.title, anchor=False)
         scene_controls(desk)
-        with st.container():
-            if desk.warning:
-                warning_panel(desk.warning)
-            if figures:
-                run = outcome.runs[0]
-                answer_panel(
-                    figures, run.result, report_of(run.result).reason, method_of(run).title
-                )
+    with left:
+        outcome, shown = _stage_and_answer(desk, panel.container())
+    with panel:
         with st.container():
             _settings(desk, advanced=False)
         with st.container():
@@ -57,12 +51,34 @@ def _workspace(desk: Desk) -> None:
     write_address(desk)
 
 
+@st.fragment(key="stage")
+def _stage_and_answer(desk: Desk, beside: DeltaGenerator) -> tuple[Outcome, Json]:
+    """During a drag only this runs again, and it draws only the run's end."""
+
+    def receive(actions: list[Json]) -> None:
+        desk.apply(actions)
+        if not desk.is_dragging:
+            st.rerun("workspace")
+
+    outcome, shown, figures = _work_out(desk)
+    key = f"stage-{desk.page.name}"
+    stage(shown, key, epoch=desk.epoch, on_actions=receive, commands=desk.commands())
+    with beside.container():
+        if desk.warning:
+            warning_panel(desk.warning)
+        if figures:
+            run = outcome.runs[0]
+            answer_panel(figures, run.result, report_of(run.result).reason, method_of(run).title)
+    return outcome, shown
+
+
 def _work_out(desk: Desk) -> tuple[Outcome, Json, dict[str, str]]:
     page, scene = desk.page, desk.scene
     try:
         outcome = desk.outcome()
         figures = dict(page.answer(scene, outcome.runs[0])) if outcome.runs else {}
-        return outcome, scene_picture(page, scene, outcome), figures
+        draw = draft_picture if desk.is_dragging else scene_picture
+        return outcome, draw(page, scene, outcome), figures
     except Exception:
         # A fault of ours must not take away the handles, or the user could not undo the edit.
         logging.getLogger(__name__).exception("Could not draw %s", scene)

@@ -38,8 +38,6 @@ def read_address(desk: Desk) -> None:
 
 
 def write_address(desk: Desk) -> None:
-    if desk.is_dragging:
-        return
     desk.link = to_link(desk.scene)
     if desk.link is None:
         st.query_params.pop("scene", None)

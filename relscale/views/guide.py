@@ -47,9 +47,9 @@ def method_of(run: Run) -> Method:
 
 def _of_run(shown: Json, page: Page, scene: Scene, run: Run) -> Json:
     ks, method = shown["timeline"]["ks"], method_of(run)
-    camera, offer = page.camera(scene), page.turns(scene, run)
+    camera, offer = page.camera(scene), None if run.is_draft else page.turns(scene, run)
     notes = page.notation(scene).notes_on(method.listing)
-    is_followed = scene.dim == 2 and ks == [step.k for step in run.trace]
+    is_followed = scene.dim == 2 and not run.is_draft and ks == [step.k for step in run.trace]
     return {
         "listing": encode_listing(method, run.trace, ks, notes) if method.listing else None,
         "camera": _encode_camera(camera, run, shown) if camera and is_followed else None,

@@ -14,7 +14,7 @@ from relscale.views.scenes import default_scene, page_named
 from relscale.views.stage.convergence import comparison_charts, convergence_charts
 from relscale.views.stage.drawing import Chart, Drawing, Fact, Frame
 from relscale.views.stage.encode import Json, encode_chart, encode_timeline, encode_view
-from relscale.views.stage.page import Page, Run
+from relscale.views.stage.page import DRAFT_FRAMES, Page, Run
 from relscale.views.stage.scene import Layer, Scene
 
 MOST_COMPARED = 3
@@ -43,6 +43,18 @@ def scene_picture(page: Page, scene: Scene, outcome: Outcome) -> Json:
     return with_guide(with_handles(shown, page, scene), page, scene, outcome)
 
 
+def draft_picture(page: Page, scene: Scene, outcome: Outcome) -> Json:
+    """The end of each run, for the moments of a drag. The stage keeps its charts and legend."""
+    if not outcome.runs:
+        return scene_picture(page, scene, outcome)
+    runs = tuple(replace(run, is_draft=True) for run in outcome.runs)
+    drawings = [page.draw(scene, run) for run in runs]
+    ends = [replace(own, frames=own.frames[-DRAFT_FRAMES:], charts=()) for own in drawings]
+    shown = picture(ends[0]) if len(runs) == 1 else side_by_side(_titled(runs), ends)
+    shown = with_handles({**shown, "charts": [], "draft": True}, page, scene)
+    return with_guide(shown, page, scene, replace(outcome, runs=runs))
+
+
 def teaser(page_name: str) -> Json:
     """A page's default scene, without charts or a listing."""
     page, scene = page_named(page_name), default_scene(page_name)
@@ -66,8 +78,11 @@ def _encode_layer(layer: Layer, scene: Scene) -> Json:
 
 def _comparison(page: Page, scene: Scene, runs: Sequence[Run]) -> Json:
     charts = comparison_charts(runs, [page.guarantee(scene, run) for run in runs])
-    titled = [replace(run, method=method_of(run).label) for run in runs]
-    return side_by_side(titled, [page.draw(scene, run) for run in runs], charts)
+    return side_by_side(_titled(runs), [page.draw(scene, run) for run in runs], charts)
+
+
+def _titled(runs: Sequence[Run]) -> list[Run]:
+    return [replace(run, method=method_of(run).label) for run in runs]
 
 
 def side_by_side(

@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 import warnings
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -79,10 +80,16 @@ def one_solve(process):
     return float(seconds), status
 
 
+@contextmanager
+def checked_out(commit):
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        yield folder
+
+
 def main(commit, *words):
-    with tempfile.TemporaryDirectory() as earlier:
-        archive = subprocess.check_output(["git", "archive", commit, "relscale"], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", earlier], input=archive, check=True)
+    with checked_out(commit) as earlier:
         print(f"| Instance | {commit} | Now | Ratio | Status |\n|---|---|---|---|---|")
         for name in INSTANCES:
             if words and not any(word.lower() in name.lower() for word in words):

@@ -13,6 +13,7 @@ from relscale.core.errors import InputError
 from relscale.core.recorder import Recording
 from relscale.core.result import Result
 from relscale.core.step import Known, Step
+from relscale.core.wording import counted
 from relscale.sublinear.section import SublinearIterate
 from relscale.views.pages import notations
 from relscale.views.pages.descent import (
@@ -25,7 +26,7 @@ from relscale.views.pages.descent import (
 from relscale.views.runs import TIME_LIMIT
 from relscale.views.stage.drawing import Drawing, Fact, Frame, View, extent_of
 from relscale.views.stage.marks import coordinates, figure, optimum, quoted_bounds
-from relscale.views.stage.page import Page, Run
+from relscale.views.stage.page import DRAFT_FRAMES, Page, Run
 from relscale.views.stage.scene import MOST_ROWS, Layer, Scene
 from relscale.views.stage.settings import Choice, Slider
 from relscale.views.stage.shapes import Path, Plane, Points, Role, Segments, Shape
@@ -137,8 +138,10 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
     ]
     own = _ending_on_the_best(run.result)
     others = _ending_on_the_best(_other_result(scene, other, run.method))
+    waiting = f"The {_name(scene, other.norm)} fit takes {counted(others[-1].k, 'step')}."
     frames = []
-    for k in sorted({step.k for step in [*own, *others[-1:], *others[len(own) :]]}):
+    ks = sorted({step.k for step in [*own, *others[-1:], *others[len(own) :]]})
+    for k in ks[-DRAFT_FRAMES:] if run.is_draft else ks:
         step, beside = (_latest(steps, k) for steps in (own, others))
         fits = {fit.norm: step.iterate.x, other.norm: beside.iterate.x}
         best = f"This is the best {_name(scene, fit.norm)} fit."
@@ -148,6 +151,8 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
         caption = f"{what} The {measure}; no fit gets below {low}."
         facts = [_fact(scene, fit, _name(scene, norm), fits[norm]) for norm in _KINDS]
         facts.append(_fact(scene, fit, "Least squares", squares))
+        if k > run.result.nit:
+            caption = f"{best[:-1]}, since step {run.result.nit}. {waiting}"
         frames.append(Frame(k, caption, _moving(model, fit, fits), facts))
     return Drawing([view], shapes, frames)
 

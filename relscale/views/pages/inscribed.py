@@ -46,7 +46,7 @@ def draw_inscribed(scene: Scene, run: Run | None) -> Drawing:
         reach = np.sqrt(np.diag(outer.matrix)) * (scene.dim == 2)
         around = outer.center + np.array([reach, -reach])
         box = extent_of(handles, polytope.landmarks, around, dim=scene.dim, margin=0.06, least=2)
-    return Drawing([View(box)], shapes, [_frame(polytope, s) for s in run.trace] if run else [])
+    return Drawing([View(box)], shapes, [_frame(polytope, s) for s in run.framed] if run else [])
 
 
 def _frame(polytope: Polytope, step: Step) -> Frame:

@@ -70,7 +70,7 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
         if point is not None and run.result.success:
             mark = Points([point], 13, symbol="diamond", role="optimum", name="optimum", view=view)
             shapes.append(mark)
-    steps = with_neighbours(run.trace)
+    steps = with_neighbours(run.framed)
     return Drawing(
         views, shapes, [_frame(points, direction, before, step) for before, step, _ in steps]
     )

@@ -113,7 +113,7 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
     if len(images):
         shapes.append(Points(images, 6, symbol="circle-open", role="body", name="mirror image"))
     frames = (
-        [_frame(corners, run, before, step) for before, step, _ in with_neighbours(run.trace)]
+        [_frame(corners, run, before, step) for before, step, _ in with_neighbours(run.framed)]
         if run
         else []
     )

@@ -10,6 +10,7 @@ import numpy as np
 from relscale.core.errors import InputError
 from relscale.core.problem import Problem
 from relscale.core.result import Result
+from relscale.core.step import Step
 from relscale.core.trace import Trace
 from relscale.views.stage.camera import Camera
 from relscale.views.stage.drawing import Drawing, Series
@@ -20,6 +21,7 @@ from relscale.views.stage.turn import Turns
 
 DELTAS = (0.5, 1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8)
 MOST_STEPS = 300_000
+DRAFT_FRAMES = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,13 @@ class Run:
     method: str
     result: Result
     trace: Trace
+    is_draft: bool = False
+    """Only its end will be shown, as while a handle is being dragged."""
+
+    @property
+    def framed(self) -> Sequence[Step]:
+        """The steps that need a frame. Paths and extents still take the whole trace."""
+        return self.trace.steps[-DRAFT_FRAMES:] if self.is_draft else self.trace.steps
 
 
 @dataclass(frozen=True)

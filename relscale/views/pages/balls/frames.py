@@ -22,13 +22,13 @@ from relscale.views.stage.shapes import Oval, Plane, Points, Shape
 
 def farthest_frames(run: Run, problem: FarthestPoint, reach: float) -> list[Frame]:
     """`problem` is the one for the balls, and `reach` the size of the close-up."""
-    last_steps = {step.info["test"]: step for step in run.trace if "test" in step.info}
+    last_steps = {step.info["test"]: step for step in run.framed if "test" in step.info}
     curves = {
         number: level_curves(_test(run, problem, step).values, step.iterate.point, reach)
         for number, step in last_steps.items()
     }
     frames = []
-    for _, step, after in with_neighbours(run.trace):
+    for _, step, after in with_neighbours(run.framed):
         shapes = next_ellipsoid(step, after)
         if number := step.info.get("test"):
             shapes.append(contour_shape(curves[number], int(number), CLOSE_UP))

@@ -69,7 +69,7 @@ def draw(scene: Scene, run: Run | None) -> Drawing:
     reach = float(np.ptp(close, axis=0).max()) / 1.5
     if is_feasibility:
         shapes += _penalty_contours(run.problem, reach)
-        frames = [_penalty_frame(step, after) for _, step, after in with_neighbours(run.trace)]
+        frames = [_penalty_frame(step, after) for _, step, after in with_neighbours(run.framed)]
         return Drawing(_views(whole, close), shapes, frames)
     frames = farthest_frames(run, run.problem, reach)
     return Drawing(_views(whole, close), shapes, frames, radius_charts(run))

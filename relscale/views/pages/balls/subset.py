@@ -55,7 +55,7 @@ def draw(scene: Scene, run: Run | None) -> Drawing:
         _plot([[0.2, -0.3], [count + 0.8, 1.35]], "How much of each weight", "weight", "share"),
         _plot([[left, -1.5], [right, top]], "Precision in r²", "log₁₀ ε", "log₁₀ εr²"),
     ]
-    frames = [Frame(s.k, _caption(posed, s), _bars(places, s)) for s in run.trace]
+    frames = [Frame(s.k, _caption(posed, s), _bars(places, s)) for s in run.framed]
     return Drawing(views, shapes, frames)
 
 

@@ -45,7 +45,7 @@ def draw_packing(scene: Scene, run: Run | None) -> Drawing:
         Points([exact.solution.primal], 13, symbol="diamond", role="optimum", name="optimum"),
         Path(path, [step.k for step in run.trace], role="iterate", width=1),
     ]
-    return Drawing([view], shapes, [_frame(step, gains) for step in run.trace])
+    return Drawing([view], shapes, [_frame(step, gains) for step in run.framed])
 
 
 def _corners(normals: Array) -> Array:

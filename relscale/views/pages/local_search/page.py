@@ -93,7 +93,7 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
     box = extent_of(handles, region.landmarks(), dim=scene.dim, margin=0.07, least=2)
     if run is None:
         return Drawing([View(box)], region.shapes(box, ()))
-    if scene.dim == 2:
+    if scene.dim == 2 and not run.is_draft:
         windows = [
             window for _, window in _camera(scene).cuts(run.trace, box) if window is not None
         ]
@@ -107,7 +107,7 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
         if run.result.lower == -np.inf:
             charts.append(_shortfall_chart(run, float(cost @ best)))
     size = float(np.ptp(box, axis=0).min())
-    frames = [frame_of(region, run, step, size) for step in run.trace]
+    frames = [frame_of(region, run, step, size) for step in run.framed]
     return Drawing([View(box)], shapes, frames, charts)
 
 

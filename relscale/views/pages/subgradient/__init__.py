@@ -93,7 +93,7 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
     section, on_section = section_view(landscape, run, best, mu)
     arrow = 0.15 * float(np.ptp(extent, axis=0).max())
     frames = []
-    for _, step, after in with_neighbours(run.trace):
+    for _, step, after in with_neighbours(run.framed):
         moving = step_shapes(step, normal, turn, arrow) + next_point(step, after, turn)
         if scene["norm"] != "sum" and "step_length" in step.info:
             moving.append(steepest_vector(step, landscape, turn))
