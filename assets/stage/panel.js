@@ -31,7 +31,8 @@ export class Panel {
     this.view = view;
     this.tracks = view.tracks.map(prepared);
     this.setTour(view.tour);
-    const isMotion = (track) => this.dim === 2 && (track.moves || this.tour || isDraft) && track.kind !== "Contours";
+    const isMotion = (track) =>
+      this.dim === 2 && (track.moves || this.tour || isDraft) && track.kind !== "Contours";
     this.motionTracks = this.tracks.filter(isMotion);
     this.plotTracks = this.tracks.filter((track) => !isMotion(track));
     this.title.textContent = view.title;

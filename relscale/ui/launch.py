@@ -1,9 +1,11 @@
 """Starting the app's server."""
 
+import gc
 import math
 import os
 
 from relscale.ui.jobs import ServerLimits
+from relscale.views.scenes import page_named, page_names
 from relscale.views.stage.assets import APP_ROOT
 
 # Streamlit's own environment variables still override these.
@@ -32,5 +34,13 @@ def serve(host: str = "127.0.0.1", port: int = 8501) -> int:
         flags["browser.serverAddress"] = os.environ.get(
             "STREAMLIT_BROWSER_SERVER_ADDRESS", "localhost"
         )
+    _settle_modules()
     arguments = ["run", str(APP_ROOT / "app.py"), *(f"--{k}={v}" for k, v in flags.items())]
     return int(main(arguments, prog_name="relscale app", standalone_mode=False) or 0)
+
+
+def _settle_modules() -> None:
+    """A full collection would otherwise walk every module's objects, in the middle of an edit."""
+    for name in page_names():
+        page_named(name)
+    gc.freeze()

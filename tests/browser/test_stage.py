@@ -28,6 +28,24 @@ def assert_shows_the_library_value(app):
     app.checked_result()
 
 
+def test_a_drag_shows_checked_ends_and_its_release_brings_the_run(app):
+    def shown():
+        return app.stage.evaluate("node => node.stage.picture.timeline.ks")
+
+    mouse = app.open("rounding").page.mouse
+    before = app.answer.get_attribute("data-value")
+    mouse.move(*app.pixel(app.scene.rows("points")[0]))
+    mouse.down()
+    mouse.move(*app.pixel([-3, -2.6]))
+    during = app.settle().answer.get_attribute("data-value")
+    ends = shown()
+    mouse.up()
+    result = app.settle().checked_result()
+    assert before != during == repr(result.value)
+    assert ends == [result.nit - 1, result.nit]
+    assert shown() == list(range(result.nit + 1))
+
+
 def test_add_drag_and_delete_a_point_in_2d(app):
     before = app.open("rounding", "least").scene.rows("points")
     assert app.click([-4.5, 2]).scene.rows("points")[-1] == pytest.approx([-4.5, 2], abs=0.03)

@@ -32,14 +32,14 @@ def draw(scene: Scene, run: Run | None) -> Drawing:
     main = main_layers(scene, problem, view)
     if run.result.status == Status.INFEASIBLE:
         return Drawing([view], main.still, [Frame(0, run.result.message)])
-    states = [state_of(problem, step) for step in run.trace]
+    states = [state_of(problem, step) for step in run.framed]
     sides = side_views(scene, problem, states[-1])
     layers = [main, *(layer for _, layer in sides)]
     places, settings = places_of(scene), settings_of(scene)
     shown = largest(np.max([state.weights for state in states], axis=0), _MOST_DISCS)
     discs = places[shown]
     frames = []
-    for step, state in zip(run.trace, states, strict=True):
+    for step, state in zip(run.framed, states, strict=True):
         shapes = [shape for layer in layers for shape in layer.moving(state)]
         shapes.append(weighted_points(discs, state.weights[shown]))
         if "step_size" in step.info:

@@ -28,9 +28,7 @@ def draw_game(run: Run) -> Drawing:
         extent, board = _board(names[player], optima[player], path, born, player)
         views.append(View(extent, _TITLES[player], editable=False, show_axes=False))
         shapes += board
-    return Drawing(
-        views, shapes, [_frame(step, pair) for step, pair in zip(run.trace, played, strict=True)]
-    )
+    return Drawing(views, shapes, list(map(_frame, run.trace, played)))
 
 
 def _board(
