@@ -35,6 +35,7 @@ MODULES = {
 
 # Names that left a module which still exists.
 NAMES = {
+    "ui.upload.results.inspector": "ui.upload.inspector.inspector",
     "io.contents.Labels": "core.labels.Labels",
     "io.formats.points.read_xyz": "io.formats.xyz.read_xyz",
     "io.observations.design": "io.experiments.design",

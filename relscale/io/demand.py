@@ -183,7 +183,7 @@ def _with_certain_sides(selection: Selection, law: _Law) -> _Law:
         return law
     selection.excuse(is_certain)
     selection.set_aside(column)
-    selection.excuse(has_law, column)
+    selection.excuse(np.asarray(has_law), column)
     parameters = tuple(np.where(is_certain, sides, values) for values in law.parameters)
     return _Law(law.build, parameters, np.where(is_certain, 0.0, law.width))
 
