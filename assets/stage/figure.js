@@ -54,7 +54,6 @@ export class Figure {
     const picture = await unpack(run.picture);
     if (run !== this.run) return;
     const { node, player } = this.stage;
-    node.style.setProperty("--rs-views", picture.views.length);
     node.classList.toggle("rs-still", !picture.timeline.ks.length);
     // A view that does not move keeps the reader's zoom.
     this.stage.update(picture, { epoch: String(picture.views[0].extent) });

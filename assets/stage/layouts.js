@@ -1,6 +1,7 @@
 // Plotly layouts for a view.
 
 import { plainText } from "./dom.js";
+import { sidesOf } from "./viewpoint.js";
 
 export const CONFIG = {
   displayModeBar: false,
@@ -63,12 +64,7 @@ export function solidLayout(view, theme, node, box, camera) {
     nticks: 6,
     title: { text: plainText(view.axisNames[i] ?? "xyz"[i]) },
   });
-  const sides = box[0].map((low, i) => (view.equalAxes ? box[1][i] - low : 1));
-  const [x, y, z] = sides.map((side) => side / Math.max(...sides));
-  const distance =
-    (view.framings ? 0.76 : 0.66) *
-    Math.hypot(x, y, z) *
-    Math.max(1, (1.15 * node.clientHeight) / Math.max(node.clientWidth, 50));
+  const [x, y, z] = sidesOf(view, box);
   return {
     ...baseLayout(theme, node),
     margin: { l: 0, r: 0, t: 0, b: 0 },
@@ -80,10 +76,7 @@ export function solidLayout(view, theme, node, box, camera) {
       aspectratio: { x, y, z },
       dragmode: "turntable",
       hovermode: false,
-      camera: camera ?? {
-        eye: { x: 0.85 * distance, y: -1.3 * distance, z: 0.7 * distance },
-        center: { x: 0, y: 0, z: -0.16 * z },
-      },
+      camera,
     },
   };
 }

@@ -3,9 +3,20 @@
 export const add = (a, b, scale = 1) => a.map((value, axis) => value + scale * b[axis]);
 export const dot = (a, b) => a.reduce((sum, value, axis) => sum + value * b[axis], 0);
 export const norm = (a) => Math.hypot(...a);
-const scaled = (a, scale) => a.map((value) => value * scale);
-const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
+export const scaled = (a, scale) => a.map((value) => value * scale);
+export const cross = (a, b) => [
+  a[1] * b[2] - a[2] * b[1],
+  a[2] * b[0] - a[0] * b[2],
+  a[0] * b[1] - a[1] * b[0],
+];
 const range = (count) => Array.from({ length: count }, (_, index) => index);
+
+// The x with dot(rows[i], x) = sides[i]. Not finite if the rows are dependent.
+export function solved(rows, sides) {
+  const duals = rows.map((_, i) => cross(rows[(i + 1) % 3], rows[(i + 2) % 3]));
+  const sum = duals.reduce((total, dual, i) => add(total, dual, sides[i]), [0, 0, 0]);
+  return scaled(sum, 1 / dot(rows[0], duals[0]));
+}
 
 // A pivot that vanishes gives a zero column, which is right for a flat ellipsoid.
 function cholesky(matrix) {
@@ -20,7 +31,7 @@ function cholesky(matrix) {
   return lower;
 }
 
-function placer({ center, matrix }) {
+export function placer({ center, matrix }) {
   const lower = cholesky(matrix);
   return (unit) => center.map((value, axis) => value + dot(lower[axis], unit));
 }

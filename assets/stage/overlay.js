@@ -12,16 +12,34 @@ const GLYPHS = {
   triangle: "M0-7 8 7h-16z",
 };
 
-function guides(handle, pixel, { toPixel }, isActive) {
+// Straight down to the level z = 0, and from there along both axes to the origin.
+function plumbLine([x, y, z], toPixel) {
+  const [top, foot, ...floor] = [
+    [x, y, z],
+    [x, y, 0],
+    [x, 0, 0],
+    [0, 0, 0],
+    [0, y, 0],
+  ].map(toPixel);
+  const reading = `(${[x, y, z].map((value) => Number(value.toPrecision(3))).join(", ")})`;
+  return [
+    svg("path", { class: "rs-floor", d: `${pathOf([foot, ...floor])}z` }),
+    svg("path", { class: "rs-plumb", d: pathOf([top, foot]) }),
+    svg("ellipse", { cx: foot[0], cy: foot[1], rx: 5, ry: 2.5, fill: "currentColor" }),
+    svg("text", { x: top[0] + 10, y: top[1] + 18 }, reading),
+  ];
+}
+
+function guides(handle, pixel, { toPixel }, active) {
+  const isActive = active?.layer.name === handle.layer.name && active.index === handle.index;
   const lines = [];
   if (handle.from)
     lines.push(svg("path", { class: "rs-arrow", d: pathOf(arrowOutline(toPixel(handle.from), pixel, 15)) }));
   if (handle.place.length === 3 && handle.part === "main") {
     const foot = toPixel([handle.place[0], handle.place[1], 0]);
-    lines.push(
-      svg("path", { class: isActive ? "rs-preview" : "rs-stem", d: `${pathOf([pixel, foot])}m-3 0h6` }),
-    );
+    lines.push(svg("path", { class: "rs-stem", d: `${pathOf([pixel, foot])}m-3 0h6` }));
   }
+  if (handle.place.length === 3 && isSame(handle, active)) lines.push(...plumbLine(handle.place, toPixel));
   if (handle.center && isActive) {
     const [cx, cy] = toPixel(handle.center);
     lines.push(svg("circle", { class: "rs-preview", cx, cy, r: norm(add(pixel, [cx, cy], -1)) }));
@@ -48,11 +66,10 @@ export function drawHandles(overlay, layers, dim, projection, theme, active) {
     });
     const text =
       label && layer.rows.length <= 40 ? [svg("text", { x: pixel[0] + 8, y: pixel[1] - 8 }, label)] : [];
-    const isActive = active?.layer.name === layer.name && active.index === index;
     return svg(
       "g",
       { color: theme.colour(layer.role) },
-      ...guides(handle, pixel, projection, isActive),
+      ...guides(handle, pixel, projection, active),
       glyph,
       ...text,
     );

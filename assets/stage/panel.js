@@ -1,12 +1,15 @@
 // One view: its plot, its zoom or camera, and drawing it at a step.
 
 import { element, svg } from "./dom.js";
+import { hasEdges, nearEdges } from "./edges.js";
+import { handlesOf } from "./layers.js";
 import { CONFIG, flatLayout, solidLayout } from "./layouts.js";
 import { drawMotion } from "./motion.js";
 import { cameraOf, projectionOf, rangesOf } from "./projection.js";
 import { atBeat } from "./story.js";
 import { Tour } from "./tour.js";
 import { prepared, tracesOf } from "./traces.js";
+import { homeCamera, isSameCamera } from "./viewpoint.js";
 
 export class Panel {
   constructor(Plotly, dim) {
@@ -16,15 +19,29 @@ export class Panel {
     this.motion = svg("svg", { class: "rs-motion", "aria-hidden": "true" });
     this.title = element("div", { class: "rs-title" });
     this.note = element("div", { class: "rs-subtitle" });
-    this.node = element("div", { class: "rs-panel" }, this.plot, this.motion, this.title, this.note);
+    this.node = element(
+      "div",
+      { class: "rs-panel", "data-dim": dim },
+      this.plot,
+      this.motion,
+      this.title,
+      this.note,
+    );
     this.isHeld = false;
-    this.node.addEventListener("pointerdown", () => (this.isHeld = true));
+    this.node.addEventListener("pointerdown", (event) => (this.isHeld = !this.scrollsPage(event)));
     this.node.addEventListener("wheel", () => (this.isZoomed = true), { capture: true, passive: true });
     this.node.addEventListener("pointermove", () => (this.isZoomed ||= this.isHeld));
   }
 
+  // On a phone the views fill the screen, so a finger on a 2-D background must scroll the page.
+  scrollsPage(event) {
+    const isTouch = event.pointerType === "touch" || event.type.startsWith("touch");
+    return isTouch && this.dim === 2 && getComputedStyle(this.node).touchAction !== "none";
+  }
+
   // A 2-D draft is drawn wholly over the plot, so that from the second one on Plotly can rest.
-  setView(view, isDraft) {
+  setView(view, { draft: isDraft, layers }) {
+    this.layers = layers;
     const wasBare = this.plotTracks?.length === 0;
     const moved = String(view.extent) !== String(this.view?.extent);
     const isOther = view.editable !== this.view?.editable || view.equalAxes !== this.view?.equalAxes;
@@ -100,16 +117,22 @@ export class Panel {
     }
     const projection = this.projection();
     const motion = `${step},${projection?.signature},${this.tour?.turns}`;
-    if (this.dim === 2 && projection && (needsPlotly || motion !== this.moved)) {
-      const context = this.context(theme, moment);
-      drawMotion(
-        this.motion,
-        this.motionTracks.flatMap((track) => tracesOf(track, atBeat(track, context))),
-        projection,
-      );
+    if (projection && (needsPlotly || motion !== this.moved)) {
+      this.drawOver(this.context(theme, moment), projection);
       this.moved = motion;
     }
     return Boolean(projection);
+  }
+
+  drawOver(context, projection) {
+    if (this.dim === 2) {
+      const traces = this.motionTracks.flatMap((track) => tracesOf(track, atBeat(track, context)));
+      drawMotion(this.motion, traces, projection);
+    } else {
+      const bodies = this.tracks.filter(hasEdges);
+      const traces = bodies.flatMap((track) => nearEdges(track, atBeat(track, context), projection));
+      drawMotion(this.motion, traces, { toPixel: (pixel) => pixel, inset: [0] });
+    }
   }
 
   context(theme, { k, share, nextK, beat }) {
@@ -132,16 +155,24 @@ export class Panel {
     };
   }
 
+  // A camera that the user has moved stays where it is, until Fit.
+  camera() {
+    const own = cameraOf(this.plot);
+    const isHome = own && this.home && isSameCamera(own, this.home);
+    const size = `${this.node.clientWidth},${this.node.clientHeight}`;
+    if (own && !this.reset?.camera && !(isHome && (this.reset || size !== this.homeSize))) return own;
+    const drawn = this.plotTracks
+      .flatMap((track, i) => (track.kind === "Plane" ? [] : this.traces[i]))
+      .flatMap(({ x, y, z }) => x.map((value, i) => [value, y[i], z[i]]));
+    const handles = handlesOf(this.view.editable ? this.layers : [], 3).map((handle) => handle.place);
+    const points = [...drawn, ...handles].filter((point) => point.every(Number.isFinite));
+    this.home = homeCamera(this.view, this.node, this.box, points);
+    this.homeSize = size;
+    return structuredClone(this.home);
+  }
+
   layout(theme) {
-    if (this.dim === 3) {
-      return solidLayout(
-        this.view,
-        theme,
-        this.node,
-        this.box,
-        this.reset?.camera ? null : cameraOf(this.plot),
-      );
-    }
+    if (this.dim === 3) return solidLayout(this.view, theme, this.node, this.box, this.camera());
     const fitted = [0, 1].map((i) => [this.box[0][i], this.box[1][i]]);
     return flatLayout(
       this.view,
@@ -154,7 +185,9 @@ export class Panel {
   redraw(theme, context) {
     // Traces that never move are kept as they are, so that Plotly sees no change in them.
     this.traces = this.plotTracks.map((track, i) =>
-      this.isStale || track.moves ? tracesOf(track, atBeat(track, context)) : this.traces[i],
+      this.isStale || track.moves
+        ? tracesOf(track, { ...atBeat(track, context), fadesEdges: this.dim === 3 })
+        : this.traces[i],
     );
     const traces = [...this.traces.flat(), ...this.anchor()];
     this.Plotly.react(this.plot, traces, this.layout(theme), CONFIG).then(() => (this.isDrawn = true));

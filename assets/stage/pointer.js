@@ -22,9 +22,15 @@ export class Pointer {
     listen(panel.node, "pointermove", (event) => this.hover(event));
     listen(window, "pointermove", (event) => this.move(event));
     for (const type of ["pointerup", "pointercancel"]) listen(window, type, (event) => this.release(event));
-    for (const type of ["mousedown", "touchstart", "touchmove", "mousemove"]) {
-      listen(panel.node, type, (event) => this.pressed?.handle && event.stopPropagation());
-    }
+    for (const type of ["mousedown", "touchstart", "touchmove", "mousemove"])
+      listen(panel.node, type, (event) => this.shield(event));
+  }
+
+  // Plotly must not see a drag of a handle, nor a finger that scrolls the page.
+  shield(event) {
+    const isOurs = this.pressed?.handle;
+    if (isOurs || this.panel.scrollsPage(event)) event.stopPropagation();
+    if (isOurs && event.type.startsWith("touch") && event.cancelable) event.preventDefault();
   }
 
   get isLive() {
@@ -68,7 +74,9 @@ export class Pointer {
     const { pressed } = this;
     if (!pressed || !event.isPrimary) return;
     const pixel = this.pixel(event);
-    pressed.hasMoved ||= norm(add(pixel, pressed.pixel, -1)) > (pressed.handle ? 2 : CLICK_PIXELS);
+    pressed.hasMoved ||=
+      norm(add(pixel, pressed.pixel, -1)) >
+      (pressed.handle && event.pointerType !== "touch" ? 2 : CLICK_PIXELS);
     if (!pressed.handle || !pressed.hasMoved || pressed.button !== 0) return;
     const projection = this.panel.projection();
     const now = handlesOf(this.editor.layers, this.panel.dim).find((handle) =>

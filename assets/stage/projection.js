@@ -1,9 +1,15 @@
 // Between data and pixels. Every use of Plotly's private fields is in this file.
 
+import { solved } from "./outlines.js";
+
 const sceneOf = (plot) => plot._fullLayout?.scene?._scene;
 
 export function cameraOf(plot) {
   return sceneOf(plot)?.getCamera();
+}
+
+export function moveCamera(plot, eye, center) {
+  sceneOf(plot).camera.lookAt(eye, center, [0, 0, 1]);
 }
 
 export function rangesOf(plot) {
@@ -68,6 +74,11 @@ function solidProjection(plot, scene) {
   };
   return {
     signature: `${matrix},${frame.width},${frame.height}`,
+    // The one point that projects to nowhere.
+    eye: solved(
+      [0, 1, 3].map((row) => [0, 4, 8].map((column) => matrix[column + row])),
+      [0, 1, 3].map((row) => -matrix[12 + row]),
+    ),
     toPixel(point) {
       const [x, y, , w] = apply(matrix, [...point, 1]);
       return [left + ((1 + x / w) * frame.width) / 2, top + ((1 - y / w) * frame.height) / 2];

@@ -13,6 +13,7 @@ import { Rows } from "./rows.js";
 import { StoryPlayer } from "./story.js";
 import { readTheme } from "./theme.js";
 import { Toolbar } from "./toolbar.js";
+import { linkCameras } from "./viewpoint.js";
 
 const THEME_CHECK_MS = 400;
 const TYPING =
@@ -80,7 +81,7 @@ export class Stage {
     this.picture = picture;
     const dims = picture.views.map((view) => view.extent[0].length);
     if (String(dims) !== String(this.panels.map((panel) => panel.dim))) this.buildPanels(dims);
-    for (const [i, view] of picture.views.entries()) this.panels[i].setView(view, picture.draft);
+    for (const [i, view] of picture.views.entries()) this.panels[i].setView(view, picture);
     this.guide.load(picture.guide);
     this.notice.textContent = picture.notice;
     // An editor keeps the charts' room, or the view would jump when the first point goes in.
@@ -97,6 +98,11 @@ export class Stage {
     this.panelListeners = new AbortController();
     this.panels = dims.map((dim) => new Panel(this.Plotly, dim));
     this.pointers = this.panels.map((panel) => new Pointer(panel, this.editor, this.panelListeners.signal));
+    this.leader = null;
+    for (const panel of this.panels.filter((own) => own.dim === 3))
+      for (const type of ["pointerdown", "wheel"])
+        panel.node.addEventListener(type, () => (this.leader = panel), { capture: true, passive: true });
+    this.node.style.setProperty("--rs-views", dims.length);
     this.views.replaceChildren(...this.panels.map((panel) => panel.node));
   }
 
@@ -129,6 +135,7 @@ export class Stage {
     // The views go first. The charts can wait for the next frame.
     const isViewsTurn = this.panels.some((panel) => panel.isStale && !panel.isHeld);
     const isDrawn = this.panels.map((panel) => panel.draw(this.theme, moment)).every(Boolean);
+    linkCameras(this.panels, this.leader);
     if (this.hasStaleCharts && !isViewsTurn && !this.picture.draft) this.drawCharts();
     for (const pointer of this.pointers) pointer.draw(this.theme);
     this.guide.draw(this.theme, moment);

@@ -8,12 +8,14 @@ const HUES = {
   purple: ["#b5508c", "#e39ac4"],
   ink: ["#22262e", "#eceff4"],
   grey: ["#6b7480", "#9aa4b2"],
+  glass: ["#8fa9c9", "#8fa9c9"],
   pale: ["#a9b0ba", "#5d6675"],
 };
 
 const ROLES = {
   data: "ink",
   body: "grey",
+  glass: "glass",
   guide: "pale",
   inner: "blue",
   outer: "orange",

@@ -10,20 +10,27 @@ const COMMANDS = {
 };
 
 function hintFor(editor, dim) {
-  const look = dim === 3 ? "Drag the background to orbit." : "Scroll to zoom.";
-  if (!editor.send || !editor.layers.length) return dim === 3 ? look : `Drag to pan. ${look}`;
+  const isTouch = matchMedia("(pointer: coarse)").matches;
+  const [press, removal] = isTouch ? ["Tap", "Hold"] : ["Click", "Right-click"];
+  const look = dim === 3 ? "Drag the background to orbit." : isTouch ? "" : "Scroll to zoom.";
+  if (!editor.send || !editor.layers.length) return dim === 3 || isTouch ? look : `Drag to pan. ${look}`;
   const { tool } = editor;
-  const drag = dim === 3 ? (editor.upright ? "Drag lifts" : "Drag moves, Shift-drag lifts") : "Drag moves";
+  const drag =
+    dim === 3 && editor.upright
+      ? "Drag lifts"
+      : dim === 3 && !isTouch
+        ? "Drag moves, Shift-drag lifts"
+        : "Drag moves";
   if (!tool) return `${drag}. ${look}`;
   const article = /^[aeiou]/.test(tool.noun) ? "an" : "a";
   const isFull = tool.rows.length >= tool.most;
   const click =
     tool.most === 1
-      ? `Click places the ${tool.noun}`
+      ? `${press} places the ${tool.noun}`
       : isFull
         ? `No room for another ${tool.noun}`
-        : `Click adds ${article} ${tool.noun}`;
-  return `${click}. ${drag}. Right-click removes.`;
+        : `${press} adds ${article} ${tool.noun}`;
+  return `${click}. ${drag}. ${removal} removes.`;
 }
 
 export class Toolbar {

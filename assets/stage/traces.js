@@ -4,6 +4,18 @@ import { plainText } from "./dom.js";
 import * as outlines from "./outlines.js";
 import { translucent } from "./theme.js";
 
+// What lies around a body must not tint it.
+const SHELL = 0.5;
+const FAR_EDGES = 0.28;
+const LIGHTING = {
+  ambient: 0.62,
+  diffuse: 1,
+  specular: 0.6,
+  roughness: 0.35,
+  fresnel: 0.6,
+  facenormalsepsilon: 0,
+  vertexnormalsepsilon: 0,
+};
 const RECENT_POINTS = 30;
 const HAIRLINE_PIXELS = [0.1, 0.3, 0.75];
 const BAR_PIXELS = [1.5, 3, 6, 11];
@@ -14,7 +26,7 @@ function columns(points, dim) {
 }
 
 // The ways to put marks on a plot, in one track's style.
-function brushes(track, { dim, theme }, fade) {
+function brushes(track, { dim, theme, fadesEdges }, fade) {
   const colour = theme.colour(track.role);
   const opacity = track.opacity * fade;
   const trace = (points, rest) => ({
@@ -44,11 +56,16 @@ function brushes(track, { dim, theme }, fade) {
     hoverinfo: "skip",
     ...columns(points, 3),
     ...Object.fromEntries([..."ijk"].map((name, corner) => [name, triangles.map((t) => t[corner])])),
-    color: colour,
-    opacity: Math.min(1, 1.3 * track.fill) * opacity,
-    lighting: { ambient: 0.75, diffuse: 0.5, specular: 0.1 },
+    color: track.role === "body" ? theme.colour("glass") : colour,
+    opacity:
+      Math.min(1, (track.role === "outer" && track.kind === "Oval" ? SHELL : 1.3) * track.fill) * opacity,
+    flatshading: track.kind !== "Oval",
+    lighting: LIGHTING,
+    lightposition: { x: -6e4, y: 1e5, z: 0 },
   });
-  return { colour, opacity, trace, line, area, surface, filled: track.fill > 0 && fade === 1 };
+  // The stage draws the near edges of a solid over these.
+  const edges = (points) => line(points, { faint: fadesEdges ? FAR_EDGES : 1 });
+  return { colour, opacity, trace, line, edges, area, surface, filled: track.fill > 0 && fade === 1 };
 }
 
 const shownCount = (born, k) => born.findLastIndex((birth) => birth <= k) + 1;
@@ -125,15 +142,18 @@ const BUILDERS = {
   },
 
   Mesh({ points = [], triangles = [], edges = [] }, brush) {
-    const lines = brush.line(edges.flatMap(([from, to]) => [points[from], points[to], null]));
+    const lines = brush.edges(edges.flatMap(([from, to]) => [points[from], points[to], null]));
     return brush.filled ? [brush.surface({ points, triangles }), lines] : [lines];
   },
 
   Oval(oval, brush, { dim, size }, track) {
     const outline = oval.center ? outlines.ovalOutline(oval, size) : [];
-    if (!brush.filled) return [brush.line(outline)];
+    if (!brush.filled) return [brush.edges(outline)];
     if (dim === 2) return [brush.area(outline, { width: track.width })];
-    return [brush.surface(oval.center ? outlines.ovalSurface(oval) : outlines.fans([])), brush.line(outline)];
+    return [
+      brush.surface(oval.center ? outlines.ovalSurface(oval) : outlines.fans([])),
+      brush.edges(outline),
+    ];
   },
 
   Plane(plane, brush, { dim, box }, track) {

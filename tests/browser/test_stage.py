@@ -28,6 +28,29 @@ def assert_shows_the_library_value(app):
     app.checked_result()
 
 
+def test_views_side_by_side_turn_together(app):
+    def directions():
+        eyes = app.page.locator(".rs-panel .rs-plot").evaluate_all(
+            """plots => plots.map((plot) => {
+                const { eye, center } = plot._fullLayout.scene._scene.getCamera();
+                return [..."xyz"].map((axis) => eye[axis] - center[axis]);
+            })"""
+        )
+        return eyes / np.linalg.norm(eyes, axis=1, keepdims=True)
+
+    mouse = app.open("line", "solid").page.mouse
+    before = directions()
+    box = app.page.locator(".rs-panel").last.bounding_box()
+    mouse.move(box["x"] + 30, box["y"] + 60)
+    mouse.down()
+    for x in 40, 50, 60:
+        app.settle().page.mouse.move(box["x"] + x, box["y"] + 60)
+    mouse.up()
+    app.wait_until(lambda: not np.allclose(directions()[0], before[0], atol=0.05))
+    app.wait_until(lambda: np.allclose(*directions(), atol=1e-3))
+    app.press("Fit").wait_until(lambda: np.allclose(directions(), before, atol=1e-3))
+
+
 def test_a_drag_shows_checked_ends_and_its_release_brings_the_run(app):
     def shown():
         return app.stage.evaluate("node => node.stage.picture.timeline.ks")
