@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
 
 from relscale.applications.sublinear.function import Cut
 from relscale.core.arrays import Array
@@ -49,6 +48,8 @@ class Mixture:
 
 def least_combination(columns: Array, target: Array) -> Array:
     """The non-negative combination that comes nearest. It uses only independent columns."""
+    from scipy import optimize  # Slow to import, and no other method needs it.
+
     try:
         return np.asarray(optimize.nnls(columns, target, maxiter=100 * sum(columns.shape))[0])
     except RuntimeError as error:
