@@ -9,6 +9,7 @@ from functools import partial
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from importlib.util import find_spec
 from types import ModuleType
 
 
@@ -64,9 +65,15 @@ def _moved_attribute(module: str, name: str) -> object:
     if path in NAMES:
         home, _, new_name = NAMES[path].rpartition(".")
         return getattr(import_module(_ROOT + home), new_name)
-    if path in MODULES:
-        return import_module(_ROOT + path)
-    raise AttributeError(f"module {_ROOT + module!r} has no attribute {name!r}")
+    return submodule(_ROOT + module, name)
+
+
+def submodule(parent: str, name: str) -> ModuleType:
+    """As an attribute: `import relscale` alone is enough for `relscale.core.step.Step`."""
+    is_public = name.isidentifier() and not name.startswith("_")
+    if is_public and hasattr(import_module(parent), "__path__") and find_spec(f"{parent}.{name}"):
+        return import_module(f"{parent}.{name}")
+    raise AttributeError(f"module {parent!r} has no attribute {name!r}")
 
 
 class _Alias(Loader):
@@ -78,7 +85,7 @@ class _Alias(Loader):
 
 
 class _Forwarding(SourceFileLoader):
-    """Loads a module as usual, and lets it find what it has lost."""
+    """Loads a module as usual, and lets it find what it has lost or has not yet loaded."""
 
     def exec_module(self, module: ModuleType) -> None:
         vars(module)["__getattr__"] = partial(_moved_attribute, self.name.removeprefix(_ROOT))
@@ -94,11 +101,13 @@ class _Finder(MetaPathFinder):
         module = fullname.removeprefix(_ROOT)
         if new := _new_path(module):
             return ModuleSpec(fullname, _Alias(new))
-        if not any(old.rpartition(".")[0] == module for old in (*MODULES, *NAMES)):
-            return None
         spec = PathFinder.find_spec(fullname, path)
-        if spec and isinstance(spec.loader, SourceFileLoader):
-            spec.loader = _Forwarding(fullname, spec.loader.path)
+        if not (spec and isinstance(spec.loader, SourceFileLoader)):
+            return None
+        has_lost = any(old.rpartition(".")[0] == module for old in NAMES)
+        if not (has_lost or spec.submodule_search_locations):
+            return None
+        spec.loader = _Forwarding(fullname, spec.loader.path)
         return spec
 
 

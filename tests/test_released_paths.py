@@ -21,6 +21,7 @@ def test_released_modules_import_with_their_names():
 def test_old_paths_are_lazy_and_give_the_same_objects():
     program = """
 import sys, relscale
+relscale.solve
 assert not [m for m in sys.modules if m.startswith(("relscale.io", "relscale.views", "pandas"))]
 import relscale.io.truss_file, relscale.views.balls.frames as old
 import relscale.views.pages.balls.frames as new

@@ -3,29 +3,35 @@
 import sys
 import textwrap
 from collections.abc import Sequence
-from typing import Annotated
+from functools import cache
+from importlib import import_module
+from typing import Annotated, Any
 
 import typer
 
 import relscale
-from relscale import catalog
-from relscale.catalog import KINDS, kind_named
-from relscale.cli.auditing import audit
-from relscale.cli.publishing import site
-from relscale.cli.solving import solve
-from relscale.cli.terminal import say
-from relscale.cli.verifying import verify
+from relscale import moved
 from relscale.core.errors import InputError
 
 BAD_INPUT = 2
 
-commands = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+commands: typer.Typer
+"""Built on first use, since most commands import the solvers."""
+
+# These commands' modules, and what the list of commands says without importing them.
+_ELSEWHERE = {
+    "solve": ("solving", "Solve the problem in a file."),
+    "audit": ("auditing", "Judge your own iterates."),
+    "verify": ("verifying", "Recompute a result's bounds from the data."),
+    "site": ("publishing", "Write the lessons and the gallery as pages that need no server."),
+}
+_HOMES = {
+    **{name: f"relscale.cli.{module}" for name, (module, _) in _ELSEWHERE.items()},
+    "say": "relscale.cli.terminal",
+    "KINDS": "relscale.catalog",
+    "kind_named": "relscale.catalog",
+}
+_RUNS_NO_COMMAND = [], ["--help"], ["-h"], ["--version"]
 
 
 def _show_version(wanted: bool) -> None:
@@ -34,7 +40,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@commands.callback()
 def _root(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Print the version.")
@@ -43,7 +48,6 @@ def _root(
     """See and solve geometric optimisation problems, with bounds you can check."""
 
 
-@commands.command()
 def app(
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 8501,
     host: Annotated[str, typer.Option(help="0.0.0.0 serves other machines too.")] = "127.0.0.1",
@@ -54,15 +58,10 @@ def app(
     raise typer.Exit(serve(host, port))
 
 
-commands.command()(solve)
-commands.command()(audit)
-commands.command()(verify)
-commands.command()(site)
-
-
-@commands.command()
 def methods(kind: Annotated[str | None, typer.Argument(metavar="[KIND]")] = None) -> None:
     """List the kinds of problem, or one kind's methods with their options."""
+    from relscale.catalog import KINDS, kind_named
+
     if kind is None:
         for each in sorted(KINDS, key=lambda each: each.name):
             names = ", ".join(method.name for method in each.methods)
@@ -74,9 +73,10 @@ def methods(kind: Annotated[str | None, typer.Argument(metavar="[KIND]")] = None
             print(f"{'':<14} --option {name}={default}")
 
 
-@commands.command()
 def describe(kind: Annotated[str, typer.Argument(metavar="KIND")]) -> None:
     """Say what a kind of problem is, and print a file to start from."""
+    from relscale import catalog
+
     description = catalog.describe(kind)
     print(f"{description.title}: {description.kind.summary}\n{description.statement}\n")
     if description.reading is None:
@@ -95,19 +95,54 @@ def _flag(option: tuple[str, object]) -> str:
     return f"--{name}" if value is True else f"--{name} {value}"
 
 
+@cache
+def _commands(*, can_run: bool) -> typer.Typer:
+    built = typer.Typer(
+        callback=_root,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    built.command()(app)
+    for name, (_, summary) in _ELSEWHERE.items():
+        if can_run:
+            built.command()(__getattr__(name))
+        else:
+            built.command(name, help=summary)(lambda: None)
+    built.command()(methods)
+    built.command()(describe)
+    return built
+
+
+def __getattr__(name: str) -> Any:
+    if name == "commands":
+        return _commands(can_run=True)
+    if name in _HOMES:
+        return getattr(import_module(_HOMES[name]), name)
+    return moved.submodule(__name__, name)
+
+
+def _refuse(reason: str) -> int:
+    from relscale.cli.terminal import say
+
+    say(f"error: {reason}")
+    return BAD_INPUT
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Returns the exit code. Bad input gives one sentence and no traceback."""
     for stream in sys.stdout, sys.stderr:
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")
+    words = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        commands(arguments, prog_name="relscale")
+        _commands(can_run=words not in _RUNS_NO_COMMAND)(arguments, prog_name="relscale")
     except SystemExit as stop:
         return int(stop.code or 0)
     except InputError as error:
-        say(f"error: {error}")
-        return BAD_INPUT
+        return _refuse(str(error))
     except MemoryError:
-        say("error: The problem does not fit in this machine's memory.")
-        return BAD_INPUT
+        return _refuse("The problem does not fit in this machine's memory.")
     return 0

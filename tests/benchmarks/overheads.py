@@ -87,10 +87,10 @@ def time_limit(line):
 def import_time():
     program = (
         "import time, numpy, scipy.linalg, scipy.sparse; start = time.perf_counter(); "
-        "import relscale; print(time.perf_counter() - start)"
+        "from relscale import solve; print(time.perf_counter() - start)"
     )
     seconds = min(float(subprocess.check_output([sys.executable, "-c", program])) for _ in range(5))
-    print(f"\n`import relscale` adds {seconds:.2f} s to NumPy and SciPy (goal: 0.3 s).")
+    print(f"\nLoading the solvers adds {seconds:.2f} s to NumPy and SciPy (goal: 0.3 s).")
 
 
 def main():

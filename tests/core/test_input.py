@@ -67,5 +67,6 @@ def test_a_problem_is_frozen_and_leaves_the_callers_array_alone():
 
 def test_importing_the_library_loads_no_app_or_table_package():
     heavy = "{'streamlit', 'plotly', 'pandas', 'shapely', 'highspy', 'scipy.optimize'}"
-    program = f"import sys, relscale; print(sorted({heavy} & sys.modules.keys()))"
+    names = "solve, verify, audit, replay, diagnose, CubeSmoothed"
+    program = f"import sys; from relscale import {names}; print(sorted({heavy} & {{*sys.modules}}))"
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "[]"
