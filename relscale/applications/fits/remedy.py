@@ -21,7 +21,7 @@ def loss_remedy(loss: Loss) -> str:
                 "down, or set the least to 0."
             )
     if loss.costs.mid.min() < _EXTREME:
-        return "The quantile is very near 0 or 1. Any below one row's share gives the same fit."
+        return "The quantile is very near 0 or 1. Move it towards 0.5."
     return ""
 
 

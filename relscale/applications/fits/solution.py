@@ -1,6 +1,7 @@
 """A fit's coefficients and residuals, and its predictions."""
 
 import numbers
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -51,7 +52,10 @@ class FitSolution:
         keys = list(data.columns if len(data.shape) == 2 else data.index)
         names = list(map(str, keys))
         missing = [name for name in wanted if name not in names]
+        _require_no_raw_columns(missing, names)
         moved = [a for a, b in zip(wanted, names, strict=False) if a != b and a in names]
+        if wanted == ("intercept",) and missing and not self.intercept:
+            return np.ones((len(data) if len(data.shape) == 2 else 1, 1))
         if len(missing) == len(wanted) or (len(names) == len(wanted) and not moved):
             return data
         if missing:
@@ -59,3 +63,17 @@ class FitSolution:
         if repeated := [name for name in wanted if names.count(name) + wanted.count(name) > 2]:
             raise InputError(f"Several columns are called {repeated[0]!r}. Rename them.")
         return data[[keys[names.index(name)] for name in wanted]]
+
+
+def _require_no_raw_columns(missing: list[str], names: list[str]) -> None:
+    """Matched by position, a column x would pass for a term such as log(x) or x[b]."""
+    for term in missing:
+        is_made = re.search(r"\w\(|\w\[.*\]|\S:\S", term)
+        whole = (
+            rf"(?<![\w.]){re.escape(name)}(?![\w.(])" for name in names if not name.isdecimal()
+        )
+        if is_made and any(re.search(name, term) for name in whole):
+            raise InputError(
+                f"X has no column {term!r}. predict does not expand factors or formulas, so give "
+                "it a column for each of the terms in solution.predictors."
+            )
