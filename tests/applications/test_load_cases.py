@@ -178,3 +178,17 @@ def test_saved_files_keep_opening(name):
 def test_either_kind_takes_the_other_kinds_file_and_says_what_it_leaves_out():
     with pytest.warns(LoadWarning, match="no tension or compression. It takes volume 1"):
         assert isinstance(rs.load(FIXTURES / "lightest.json", "truss"), rs.Truss)
+
+
+@pytest.mark.parametrize("kind", [rs.Truss, rs.LightestTruss])
+def test_the_thin_bar_that_alone_carries_a_light_case_is_listed(kind):
+    loads = [{2: [0, -1]}, {2: [1e-7, 0]}]
+    result = rs.solve(kind([[0, 1], [1, 0], [0, 0]], [0, 1], loads, [[0, 2], [1, 2]]))
+    assert list(result.solution.used) == [0, 1]
+    assert list(result.tables()["bars in use"].index) == ["bar 0", "bar 1"]
+
+
+def test_a_tie_is_listed_however_strong_its_material():
+    nodes, supports = [[0, 0], [2, 0], [1, 1]], {0: "pinned", 1: "y"}
+    result = rs.solve(rs.LightestTruss(nodes, supports, {2: [0, -1]}, tension=1e10))
+    assert len(result.solution.used) == len(result.tables()["bars in use"]) == 3

@@ -33,7 +33,7 @@ class LightestSolution:
     """What the supports exert on the truss."""
     volume: float
     used: Indices
-    """The bars with more than a millionth of the greatest volume."""
+    """The bars with more than a millionth of the greatest volume, and those that are `bearing`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,5 +103,5 @@ class LightestTruss(Structure):
             forces=forces,
             reactions=self._reactions(coefficients),
             volume=self.line.most(self.limits.enclose_cost(coefficients).sum(), coefficients),
-            used=support_of(volumes),
+            used=np.union1d(support_of(volumes), self.bearing(forces)),
         )

@@ -116,14 +116,15 @@ class Truss(Structure):
         return 1 / (2 * Fraction(self.volume) * Fraction(self.modulus))
 
     def _solution(self, response: Response, is_rigorous: bool = True) -> TrussSolution:
-        volumes = response.weights * self.volume
+        volumes, forces = response.weights * self.volume, response.coefficients / self.lengths
+        used = support_of(volumes)
         return TrussSolution(
             volumes=volumes,
             areas=volumes / self.lengths,
-            forces=response.coefficients / self.lengths,
+            forces=forces,
             displacements=self._at_nodes(response.y / self._stiffness),
             reactions=self._reactions(response.coefficients),
             compliance=self.line.upper(response.weights, response.coefficients, is_rigorous),
-            used=support_of(volumes),
+            used=np.union1d(used, self.bearing(forces)) if self.has_cases else used,
             compliances=response.energies * float(self._scale) if self.has_cases else None,
         )

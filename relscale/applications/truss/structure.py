@@ -43,6 +43,8 @@ MOST_UNKNOWNS = 9000
 _LENGTH_RANGE, _FAINT = (1e-140, 1e140), 1e-140
 # An entry of a_i comes from the nodes through seven roundings, of half this unit each.
 _SLOPE_ERROR = 4 * EPS
+# A force above this share of its case's greatest load is no trace of an early stop.
+_BEARING = 0.01
 _MOST_BLUR = 2.0**-40
 
 
@@ -271,6 +273,14 @@ class Structure(Problem):
         matrix = sparse.csr_array(entries, shape=(m, self.nodes.size))
         matrix.eliminate_zeros()
         return matrix
+
+    def bearing(self, forces: Array) -> Indices:
+        """The bars that some load case leans on, however little volume they have.
+
+        Those of a light case are thin, and so are those that work at the higher of two limits.
+        """
+        loads = np.abs(self.cases[:, self.free]).max(axis=1, keepdims=True)
+        return np.flatnonzero((np.abs(np.atleast_2d(forces)) > _BEARING * loads).any(axis=0))
 
     def _note(self) -> str:
         """A mechanism is known only to within rounding, which the result must say."""
