@@ -68,6 +68,8 @@ def solve(
         Text, Option(metavar="COLUMN", help="Counts the runs that each candidate has had.")
     ] = None,
     repeats: Annotated[bool | None, Option(help="Whether a sheet may repeat a candidate.")] = None,
+    tension: Annotated[float | None, Option(help="For lightest-truss: the stress limit.")] = None,
+    compression: Annotated[float | None, Option(help="Likewise, as a positive number.")] = None,
     radius: Annotated[float | None, Option(help="Of every ball.")] = None,
     target: Annotated[
         Text, Option(metavar="NUMBER", help="A subset's sum, an including radius, or c·x.")

@@ -39,6 +39,8 @@ class Table:
     """Why a row that was left out may be data. It is an error where every row counts."""
     has_guessed_start: bool = field(default=False, kw_only=True)
     """Whether the first row is data only because nothing showed it to be a header."""
+    strays: Mapping[int, Mapping[int, str]] = field(default_factory=dict, kw_only=True)
+    """All the bad cells of each column in `faults`, by row."""
 
     @property
     def numeric(self) -> list[int]:
@@ -49,6 +51,16 @@ class Table:
         """As if these columns were blank. The others keep their numbers."""
         text = {column: words for column, words in self.text.items() if column not in columns}
         return replace(self, text=text, spare={**self.spare, **dict.fromkeys(columns, "blank")})
+
+    def as_words(self, column: int) -> "Table":
+        """With a column of codes, such as 1, 2 and 2b, read as text."""
+        strays = self.strays[column]
+        words = [
+            strays.get(row, "" if number != number else repr(number).removesuffix(".0"))
+            for row, number in enumerate(self.column(column).tolist())
+        ]
+        faults = {other: fault for other, fault in self.faults.items() if other != column}
+        return replace(self, text={**self.text, column: words}, faults=faults)
 
     def row_number(self, row: int) -> int:
         return row + 1 if self.row_numbers is None else int(self.row_numbers[row])

@@ -1,5 +1,6 @@
 """A design from a table: its candidates, from a model or a formula, and the runs asked for."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ from scipy import sparse
 
 from relscale.applications.design.candidates import NAMED_MODELS, Candidates
 from relscale.applications.design.factors import one_level
-from relscale.applications.design.mixtures import SCHEFFE
+from relscale.applications.design.mixtures import SCHEFFE, are_blends
 from relscale.core.arrays import Array, Matrix, as_choice
 from relscale.core.errors import InputError
 from relscale.io.formula import column_atom, has_response
@@ -29,6 +30,11 @@ def design(selection: Selection) -> Arguments:
     elif options.vector is not None:
         raise InputError(f"--vector is for --criterion c, not {quoted(criterion)}.")
     candidates = _from_terms(selection) if options.model is None else _from_model(selection)
+    if c is not None and len(c) != len(terms := selection.labels.columns):
+        raise InputError(
+            f"c has length {len(c)}, but it needs a number for each of the {len(terms):,} terms: "
+            f"{listed(terms, 12)}."
+        )
     arguments: Arguments = {"F": candidates, "criterion": criterion, "c": c}
     if made is not None:
         arguments["made"] = selection.per_row(made, "--made")
@@ -52,8 +58,7 @@ def _from_terms(selection: Selection) -> Matrix:
         raise InputError("A design has no response yet. Start the formula with ~, as in ~ a * b.")
     has_ones = formula is not None if intercept is None else bool(intercept)
     terms = model_terms(selection, formula, intercept=has_ones)
-    for name, column in terms.settings.items():
-        _require_levels(name, column)
+    _require_levels(selection, terms.settings)
     columns = ("intercept",) * terms.intercept + terms.names
     selection.labels = replace(selection.labels, columns=columns, settings=terms.settings)
     if not terms.intercept:
@@ -76,13 +81,13 @@ def _from_model(selection: Selection) -> Matrix:
     variables = Variables(selection, columns)
     values = [variables.value(column_atom(column, names)) for column in columns]
     settings = variables.settings()
-    for name, column in settings.items():
-        _require_levels(name, column)
+    _require_levels(selection, settings)
     cells = np.column_stack([v.words if isinstance(v, Factor) else v for v in values])
     candidates = Candidates(cells, model, tuple(names[column] for column in columns))
     check_expansion(len(candidates.terms))
     check_shape(len(cells), len(candidates.terms))
     selection.notes.append(f"The model's terms are {listed(candidates.terms, 12)}.")
+    selection.notes += _misfits(model, settings)
     selection.labels = replace(selection.labels, columns=candidates.terms, settings=settings)
     return candidates.F
 
@@ -101,6 +106,33 @@ def _text_factors(selection: Selection, model: str) -> list[int]:
     return found
 
 
-def _require_levels(name: str, column: np.ndarray) -> None:
-    if (column == column[0]).all():
-        raise one_level(quoted(name), column[0] if column.dtype == object else f"{column[0]:g}")
+def _require_levels(selection: Selection, settings: Mapping[str, np.ndarray]) -> None:
+    for name, column in settings.items():
+        if (column == column[0]).all():
+            level = column[0] if column.dtype == object else f"{column[0]:g}"
+            raise InputError(f"{one_level(quoted(name), level)} {selection.gaps}".strip())
+
+
+def _is_mixture(cells: Array) -> bool:
+    """Beside one far-off factor, such as a year, any total is nearly constant."""
+    return are_blends(cells) and bool(np.ptp(cells.sum(axis=1)) < np.ptp(cells, axis=0).max() / 10)
+
+
+def _misfits(model: str, settings: Mapping[str, np.ndarray]) -> Iterator[str]:
+    """Why these settings cannot tell the model's terms apart, or can only by their rounding."""
+    numbers = {name: column for name, column in settings.items() if column.dtype != object}
+    pairs = [name for name, column in numbers.items() if len(np.unique(column)) == 2]
+    if model == "quadratic" and pairs:
+        yield (
+            f"A square needs three levels, but there are two of {listed(pairs)}. Add a level, or "
+            "choose the terms with --formula."
+        )
+    if (
+        model not in SCHEFFE
+        and len(numbers) > 1
+        and _is_mixture(np.column_stack([*numbers.values()]))
+    ):
+        yield (
+            f"{listed(list(numbers))} have about the same total in every row, which the intercept "
+            "repeats. For a mixture, use a model such as scheffe-quadratic."
+        )

@@ -22,6 +22,13 @@ _NAME = r"[^\W\d][\w.]*"
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _TOKEN = re.compile(rf"\s*(`[^`]+`|{_NAME}|{_NUMBER}|\*\*|[-+*/^:(),=~.])")
 _ALLOWED = f"A formula may hold only column names, numbers, arithmetic and {', '.join(FUNCTIONS)}."
+_INSTEAD = {
+    **dict.fromkeys(("factor", "as.factor"), "C(x)"),
+    **dict.fromkeys(("ln", "np.log"), "log(x)"),
+    "log2": "I(log(x) / log(2))",
+    "log10": "I(log(x) / log(10))",
+    "log1p": "log(1 + x)",
+}
 _LONGEST, _MOST_PRODUCTS = 20_000, 10**6
 
 
@@ -36,6 +43,16 @@ class Atom:
     def columns(self) -> list[int]:
         names = (node.id for node in ast.walk(self.tree) if isinstance(node, ast.Name))
         return [int(name[1:]) for name in names if name not in FUNCTIONS]
+
+    @property
+    def key(self) -> str:
+        """The text would not tell a column called log(a) from that call."""
+        nodes = (node for node in ast.walk(self.tree) if not isinstance(node, ast.Load))
+        return " ".join(map(_node_key, nodes))
+
+    @property
+    def is_factor_call(self) -> bool:
+        return isinstance(self.tree, ast.Call) and getattr(self.tree.func, "id", "") == "C"
 
 
 @dataclass(frozen=True)
@@ -52,9 +69,9 @@ class Formula:
             _count(_parsed(python), len(every))
         except RecursionError:
             raise InputError("The formula is too long. A dot stands for all columns.") from None
-        atoms = {atom.text: atom for atom in (*self.atoms, *every)}
-        places = {text: place for place, text in enumerate(atoms)}
-        group = f"({' + '.join(f'v{places[atom.text]}' for atom in every)})"
+        atoms = {atom.key: atom for atom in (*self.atoms, *every)}
+        places = {key: place for place, key in enumerate(atoms)}
+        group = f"({' + '.join(f'v{places[atom.key]}' for atom in every)})"
         outline = tuple(group if word == EVERY else word for word in self.outline)
         return Formula(self.response, outline, tuple(atoms.values()))
 
@@ -91,11 +108,18 @@ def read_formula(text: object, names: Sequence[str]) -> Formula:
     for piece in _pieces(right):
         if _is_name(piece[0]):
             atom = _atom(piece, names)
-            atoms.setdefault(atom.text, atom)
-            outline.append(f"v{list(atoms).index(atom.text)}")
+            atoms.setdefault(atom.key, atom)
+            outline.append(f"v{list(atoms).index(atom.key)}")
         else:
             outline.append(EVERY if piece == ["."] else piece[0])
     return Formula(_atom(left, names) if left else None, tuple(outline), tuple(atoms.values()))
+
+
+def _node_key(node: ast.AST) -> str:
+    """Without recursion, so that a long sum gets its own error later."""
+    own = (getattr(node, name, "") for name in ("id", "arg"))
+    value = node.value if isinstance(node, ast.Constant) else len(getattr(node, "args", ()))
+    return f"{type(node).__name__}:{''.join(map(str, own))}:{value}"
 
 
 def _words(text: str) -> Iterator[str]:
@@ -133,12 +157,15 @@ def _atom(words: list[str], names: Sequence[str]) -> Atom:
         spelt = word
         if _is_name(word) and after == "(":
             if word not in FUNCTIONS:
-                raise InputError(f"The formula cannot call {quoted(word)}. {_ALLOWED}")
+                instead = f" Write {_INSTEAD[word]}." if word in _INSTEAD else ""
+                raise InputError(f"The formula cannot call {quoted(word)}. {_ALLOWED}{instead}")
         elif before == "=" and word.lower() in ("true", "false"):
             word = word.capitalize()
         elif _is_name(word) and not (after == "=" and word in ("degree", "raw")):
             column = _column(word.strip("`"), names)
             word, spelt = f"c{column}", names[column]
+            if len(words) > 1 and set(spelt) & set("+-*/^("):
+                spelt = quoted_name(spelt)
         elif re.fullmatch(_NUMBER, word):
             word = repr(min(float(word), 1e308))
         python.append(word)

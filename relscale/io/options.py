@@ -49,6 +49,8 @@ class Options:
     runs: int | None = None
     made: "Vector | None" = None
     repeats: bool | None = None
+    tension: float | None = None
+    compression: float | None = None
 
     @property
     def ignored(self) -> set[str]:

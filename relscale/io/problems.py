@@ -11,7 +11,7 @@ from relscale.core.labels import Labels
 from relscale.core.problem import Problem
 from relscale.io.contents import Document, LinearModel, Table
 from relscale.io.formats import Contents, read_file
-from relscale.io.formats.truss_file import posed_as, read_truss
+from relscale.io.formats.truss_file import posed_as, read_truss, reposed
 from relscale.io.options import READING, Options
 from relscale.io.reader import Reader, clues_in
 from relscale.io.saved import run_from
@@ -19,6 +19,7 @@ from relscale.io.source import File
 from relscale.kinds.reading import Evidence
 
 SceneReader: TypeAlias = Callable[[dict[str, Any]], Problem]
+_LIMITS = "tension", "compression"
 
 
 class LoadWarning(UserWarning):
@@ -60,8 +61,12 @@ def build_problem(
     contents: Contents, kind: str | None, options: Options, from_scene: SceneReader | None = None
 ) -> Loaded:
     if isinstance(contents.data, Document):
-        _refuse_unused(options, ("encoding",), "a saved problem")
-        return _from_document(contents.data, kind, from_scene)
+        limits = options.given(*_LIMITS)
+        if limits:
+            kind = kind or "lightest-truss"
+            _refuse_unused(Options(**limits), _options_of(kind), kind)
+        _refuse_unused(options, ("encoding", *_LIMITS), "a saved problem")
+        return _from_document(contents.data, kind, from_scene, limits)
     description = describe(kind or _implied_kind(contents.data, options))
     name, reading = description.name, description.reading
     if reading is None or reading.arguments is None:
@@ -134,7 +139,9 @@ def _refuse_unused(options: Options, allowed: tuple[str, ...], subject: str) -> 
         raise InputError(f"--{unused[0]} does not apply to {subject}.")
 
 
-def _from_document(document: Document, kind: str | None, from_scene: SceneReader | None) -> Loaded:
+def _from_document(
+    document: Document, kind: str | None, from_scene: SceneReader | None, limits: dict[str, float]
+) -> Loaded:
     notes: list[str] = []
     if document.is_result:
         run = run_from(document)
@@ -142,14 +149,17 @@ def _from_document(document: Document, kind: str | None, from_scene: SceneReader
             raise InputError("This result was saved without its problem's data.")
         problem = run.problem
     elif "nodes" in document.fields:
-        fields, notes = posed_as(document.fields, kind)
-        problem = read_truss(fields)
+        fields, notes = posed_as(document.fields, kind, **limits)
+        problem, limits = read_truss(fields), {}
     elif "page" not in document.fields:
         raise InputError("This JSON file is not a scene, a truss or a saved result.")
     elif from_scene is None:
         raise InputError("This file is a scene. Open it with relscale.load.")
     else:
         problem = from_scene(document.fields)
+    labels = describe(problem).labels_of(problem)
+    problem, changes = reposed(problem, kind, **limits)
     if kind not in (None, found := kind_of(problem).name):
         raise InputError(f"This file holds a problem of kind {found}, not {kind}.")
-    return Loaded(problem, describe(problem).labels_of(problem), tuple(notes))
+    problem.keep_labels(labels)
+    return Loaded(problem, labels, (*notes, *changes))

@@ -44,6 +44,8 @@ class Selection:
         self.labels = Labels()
         self.columns: list[int] = []
         self.rows: Indices | slice = slice(None)
+        self.gaps = ""
+        """The note on the rows that were left out for their missing values."""
         self.used_words: set[int] = set()
         self._aside: list[int] = []
         self._shared: set[int] = set()
@@ -307,10 +309,11 @@ class Selection:
         if may_skip:
             names = [table.names[column] for column in used if gaps[:, column].any()]
             numbers = [table.row_number(row) for row in rows[:5]]
-            self.notes.append(
+            self.gaps = (
                 f"Left out {counted(len(rows), 'row')} with missing values, at "
                 f"{listed(numbers)}{', …' * (len(rows) > 5)} (in {listed(names, 3)})."
             )
+            self.notes.append(self.gaps)
             return
         excused = {column for column, marks in self._excused.items() if marks[rows[0]]}
         column = next(column for column in used if gaps[0, column] and column not in excused)

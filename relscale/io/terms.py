@@ -12,7 +12,7 @@ from scipy import sparse
 from relscale.core.arrays import Array, Matrix
 from relscale.core.errors import InputError
 from relscale.io.dates import days_of
-from relscale.io.formula import EVERY, Formula, column_atom, read_formula
+from relscale.io.formula import EVERY, Atom, Formula, column_atom, quoted_name, read_formula
 from relscale.io.limits import check_dimension, check_expansion, check_shape
 from relscale.io.selection import Selection
 from relscale.io.variables import Factor, Variable, Variables
@@ -43,6 +43,8 @@ def model_terms(
     table = selection.table
     if formula is not None:
         return _expanded(selection, read_formula(formula, table.names), intercept)
+    if selection.options.columns is not None:
+        _require_no_codes(selection, selection.wanted_columns())
     if table.text.keys() & set(selection.wanted_columns()):
         return _expanded(selection, Formula(None, (EVERY,), ()), intercept)
     matrix = selection.matrix(skip_incomplete=True)
@@ -92,13 +94,17 @@ def _expanded(selection: Selection, formula: Formula, intercept: bool) -> Terms:
             "--formula names the columns itself. --columns only says what a dot means."
         )
     formula = formula.expanded(every)
-    used = list(dict.fromkeys([*(j for atom in formula.atoms for j in atom.columns), *left]))
+    crossed = _crossed(" ".join(formula.outline) + " - 1" * (not intercept))
+    # A column that the formula takes away costs no rows, and may hold anything.
+    kept = {factor.expr for term in crossed for factor in term.factors}
+    atoms = {k: atom for k, atom in enumerate(formula.atoms) if f"v{k}" in kept}
+    used = list(dict.fromkeys([*(j for atom in atoms.values() for j in atom.columns), *left]))
     if not used:
         raise InputError("The formula names no column.")
+    _read_codes(selection, list(atoms.values()))
     variables = Variables(selection, used)
-    values = [variables.value(atom) for atom in formula.atoms]
-    outline = " ".join(formula.outline) + " - 1" * (not intercept)
-    matrix, stand_ins = _model_matrix(outline, values, variables.size)
+    values = {k: variables.value(atom) for k, atom in atoms.items()}
+    matrix, stand_ins = _model_matrix(crossed, values, variables.size)
     has_ones = stand_ins[0] == "Intercept"
     titles = tuple(_title(name, formula, values) for name in stand_ins[has_ones:])
     _note_baselines(selection, formula, values, stand_ins)
@@ -110,16 +116,41 @@ def _expanded(selection: Selection, formula: Formula, intercept: bool) -> Terms:
     return Terms(matrix[:, int(has_ones) :], titles, has_ones, response, variables.settings())
 
 
-def _model_matrix(outline: str, values: Sequence[Variable], size: int) -> tuple[Matrix, list[str]]:
-    """Formulaic crosses the terms, and drops the levels that would repeat other columns."""
+def _read_codes(selection: Selection, atoms: Sequence[Atom]) -> None:
+    """Only C( ) makes a factor of numbers among words, since a word there may be a slip."""
+    for column in (j for atom in atoms if atom.is_factor_call for j in atom.columns):
+        if column in selection.table.faults.keys() & selection.table.strays.keys():
+            selection.contents = replace(selection.contents, data=selection.table.as_words(column))
+    _require_no_codes(selection, [j for atom in atoms for j in atom.columns])
+
+
+def _require_no_codes(selection: Selection, columns: Sequence[int]) -> None:
+    table = selection.table
+    for column in columns:
+        if column in table.faults:
+            raise InputError(
+                f"{table.faults[column]} If the column holds codes, make it a factor with "
+                f"C({quoted_name(table.names[column])}) in --formula."
+            )
+
+
+def _crossed(outline: str) -> Any:
+    """Formulaic's terms, each of which multiplies some stand-ins."""
     import formulaic
-    import pandas as pd
 
     try:
-        terms: Any = formulaic.Formula(outline)
+        return formulaic.Formula(outline)
     except formulaic.errors.FormulaicError:
         raise InputError("The formula's signs do not join its terms as in a * b + c - 1.") from None
-    known = {f"v{k}": value for k, value in enumerate(values)}
+
+
+def _model_matrix(
+    terms: Any, values: Mapping[int, Variable], size: int
+) -> tuple[Matrix, list[str]]:
+    """Formulaic drops the levels that would repeat other columns."""
+    import pandas as pd
+
+    known = {f"v{k}": value for k, value in values.items()}
     crossed = [[known[f.expr] for f in term.factors if f.expr in known] for term in terms]
     if not crossed:
         raise InputError("The formula leaves no term, not even an intercept.")
@@ -155,7 +186,7 @@ def _width(value: Variable) -> int:
     return len(value.levels) if isinstance(value, Factor) else value.size // len(value)
 
 
-def _title(stand_in: str, formula: Formula, values: Sequence[Variable]) -> str:
+def _title(stand_in: str, formula: Formula, values: Mapping[int, Variable]) -> str:
     """v0:v1[T.2] becomes education:region[south]."""
 
     def spelt(match: re.Match[str]) -> str:
@@ -169,12 +200,12 @@ def _title(stand_in: str, formula: Formula, values: Sequence[Variable]) -> str:
 
 
 def _note_baselines(
-    selection: Selection, formula: Formula, values: Sequence[Variable], stand_ins: Sequence[str]
+    selection: Selection, formula: Formula, values: Mapping[int, Variable], stand_ins: Sequence[str]
 ) -> None:
     contrasted = {int(k) for name in stand_ins for k in re.findall(r"v(\d+)\[T\.", name)}
     baselines = [
         f"{quoted(value.levels[0])} for {formula.atoms[k].text}"
-        for k, value in enumerate(values)
+        for k, value in values.items()
         if k in contrasted and isinstance(value, Factor)
     ]
     if baselines:

@@ -169,7 +169,8 @@ class Variables:
         if len(factor.levels) < 2:
             raise InputError(
                 f"The factor {quoted(atom.text)} has only one level, {quoted(factor.levels[0])}, "
-                "in the rows that are used, so it tells none of them apart. Leave it out."
+                "in the rows that are used, so it tells none of them apart. "
+                + (self._selection.gaps or "Leave it out.")
             )
         return factor
 

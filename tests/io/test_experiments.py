@@ -1,5 +1,6 @@
 """Designs from a file of settings."""
 
+import io
 import json
 from collections import Counter
 from itertools import product
@@ -9,6 +10,8 @@ import pytest
 
 import relscale as rs
 from relscale.cli import main
+from relscale.io.options import Options
+from relscale.io.problems import read_problem
 from tests.kinds.named import from_text
 
 SETTINGS = "temp,catalyst\n" + "".join(f"{t},{c}\n" for t, c in product((20, 30, 40), "ABC"))
@@ -68,3 +71,23 @@ def test_the_command_line_gives_every_run_in_each_form(tmp_path, capsys):
 def test_bad_options_name_their_cause(text, options, cause):
     with pytest.raises(rs.InputError, match=cause):
         from_text(text, "design", **options)
+
+
+def notes_on(text, model):
+    return " ".join(read_problem(io.BytesIO(text.encode()), "design", Options(model=model)).notes)
+
+
+def test_a_note_says_why_the_settings_do_not_suit_the_model():
+    assert "For a mixture" in notes_on(BLENDS, "linear")
+    assert "For a mixture" not in notes_on(BLENDS, "scheffe-linear")
+    far_off = "year,dose\n" + "".join(f"{y},{d}\n" for y, d in product((2001, 2002, 2003), (1, 2)))
+    assert "For a mixture" not in notes_on(far_off, "linear")
+    assert "two of 'dose'" in notes_on(far_off, "quadratic")
+    assert "square" not in notes_on(SETTINGS, "quadratic")
+
+
+def test_errors_name_the_terms_that_c_needs_and_the_gaps_that_took_a_level():
+    with pytest.raises(rs.InputError, match=r"4 terms: '1', 'temp', 'catalyst\[B\]'"):
+        from_text(SETTINGS, "design", model="linear", vector="30,1")
+    with pytest.raises(rs.InputError, match=r"only one level.*Left out 2 rows.*'done'"):
+        from_text("x,done\n1,1\n2,\n3,\n1,2\n", model="linear")

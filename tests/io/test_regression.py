@@ -3,10 +3,12 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import relscale as rs
 from relscale.cli import main
+from tests.kinds.named import from_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::relscale.io.LoadWarning")
 
@@ -82,3 +84,22 @@ def test_the_command_line_saves_a_result_that_verifies(pay, suffix, capsys):
     assert main(["solve", "quantile-fit", str(pay), *model, "--json", "--out", out]) == 0
     assert json.loads(capsys.readouterr().out)["value"] == pytest.approx(1.25, rel=1e-4)
     assert main(["verify", out]) == 0
+
+
+@pytest.mark.parametrize("terms", ["log(x)", "log(x) + z", "x + I(x**2)", "C(z)", "x + x:z"])
+def test_a_raw_column_never_passes_for_a_term_in_a_prediction(terms):
+    text = "y,x,z\n1,1,1\n4,2,2\n2,3,1\n8,4,2\n5,6,1\n"
+    solution = rs.solve(from_text(text, "l1-fit", formula=f"y ~ {terms}")).solution
+    raw = pd.DataFrame({"x": [5.0], "z": [2.0]})
+    given = raw if "+" in terms else raw[["z" if "z" in terms else "x"]]
+    with pytest.raises(rs.InputError, match="does not expand"):
+        solution.predict(given)
+    expanded = pd.DataFrame(dict.fromkeys(solution.predictors, (1.0,))).assign(other=7)
+    assert solution.predict(expanded) == pytest.approx(
+        solution.intercept + sum(solution.coefficients)
+    )
+
+
+def test_a_constant_model_predicts_its_constant_for_any_frame():
+    solution = rs.solve(from_text("y,x\n1,1\n4,2\n9,3\n", "l1-fit", formula="y ~ 1")).solution
+    assert solution.predict(pd.DataFrame({"x": [5, 6]})) == pytest.approx([4, 4])

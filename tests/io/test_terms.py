@@ -167,3 +167,40 @@ def test_many_levels_stay_sparse():
 def test_refusals(formula, complaint):
     with pytest.raises(InputError, match=complaint):
         model_terms(reader(), formula)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "y,ward\n1,1\n2,2b\n3,10\n4,\n5,1\n6,10\n",
+        '{"y": [1, 2, 3, 4, 5, 6], "ward": ["1", "2b", "10", "", "1", "10"]}',
+    ],
+)
+def test_codes_that_are_mostly_numbers_are_a_factor_only_when_asked(text):
+    terms = model_terms(reader(text), "y ~ C(ward)")
+    assert_columns(terms, {"C(ward)[2b]": [0, 1, 0, 0, 0], "C(ward)[10]": [0, 0, 1, 0, 1]})
+    for formula, columns in ("y ~ ward", None), (None, "ward"):
+        with pytest.raises(InputError, match=r"'2b' is not a finite number.*C\(ward\)"):
+            model_terms(reader(text, columns=columns), formula)
+
+
+def test_a_level_that_was_lost_with_its_rows_is_blamed_on_their_gaps():
+    with pytest.raises(InputError, match=r"only one level.*Left out 1 row.*\(in 'x'\)"):
+        model_terms(reader("y,x,g\n1,1,a\n2,3,a\n3,,b\n"), "y ~ x + g")
+
+
+def test_a_function_that_goes_by_another_name_is_refused_with_that_name():
+    with pytest.raises(InputError, match=r"cannot call 'factor'.*Write C\(x\)"):
+        model_terms(reader(), "y ~ factor(dose)")
+
+
+def test_a_column_that_is_named_like_a_call_is_a_term_of_its_own():
+    text = "y,a,b,log(a),a*b\n1,1,2,5,7\n2,3,4,6,9\n"
+    terms = model_terms(reader(text), "y ~ log(a) + `log(a)` + I(a*b) + I(`a*b`)")
+    np.testing.assert_allclose(terms.matrix, [[0, 5, 2, 7], [np.log(3), 6, 12, 9]])
+    assert terms.names[2:] == ("I(a*b)", "I(`a*b`)")
+
+
+def test_a_column_that_is_taken_away_costs_no_rows_and_may_hold_anything():
+    text = "y,x,gaps,slip,site\n1,1,,1,A\n2,3,4,2b,A\n3,4,5,3,A\n"
+    assert_columns(model_terms(reader(text), "y ~ . - gaps - slip - site"), {"x": [1, 3, 4]})

@@ -19,6 +19,11 @@ _SLACK = 0.025
 _MOST_BLENDS = 5 * 10**6
 
 
+def are_blends(shares: Array) -> bool:
+    totals = shares.sum(axis=1)
+    return bool(shares.min() >= 0 and np.ptp(totals) < _SLACK * totals.max())
+
+
 def require_blends(shares: Array, components: Sequence[str]) -> None:
     if len(components) < 2:
         raise InputError("A mixture needs at least two components.")
@@ -28,8 +33,8 @@ def require_blends(shares: Array, components: Sequence[str]) -> None:
             f"A share of a mixture cannot be negative, but {components[column]} is "
             f"{shares[row, column]:g} in one blend."
         )
-    totals = shares.sum(axis=1)
-    if np.ptp(totals) >= _SLACK * totals.max():
+    if not are_blends(shares):
+        totals = shares.sum(axis=1)
         raise InputError(
             f"A Scheffé model needs shares with the same total in every blend, but those of "
             f"{', '.join(components)} add up to between {totals.min():g} and {totals.max():g}."

@@ -20,6 +20,7 @@ from relscale.applications.truss.problem import Truss
 from relscale.applications.truss.structure import Structure
 from relscale.core.arrays import Array
 from relscale.core.errors import InputError
+from relscale.core.problem import Problem
 
 FORMAT = 1
 _CLASSES: dict[str, type[Structure]] = {"truss": Truss, "lightest-truss": LightestTruss}
@@ -47,17 +48,32 @@ def read_truss(document: Mapping[str, Any]) -> Any:
     return _CLASSES[kind](**arguments)
 
 
-def posed_as(document: Mapping[str, Any], kind: str | None) -> tuple[Mapping[str, Any], list[str]]:
-    """The same structure as the kind of truss that the user asks for, and what that leaves out."""
+def posed_as(
+    document: Mapping[str, Any], kind: str | None, **given: float
+) -> tuple[Mapping[str, Any], list[str]]:
+    """The same structure as the kind of truss that the user asks for, and what that leaves out.
+
+    What is `given` overrides the file.
+    """
     if kind not in _CLASSES or document.get("kind", kind) not in list(_CLASSES):
         return document, []
     foreign = [key for name in _CLASSES if name != kind for key in _own_keys(name)]
-    kept = {key: value for key, value in document.items() if key not in foreign}
+    kept = {key: value for key, value in document.items() if key not in foreign} | given
     notes = []
     if left_out := [key for key in foreign if key in document]:
         taken = " and ".join(f"{key} {kept.get(key, 1)}" for key in _own_keys(kind))
         notes.append(f"A {kind} problem has no {' or '.join(left_out)}. It takes {taken}.")
     return kept | {"kind": kind}, notes
+
+
+def reposed(problem: Problem, kind: str | None, **given: float) -> tuple[Problem, list[str]]:
+    """As `posed_as`, for the truss of a scene or a saved run. Other problems stay as they are."""
+    if not isinstance(problem, Structure) or kind not in _CLASSES:
+        return problem, []
+    if isinstance(problem, _CLASSES[kind]) and not given:
+        return problem, []
+    document, notes = posed_as(json.loads(truss_text(problem)), kind, **given)
+    return read_truss(document), notes
 
 
 def truss_text(truss: Structure) -> str:

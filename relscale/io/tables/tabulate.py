@@ -63,6 +63,7 @@ class Tabulator:
         self._row_numbers: list[Indices] = []
         self._count = 0
         self._faults: dict[int, tuple[int, str]] = {}
+        self._strays: dict[int, dict[int, str]] = {}
         self._head: list[list[str]] = []
         self._comments: list[int] = []
 
@@ -108,6 +109,8 @@ class Tabulator:
             block[:, column] = self.notation.numbers(cells)
             if (bad := np.flatnonzero(np.isinf(block[:, column]))).size:
                 self._faults.setdefault(column, (rows[bad[0]].number, cells[bad[0]].strip()))
+                strays = {self._count + row: cells[row].strip() for row in bad.tolist()}
+                self._strays.setdefault(column, {}).update(strays)
                 block[bad, column] = np.nan
         self.add_numbers(block, np.array([row.number for row in rows], dtype=np.intp))
 
@@ -136,7 +139,9 @@ class Tabulator:
         _note_totals(
             np.delete(values, list(spare), axis=1) if len(values) < 5000 else None, self._notes
         )
-        table = Table(values, names, row_numbers, self.words, faults, spare, self._head)
+        table = Table(
+            values, names, row_numbers, self.words, faults, spare, self._head, strays=self._strays
+        )
         return replace(
             table, remarks=self._remarks, doubts=self._doubts, has_guessed_start=self._is_guess
         )

@@ -43,7 +43,7 @@ def typed_table(
     }
     sample = (cell for c, cells in written.items() if c not in text for cell in cells[:_SAMPLE])
     notation = choose_notation(sample, options.decimal, "", notes)
-    spare, faults = dict.fromkeys(text, "text"), {}
+    spare, faults, strays = dict.fromkeys(text, "text"), {}, {}
     for column, cells in enumerate(columns):
         if column in text:
             continue
@@ -51,6 +51,7 @@ def typed_table(
         if (bad := np.flatnonzero(np.isinf(values[:, column]))).size:
             cause = complaint(str(cells[bad[0]]).strip())
             faults[column] = f"Row {bad[0] + 1}, column {quoted(names[column])}: {cause}."
+            strays[column] = {row: str(cells[row]).strip() for row in bad.tolist()}
             values[bad, column] = np.nan
         elif np.isnan(values[:, column]).all():
             spare[column] = "empty"
@@ -59,7 +60,7 @@ def typed_table(
         notes.append(f"Left out row {height}, which is a total.")
         values, text = values[:-1], {column: words[:-1] for column, words in text.items()}
     head = list(zip(*(_spelled(cells[:HEAD_ROWS]) for cells in columns), strict=True))
-    return Table(values, names, None, text, faults, spare, head)
+    return Table(values, names, None, text, faults, spare, head, strays=strays)
 
 
 def _is_text(cells: list[str]) -> bool:

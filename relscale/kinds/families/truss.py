@@ -20,9 +20,9 @@ from relscale.kinds.description import Description, Facts, Iterate, Reasons, Tab
 from relscale.kinds.naturals.forces import bar_forces
 from relscale.kinds.naturals.weights import bar_shares
 from relscale.kinds.panes import Framework, Sights
-from relscale.kinds.reading import Reading
+from relscale.kinds.reading import Option, Reading
 from relscale.kinds.samples import Sample, template
-from relscale.kinds.tables import AnswerTable, Column, carrying, heaviest, some_of
+from relscale.kinds.tables import AnswerTable, Column, by_weight, carrying, heaviest, some_of
 from relscale.kinds.views import Glance, Scenery, Views
 
 
@@ -64,6 +64,8 @@ def greatest_forces(forces: Array | None) -> Array | None:
 def _bars(truss: Structure, result: Result, naming: Naming) -> AnswerTable:
     solution = result.solution
     used = heaviest(solution.volumes, result.gap)
+    thin = np.setdiff1d(truss.bearing(solution.forces), used)
+    used = np.concatenate([used, by_weight(thin, solution.volumes)])
     starts, ends = truss.bars[used].T
     names = naming.labels.row_names
     forces = solution.forces[..., used]
@@ -204,6 +206,10 @@ LIGHTEST_TRUSS = replace(
                 tension=2,
             ),
             "two-loads.json",
+        ),
+        (
+            Option("tension", "Tension limit", "number"),
+            Option("compression", "Compression limit", "number"),
         ),
     ),
     solution=_SOLUTION,
