@@ -7,6 +7,16 @@ import { readTheme } from "./theme.js";
 
 const THEME_CHECK_MS = 500;
 
+// A reader who scrolls over a view wants the page to move. Ctrl, or Present, zooms instead.
+const SCROLLED = {
+  wheel: ':is(.rs-figure, [class*="st-key-exercise-"]) .rs-stage:not(.rs-presenting) .rs-panel',
+  touchstart: ".rs-figure .rs-stage:not(.rs-presenting) .rs-panel:not(:has(canvas))",
+};
+for (const [type, views] of Object.entries(SCROLLED)) {
+  const passOn = (event) => !event.ctrlKey && event.target.closest?.(views) && event.stopPropagation();
+  document.addEventListener(type, passOn, { capture: true, passive: true });
+}
+
 function loadScript(src) {
   return new Promise((resolve, reject) => {
     const onerror = () => reject(new Error(`${src} did not load`));
@@ -18,6 +28,7 @@ function offerChoices(note) {
   const choices = [...note.querySelectorAll(".rs-choices button")];
   const reply = note.querySelector(".rs-reply");
   for (const choice of choices) {
+    choice.disabled = false;
     choice.addEventListener("click", () => {
       for (const other of choices) other.ariaPressed = other === choice;
       note.classList.add("rs-answered");

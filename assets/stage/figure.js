@@ -31,14 +31,6 @@ export class Figure {
     );
     this.stage = new Stage(parent, Plotly);
     parent.append(element("div", { class: "rs-controls" }, ...this.sliders.map(({ node }) => node), links));
-    // A reader who scrolls over a figure wants the page to move. Ctrl, or Present, zooms instead.
-    for (const type of ["wheel", "touchstart"]) {
-      const passOn = (event) => {
-        const isOurs = event.ctrlKey || this.stage.node.classList.contains("rs-presenting");
-        if (!isOurs && !(type === "touchstart" && event.target.matches("canvas"))) event.stopPropagation();
-      };
-      this.stage.views.addEventListener(type, passOn, { capture: true, passive: true });
-    }
     this.show();
   }
 

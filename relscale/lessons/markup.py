@@ -36,8 +36,9 @@ def text_html(part: Prose | Prediction | Exercise) -> str:
     if isinstance(part, Exercise):
         hint = f"<details><summary>Hint</summary>{part.hint}</details>" if part.hint else ""
         return note_html("Exercise", f"<p>{part.task}</p>{hint}")
+    # The script enables them, or a click made while it loads would be lost.
     choices = "".join(
-        f'<button type="button" data-right="{int(index == part.answer)}">{choice}</button>'
+        f'<button disabled data-right="{int(index == part.answer)}">{choice}</button>'
         for index, choice in enumerate(part.choices)
     )
     reply = f'<div role="status"><p class="rs-reply" hidden><b></b> {part.why}</p></div>'

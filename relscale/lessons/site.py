@@ -176,7 +176,9 @@ def _lesson(entry: _Entry, following: _Entry | None, gallery: bool) -> Files:
             body += [_placed(name, ""), note_html("Check it in the app", _UNCHECKED + why)]
     links = f'<a href="{entry.name}.lesson.md" download>This lesson as a file</a>'
     if following:
-        links += f'<a href="{following.name}.html">Next: {escape(following.article.title)} →</a>'
+        links += (
+            f'<a href="{following.name}.html">Next: {escape(following.article.title)}&nbsp;→</a>'
+        )
     page = _page(title, "\n".join([*body, f"<footer>{links}</footer>"]), _menu(gallery))
     return {**files, f"{entry.name}.html": page}
 

@@ -124,6 +124,7 @@ def test_home_and_gallery_lead_into_the_pages(app):
     expect(app.page.get_by_text("Write your own")).to_be_visible()
     app.page.get_by_role("link", name="Khachiyan").click()
     expect(app.page.get_by_role("heading", name="Weights make an ellipsoid")).to_be_visible()
+    expect(app.page).to_have_url(f"{app.address}/lessons?lesson=john")
     app.page.get_by_role("link", name="Gallery", exact=True).click()
     app.page.get_by_role("link", name="Multiplying stalls").click()
     expect(app.answer).to_contain_text("stalled")

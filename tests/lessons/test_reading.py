@@ -1,4 +1,5 @@
 from html.parser import HTMLParser
+from pathlib import Path
 
 import pytest
 
@@ -61,6 +62,12 @@ def test_a_scene_comes_from_a_link_or_the_gallery():
     linked = block("figure", f"scene = 'http://localhost:8501/line?scene={to_link(scene)}'")
     assert linked.scenes == (scene,)
     assert block("figure", "scene = 'line/stall'").scenes[0]["method"] == "multweight"
+
+
+def test_the_manuals_example_opens():
+    manual = (Path(__file__).parents[2] / "docs" / "teaching.md").read_text(encoding="utf-8")
+    article = read_lesson(manual.split("````markdown")[1].split("````")[0].encode())
+    assert [type(part) for part in article.parts] == [Prose, Prediction, Figure, Exercise]
 
 
 def test_the_last_slider_varies_fastest():

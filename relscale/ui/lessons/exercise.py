@@ -15,8 +15,6 @@ from relscale.ui.lessons.article import piece
 from relscale.ui.stage import stage
 from relscale.views.scenes import page_named
 
-_HEIGHT = 480
-
 
 @st.fragment
 def exercise(task: Exercise, key: str) -> None:
@@ -30,7 +28,6 @@ def exercise(task: Exercise, key: str) -> None:
             epoch=desk.epoch,
             on_actions=desk.apply,
             commands={**desk.commands(), "random": False},
-            height=_HEIGHT,
         )
         with st.container(horizontal=True, vertical_alignment="bottom"):
             for setting in desk.page.all_settings:

@@ -21,6 +21,8 @@ _OWN = "own"
 def lessons_page() -> None:
     enter()
     name = st.query_params.get("lesson")
+    # A link within one page leaves the address bar as it was.
+    st.query_params.from_dict({"lesson": name} if name else {})
     if name == _OWN and "lesson.own" in st.session_state:
         _article(*st.session_state["lesson.own"])
     elif name in shipped():
