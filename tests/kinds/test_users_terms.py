@@ -127,7 +127,7 @@ def test_an_option_that_only_one_kind_takes_implies_it():
     assert kind_of(from_file(table(3, 3), None, criterion="A")).name == "design"
     corners = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\n"
     assert kind_of(from_text(corners, name="a.obj", symmetry="sign")).name == "round"
-    with pytest.raises(rs.InputError, match=r"It can be chebyshev, l1-fit\.$"):
+    with pytest.raises(rs.InputError, match=r"It can be chebyshev, l1-fit, quantile-fit\.$"):
         from_file(table(3, 3), None, response="c0")
 
 
