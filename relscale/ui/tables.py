@@ -31,7 +31,8 @@ def matrix_editor(desk: Desk, setting: Table) -> None:
     change = partial(desk.set, setting.name)
     m, n = len(rows), len(rows[0])
     st.caption(setting.label, help=setting.help or None)
-    _editor(desk, setting.name, rows, [chr(ord("A") + column) for column in range(n)], change, None)
+    row_names, columns = setting.headings(desk.scene)
+    _editor(desk, setting.name, rows, columns, change, None, row_names)
     resized = {
         "+ row": [*rows, [0.0] * n],
         "− row": rows[:-1],
@@ -57,6 +58,10 @@ def edited(rows: Rows, columns: list[str], edits: dict[str, Any], blank: list[fl
     return [[float(row[column] or 0) for column in columns] for row in kept + added]
 
 
+def _width(text: str) -> int:
+    return 20 + 6 * len(text)
+
+
 def _editor(
     desk: Desk,
     name: str,
@@ -64,15 +69,23 @@ def _editor(
     columns: list[str],
     change: Callable[[Rows], None],
     blank: list[float] | None,
+    row_names: list[str] | None = None,
 ) -> None:
     """The key follows the revision, so an editor never replays old edits on a newer scene."""
     key = f"{desk.page.name}-{name}-{desk.revision}"
+    config = {
+        c: st.column_config.NumberColumn(format="%g", width=max(48, _width(c))) for c in columns
+    }
+    if row_names:
+        config["_index"] = st.column_config.Column(
+            "", width=max(map(_width, row_names)), disabled=True
+        )
     st.data_editor(
-        pd.DataFrame(rows, columns=columns, dtype=float),
+        pd.DataFrame(rows, row_names, columns, dtype=float),
         key=key,
-        hide_index=True,
+        hide_index=row_names is None,
         num_rows="dynamic" if blank else "fixed",
         row_height=28,
-        column_config={c: st.column_config.NumberColumn(format="%g", width=48) for c in columns},
+        column_config=config,
         on_change=lambda: change(edited(rows, columns, st.session_state[key], blank or [])),
     )

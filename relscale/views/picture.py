@@ -11,7 +11,7 @@ from relscale.core.wording import counted
 from relscale.views.guide import method_of, with_guide
 from relscale.views.runs import Outcome, solve_scene
 from relscale.views.scenes import default_scene, page_named
-from relscale.views.stage.convergence import comparison_charts, convergence_charts
+from relscale.views.stage.convergence import comparison_charts, convergence_charts, overlaid
 from relscale.views.stage.drawing import Chart, Drawing, Fact, Frame
 from relscale.views.stage.encode import Json, encode_chart, encode_timeline, encode_view
 from relscale.views.stage.page import DRAFT_FRAMES, Page, Run
@@ -20,9 +20,11 @@ from relscale.views.stage.scene import Layer, Scene
 MOST_COMPARED = 3
 
 
-def picture(drawing: Drawing, history: History | None = None, notice: str = "") -> Json:
+def picture(
+    drawing: Drawing, history: History | None = None, notice: str = "", log_of: str = ""
+) -> Json:
     """A drawing with its charts, ready for the stage or for export."""
-    charts = [*(convergence_charts(history) if history else []), *drawing.charts]
+    charts = [*(convergence_charts(history, log_of) if history else []), *drawing.charts]
     return {
         "views": [encode_view(drawing, index) for index in range(len(drawing.views))],
         "timeline": encode_timeline(drawing.frames),
@@ -37,7 +39,9 @@ def scene_picture(page: Page, scene: Scene, outcome: Outcome) -> Json:
     if len(runs) > 1:
         shown = _comparison(page, scene, runs)
     elif runs:
-        shown = picture(page.draw(scene, runs[0]), runs[0].trace.history)
+        shown = picture(
+            page.draw(scene, runs[0]), runs[0].trace.history, log_of=page.log_of(runs[0])
+        )
     else:
         shown = picture(page.draw(scene, None), notice=outcome.notice)
     return with_guide(with_handles(shown, page, scene), page, scene, outcome)
@@ -78,7 +82,11 @@ def _encode_layer(layer: Layer, scene: Scene) -> Json:
 
 def _comparison(page: Page, scene: Scene, runs: Sequence[Run]) -> Json:
     charts = comparison_charts(runs, [page.guarantee(scene, run) for run in runs])
-    return side_by_side(_titled(runs), [page.draw(scene, run) for run in runs], charts)
+    drawings = [page.draw(scene, run) for run in runs]
+    for title in page.compares:
+        own = [chart for drawing in drawings for chart in drawing.charts if chart.title == title]
+        charts.append(overlaid(runs, own))
+    return side_by_side(_titled(runs), drawings, charts)
 
 
 def _titled(runs: Sequence[Run]) -> list[Run]:

@@ -66,7 +66,7 @@ def test_the_slider_moves_the_fit_to_another_quantile(app):
 
 
 def test_editing_a_payoff_and_drawing_a_packing_program(app):
-    assert app.open("game").type_in_table(50, 50, "2").scene["payoff"][0][0] == 2
+    assert app.open("game").type_in_table(100, 50, "2").scene["payoff"][0][0] == 2
     assert_brackets(app, game_value)
     assert len(app.press("+ row").scene["payoff"]) == 4
     app.press("Packing").click([1.6, 1.2])

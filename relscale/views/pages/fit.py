@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from dataclasses import dataclass, replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -53,6 +54,8 @@ _KINDS: dict[str, type[ChebyshevFit | L1Fit]] = {"max": ChebyshevFit, "sum": L1F
 _NAMES = {"max": "Chebyshev", "sum": "L1"}
 _MEASURES = {"max": "Largest residual", "sum": "Sum of residuals"}
 _ROLES: dict[str, Role] = {"max": "series-2", "sum": "series-1"}
+# The drawing and the answer both need the second fit.
+_OTHER_RESULTS: WeakKeyDictionary[Run, Result] = WeakKeyDictionary()
 _QUANTILE = Slider("quantile", "Quantile τ", 0.5, 0.01, 0.99, 0.01, help="0.5 is the L1 fit.")
 
 
@@ -97,13 +100,21 @@ def _residuals(fit: Fit, x: Array) -> Array:
     return fit.rows.dot(fit.argument(x))
 
 
-def _other_result(scene: Scene, other: Fit, method: str) -> Result:
+def _other_norm(norm: str) -> str:
+    return "sum" if norm == "max" else "max"
+
+
+def _other_result(scene: Scene, run: Run) -> Result:
     """The second fit runs by the same method where it can, and where that would finish."""
+    if run in _OTHER_RESULTS:
+        return _OTHER_RESULTS[run]
+    other = _fit(scene, _other_norm(run.problem.norm))
     offered = ["auto"] if _is_quantile(scene, other.norm) else methods(other)
     delta = 1e-6 if offered == ["auto"] else scene["delta"]
-    method = next(name for name in (method, *_PREFERRED, "auto") if name in offered)
+    method = next(name for name in (run.method, *_PREFERRED, "auto") if name in offered)
     recording = Recording(max_iterates=_ITERATES)
-    return solve(other, method, delta, scene["steps"], TIME_LIMIT, record=recording)
+    result = solve(other, method, delta, scene["steps"], TIME_LIMIT, record=recording)
+    return _OTHER_RESULTS.setdefault(run, result)
 
 
 def _ending_on_the_best(result: Result) -> list[Step]:
@@ -127,7 +138,7 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
     if run is None:
         return Drawing([view])
     fit: Fit = run.problem
-    other = _fit(scene, "sum" if fit.norm == "max" else "max")
+    other = _fit(scene, _other_norm(fit.norm))
     low, high = view.extent[:, 0]
     model = _Model(scene, np.linspace(low, high, 2 if scene["degree"] == 1 else 60))
     squares = np.linalg.lstsq(np.c_[np.ones(len(points)), fit.X], fit.y)[0]
@@ -137,7 +148,7 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
         _deciding(scene, other),
     ]
     own = _ending_on_the_best(run.result)
-    others = _ending_on_the_best(_other_result(scene, other, run.method))
+    others = _ending_on_the_best(_other_result(scene, run))
     waiting = f"The {_name(scene, other.norm)} fit takes {counted(others[-1].k, 'step')}."
     frames = []
     ks = sorted({step.k for step in [*own, *others[-1:], *others[len(own) :]]})
@@ -191,10 +202,11 @@ def _moving(model: _Model, fit: Fit, fits: dict[str, Array]) -> list[Shape]:
 
 
 def _answer(scene: Scene, run: Run) -> dict[str, str]:
-    result = run.result
+    result, norm, beside = run.result, scene["norm"], _other_result(scene, run).nit
     return {
         _measure_name(scene, scene["norm"]): optimum(result.lower, result.upper),
         "Coefficients": coordinates(np.asarray(result.x)),
+        "Steps": f"{_name(scene, norm)} {result.nit}, {_name(scene, _other_norm(norm))} {beside}",
     }
 
 

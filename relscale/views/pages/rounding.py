@@ -167,6 +167,12 @@ def _measure(run: Run) -> str:
     return MEASURES[int(run.problem.rank)]
 
 
+def _log_of(run: Run) -> str:
+    if isinstance(run.problem, InscribedEllipsoid):
+        return MEASURES[run.result.solution.rank] if run.result.solution else ""
+    return _measure(run) if isinstance(run.problem, EnclosingEllipsoid) else ""
+
+
 def _answer(scene: Scene, run: Run) -> dict[str, str]:
     if scene["goal"] == "inscribe":
         return inscribed_answer(run)
@@ -254,6 +260,7 @@ PAGE = Page(
     random=_random,
     preferred=("khachiyan", "nesterov", "diagonal", "away", "newton"),
     scene_of=_scene_of,
+    log_of=_log_of,
     guarantee=_guarantee,
     turns=lambda scene, run: rounding_turns(scene.rows("points"), _mirror_images(scene), run),
 )

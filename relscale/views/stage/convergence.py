@@ -1,6 +1,7 @@
 """The charts under the stage."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,13 +16,17 @@ _MOST_POINTS = 250
 _SQUASHED = 10
 
 
-def convergence_charts(history: History) -> list[Chart]:
+def convergence_charts(history: History, log_of: str = "") -> list[Chart]:
     rows = _thinned(history)
     k, lower, upper = history.k[rows], history.lower[rows], history.upper[rows]
+    if log_of:
+        with np.errstate(over="ignore"):
+            lower, upper = np.exp(lower), np.exp(upper)
     bounds = [Series("upper", "outer", k, upper), Series("lower", "inner", k, lower)]
     gap = Series("gap", "iterate", k, _for_log_axis(history.gap)[rows])
     late = _late_range(k, lower, upper)
-    title = "Bounds, close up" if late else "Bounds by step"
+    title = f"Bounds on the {log_of}" if log_of else "Bounds"
+    title += ", close up" if late else " by step"
     return [Chart(title, bounds, y_range=late), Chart("Gap by step", [gap], log=True)]
 
 
@@ -56,6 +61,15 @@ def comparison_charts(runs: Sequence[Run], guarantees: Sequence[Series | None]) 
         Chart("Gap by step", by_step, log=True),
         Chart("Gap by time (ms)", by_time, log=True, over_steps=False),
     ]
+
+
+def overlaid(runs: Sequence[Run], charts: Sequence[Chart]) -> Chart:
+    """One chart of one line from each run, as a single chart."""
+    lines = [
+        replace(chart.series[0], name=run.method, role=role)
+        for run, role, chart in zip(runs, SERIES_ROLES, charts, strict=False)
+    ]
+    return replace(charts[0], series=lines)
 
 
 def _thinned(history: History) -> Indices:

@@ -74,6 +74,10 @@ class Page:
     """Keywords for a method. Those that it does not take are left out."""
     guarantee: Callable[[Scene, Run], Series | None] = lambda scene, run: None
     """The gap that the method's theorem promises, against steps, for comparisons."""
+    compares: tuple[str, ...] = ()
+    """The titles of the drawing's charts that a comparison shows too, with a line for each run."""
+    log_of: Callable[[Run], str] = lambda run: ""
+    """If the bounds are logarithms, of what. The chart then shows that quantity itself."""
     downloads: Callable[[Scene, Run], Sequence[Download]] = lambda scene, run: ()
     scene_of: Callable[[Any], Scene | None] = lambda problem: None
     """The scene that poses a script's problem, if this page can draw it. For `animate`."""

@@ -88,6 +88,20 @@ class Table(Setting):
     """A matrix of numbers that the user can resize, such as a game's payoffs."""
 
     most: int = 8
+    named_by: str = ""
+    """The setting that lists names for the rows and columns."""
+
+    def headings(self, scene: Scene) -> tuple[list[str], list[str]]:
+        """Of the rows and of the columns: numbers and letters, unless there are enough names."""
+        listed = scene[self.named_by].split(",") if self.named_by else []
+        names = list(dict.fromkeys(filter(None, map(str.strip, listed))))
+        # A table's widget keeps this name for itself.
+        names = [] if "_index" in names else names
+        m, n = len(scene[self.name]), len(scene[self.name][0])
+        return (
+            names[:m] if m <= len(names) else [str(row + 1) for row in range(m)],
+            names[:n] if n <= len(names) else [chr(ord("A") + column) for column in range(n)],
+        )
 
     def accepts(self, value: Any) -> bool:
         if not isinstance(value, list) or not 0 < len(value) <= self.most:

@@ -15,7 +15,7 @@ from relscale.views.stage.drawing import Drawing, Series
 from relscale.views.stage.marks import coordinates, optimum
 from relscale.views.stage.page import Page, Run
 from relscale.views.stage.scene import Layer, Scene
-from relscale.views.stage.settings import Choice, Table
+from relscale.views.stage.settings import Choice, Table, Text
 
 _HOW = r"""
 The column player mixes the actions by $x$ and pays at most $f(x) = \max_i \langle a_i, x\rangle$.
@@ -39,12 +39,24 @@ def _is_packing(scene: Scene) -> bool:
     return bool(scene["form"] == "packing")
 
 
+_PAYOFF = Table(
+    "payoff",
+    "Payoffs to the row player",
+    [[0.0, -1.0, 1.0], [1.0, 0.0, -1.0], [-1.0, 1.0, 0.0]],
+    _LARGEST_TABLE,
+    named_by="actions",
+    when=lambda scene: not _is_packing(scene),
+)
+
+
 def _problem(scene: Scene) -> MatrixGame | Packing:
     return packing_problem(scene) if _is_packing(scene) else MatrixGame(scene["payoff"])
 
 
 def _draw(scene: Scene, run: Run | None) -> Drawing:
-    return draw_game(run) if run and not _is_packing(scene) else draw_packing(scene, run)
+    if run is None or _is_packing(scene):
+        return draw_packing(scene, run)
+    return draw_game(run, _PAYOFF.headings(scene))
 
 
 def _answer(scene: Scene, run: Run) -> dict[str, str]:
@@ -85,12 +97,15 @@ PAGE = Page(
     ),
     settings=(
         Choice("form", "Problem", "game", {"game": "Game", "packing": "Packing"}, reframes=True),
-        Table(
-            "payoff",
-            "Payoffs to the row player",
-            [[0.0, -1.0, 1.0], [1.0, 0.0, -1.0], [-1.0, 1.0, 0.0]],
-            _LARGEST_TABLE,
-            when=lambda scene: not _is_packing(scene),
+        _PAYOFF,
+        Text(
+            "actions",
+            "Names of the actions",
+            "",
+            longest=200,
+            help="Separated by commas. They apply to a player who has no more actions than that.",
+            advanced=True,
+            when=_PAYOFF.when,
         ),
         replace(ROUND_FIRST, advanced=True),
         FULL_BUDGET,

@@ -15,9 +15,7 @@ _CORNERS = {2: np.array([[0.0, 0.0], [1.0, 0.0]]), 3: np.array([[0, 0], [1, 0], 
 _TITLES = "Row player, who maximises", "Column player, who minimises"
 
 
-def draw_game(run: Run) -> Drawing:
-    m, n = run.problem.payoff.shape
-    names = [str(row + 1) for row in range(m)], [chr(ord("A") + column) for column in range(n)]
+def draw_game(run: Run, names: tuple[list[str], list[str]]) -> Drawing:
     exact = solve(run.problem, delta=1e-9).solution
     optima = exact.row_strategy, exact.column_strategy
     played = [(step.iterate.row_strategy, step.iterate.column_strategy) for step in run.trace]

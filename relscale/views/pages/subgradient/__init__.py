@@ -28,7 +28,7 @@ from relscale.views.pages.subgradient.space import (
     step_shapes,
     vector_arrows,
 )
-from relscale.views.stage.drawing import Drawing, Fact, Frame, View, extent_of
+from relscale.views.stage.drawing import Chart, Drawing, Fact, Frame, Series, View, extent_of
 from relscale.views.stage.marks import coordinates, figure, optimum, quoted_bounds
 from relscale.views.stage.page import Page, Run
 from relscale.views.stage.scene import Layer, Scene, drawable
@@ -98,7 +98,9 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
         if scene["norm"] != "sum" and "step_length" in step.info:
             moving.append(steepest_vector(step, landscape, turn))
         frames.append(_frame(step, moving, scene.dim))
-    return Drawing([space, section], shapes + on_section, frames)
+    values = Series("φ", "iterate", [s.k for s in run.trace], [s.upper for s in run.trace])
+    charts = [Chart("φ at the iterate", [values])]
+    return Drawing([space, section], shapes + on_section, frames, charts)
 
 
 def _frame(step: Step, shapes: list[Shape], dim: int) -> Frame:
@@ -190,6 +192,7 @@ PAGE = Page(
     random=_random,
     preferred=("subbis",),
     options=descent_options,
+    compares=("φ at the iterate",),
     guarantee=lambda scene, run: theorem_curve(run, scene["norm"], len(scene.layers["vectors"])),
     scene_of=_scene_of,
     delta=1e-2,
