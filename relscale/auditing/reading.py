@@ -1,6 +1,9 @@
 """Taking iterates from the user, one at a time."""
 
+import os
 import time
+import traceback
+import warnings
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -26,13 +29,19 @@ class Source(Iterator[AuditedIterate]):
         if not isinstance(iterates, Iterable) or isinstance(iterates, str | bytes):
             raise InputError(
                 f"iterates must be a list, an array or a generator, not {type(iterates).__name__}. "
-                f"Each is {natural.wanted(problem)}."
+                f"Each is {natural.wanted(problem)}.{_hint(iterates)}"
             )
         self._given = iter(iterates)
 
     def __next__(self) -> AuditedIterate:
         started = time.perf_counter()
-        given = next(self._given)
+        try:
+            given = next(self._given)
+        except (np.linalg.LinAlgError, ArithmeticError) as error:
+            # The audit ends with what it has, and may even be solved, so its message is not enough.
+            if self._k:
+                _warn_of(error, self._k)
+            raise
         self.seconds += time.perf_counter() - started
         with np.errstate(all="ignore"):
             iterate = self._natural.read(self._problem, given)
@@ -44,6 +53,20 @@ class Source(Iterator[AuditedIterate]):
             )
         self._k += 1
         return iterate
+
+
+def _warn_of(error: Exception, k: int) -> None:
+    """At the line of the user's generator that failed."""
+    frames = traceback.extract_tb(error.__traceback__)
+    place = frames[min(1, len(frames) - 1)]
+    message = f"Your algorithm raised {error!r} in place of iterate {k}. The audit ends before it."
+    warnings.warn_explicit(message, UserWarning, place.filename, place.lineno or 0)
+
+
+def _hint(iterates: object) -> str:
+    if isinstance(iterates, str | os.PathLike):
+        return " load_iterates(file, problem) reads them from a file."
+    return " Call the function, and pass what it returns." * callable(iterates)
 
 
 def _described(given: Any) -> str:

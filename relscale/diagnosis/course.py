@@ -29,6 +29,11 @@ class Course:
     def is_audit(self) -> bool:
         return is_audit(self.result)
 
+    @property
+    def measure(self) -> str:
+        """What `errors` are called. Those of our own methods hold the other bound's error too."""
+        return "error" if self.is_audit else "gap"
+
     @cached_property
     def naming(self) -> Naming:
         return Naming(self.problem, self.description.labels_of(self.problem))
@@ -38,6 +43,11 @@ class Course:
         """The steps that have one, and each one's own distance from the optimum, at most."""
         if self.is_audit:
             ks, errors = self.trace.history.k, self.column("error")
+            # An infeasible iterate may hit the optimal value by chance. It counts only in a run
+            # that has left the set for good.
+            is_feasible = np.array(self.trace.history.event) == "feasible"
+            if is_feasible[ks >= 0.75 * ks[-1]].any():
+                ks, errors = ks[is_feasible], errors[is_feasible]
         else:
             ks = np.array([step.k for step in self.trace])
             errors = np.array([step.upper - step.lower for step in self.trace])

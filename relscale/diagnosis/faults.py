@@ -12,6 +12,7 @@ from relscale.diagnosis.finding import Finding
 
 _MOST_OF_A_KIND = 5
 _OPENINGS = {"infeasible": "The iterate is infeasible", "not-finite": "The iterate is not finite"}
+_LACKS = {"infeasible": "feasible", "not-finite": "finite"}
 
 
 def faults(course: Course) -> Iterator[Finding]:
@@ -40,7 +41,7 @@ def _stretches(course: Course, kind: str) -> Iterator[Finding]:
         fault = getattr(step.iterate, "fault", "")
         message = f"{_OPENINGS[kind]}{f': {fault}' if fault else ''}."
         if row == len(history.k) - 1 and history.k[row] > k:
-            message += " So are all the later ones."
+            message += f" No later one is {_LACKS[kind]}."
         elif history.k[row] > k:
             message += f" That lasts until step {history.k[row]:,}."
         if number == _MOST_OF_A_KIND < len(stretches):

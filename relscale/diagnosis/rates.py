@@ -22,27 +22,30 @@ THEOREMS = {
 _WITHOUT_THEOREM = ("round", "feasibility", "farthest", "farthest-polytope", "inclusion")
 
 
-def rate(course: Course) -> Finding | None:
-    """Fitted to the best error so far, without the first tenth of the run."""
+def rate(course: Course, failure: Finding | None) -> Finding | None:
+    """Fitted to the best error so far, without the first tenth of the run. If the run fails, it
+    is the rate until then."""
     ks, best = course.best_errors
     if not len(ks):
         return None
     # Once an error is rounding, or that of the bound itself, it says nothing of the method.
     is_telling = (ks >= 1) & (best > course.tolerance / 10)
+    if failure and failure.kind != "zigzag":
+        is_telling &= ks <= failure.k
     ks, best = ks[is_telling], best[is_telling]
     if len(ks) < _FEWEST_POINTS:
         return None
     late = np.flatnonzero(ks >= ks[-1] / 10)
     rows = late[np.unique(np.linspace(0, len(late) - 1, _SAMPLES).round().astype(int))]
     steps, logs = ks[rows].astype(float), np.log(best[rows])
-    if len(rows) < _FEWEST_POINTS or logs[0] - logs[-1] < 0.05:
+    if len(rows) < _FEWEST_POINTS or logs[0] - logs[-1] < (math.log(2) if failure else 0.05):
         return None
     (power, power_miss), (slope, linear_miss) = _line(np.log(steps), logs), _line(steps, logs)
     if linear_miss < power_miss:
         how = f"linearly, by a digit every {_rounded(math.log(10) / -slope)} steps"
     else:
         how = f"like 1/k^{-power:.2f}"
-    message = f"From here to step {ks[-1]:,} the error falls {how}."
+    message = f"From here to step {ks[-1]:,} the {course.measure} falls {how}."
     return Finding(int(steps[0]), "rate", message + _promise(course))
 
 

@@ -17,11 +17,6 @@ P_contra = TypeVar("P_contra", bound=Problem, contravariant=True)
 Answers: TypeAlias = Callable[[Any], Iterable[Answer]]
 """From a dual witness to answers that hold the iterate. The first to pass the check is used."""
 
-# A constraint that fails by this share of its terms is taken to have met rounding error.
-ROUNDING = 1e-9
-# By how much an iterate on the border is moved inside, until the check accepts it.
-MARGINS = (0.0, 1e-15, 1e-13, 1e-11, 1e-9, 1e-7)
-
 
 @dataclass(frozen=True, eq=False)
 class AuditedIterate:
@@ -89,21 +84,6 @@ class Natural(Generic[P_contra]):
     """The name of `AuditedIterate.ellipsoid` in a `Glance`."""
     is_two_sided: bool = False
     """Whether `AuditedIterate.reply` proves the other bound, in place of `auto`."""
-
-
-def numbers_of(given: object, *shape: int) -> Array | None:
-    """A copy, since an algorithm may go on to change its array in place."""
-    try:
-        array = np.asarray(given)
-        is_real = array.dtype.kind in "fiubO" and array.shape == shape
-        return array.astype(float) if is_real else None
-    except (TypeError, ValueError, OverflowError):
-        return None
-
-
-def concluded(problem: Problem, primal: Any) -> Answers:
-    """For a witness that `conclude` does not improve."""
-    return lambda dual: [problem.conclude(primal, dual)]
 
 
 def is_audit(result: Result) -> bool:

@@ -12,7 +12,7 @@ from relscale.core.errors import InputError
 from relscale.core.problem import Problem
 from relscale.core.recorder import Recording
 from relscale.core.result import Result
-from relscale.core.verification import verify
+from relscale.diagnosis import require_run_of
 from relscale.io.saved import SavedRun
 from relscale.kinds.natural import is_audit
 from relscale.views.audited import draw_audit
@@ -59,8 +59,7 @@ def _recorded(problem: Problem, given: Result | Sequence[Result]) -> list[Result
             raise InputError(f"Expected a result of solve or audit, not a {type(result).__name__}.")
         if result.trace is None:
             raise InputError("The result has no trace. Solve with record=True.")
-        if len(results) > 1 and not (verdict := verify(problem, result)):
-            raise InputError(f"{result.method} is no run of this problem. {verdict.reasons[0]}")
+        require_run_of(problem, result)
         checked.append(result)
     return checked
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from relscale.api import solve
 from relscale.catalog import describe
 from relscale.core.problem import Problem
 from relscale.core.result import Result
@@ -15,14 +16,21 @@ from relscale.views.stage.drawing import Drawing, Frame
 from relscale.views.stage.page import Page
 from relscale.views.stage.scene import Scene
 
+_MOST_SECONDS = 10
+
 
 def draw_audit(page: Page, scene: Scene, problem: Problem, result: Result) -> Drawing | None:
     """None if the page could show none of it. A step that it cannot show has an empty frame."""
     assert result.trace is not None
     steps = tuple(filter(None, (_native(problem, result, step) for step in result.trace)))
-    if result.x is None or not steps:
+    if not steps:
         return None
-    native = replace(result, trace=replace(result.trace, steps=steps))
+    # A page needs an answer, and may draw it in place of the last step. So that one is a spare.
+    answer = result if result.x is not None else solve(problem, time_limit=_MOST_SECONDS)
+    spare = replace(steps[-1], k=result.nit + 1)
+    native = replace(answer, nit=spare.k, trace=replace(result.trace, steps=(*steps, spare)))
+    if native.x is None:
+        return None
     drawing = page.draw(scene, page_run(problem, "auto", native))
     drawn = {frame.k: frame for frame in drawing.frames}
     shown = {step.k for step in steps}

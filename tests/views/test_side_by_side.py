@@ -28,7 +28,21 @@ SMALL = {
     "game": (lambda: rs.MatrixGame(np.eye(3)), np.array([0.5, 0.3, 0.2]), ""),
     "sublinear": (lambda: rs.SublinearMin(POINTS, [[1, 1]], [1]), np.array([2.0, -1]), ""),
     "truss": (lambda: rs.Truss.grid(2, 2), None, ""),
-    "balls": (lambda: rs.FarthestPoint([[0, 0], [1, 0]], 1, [4, 4]), np.array([0.5, 0]), ""),
+    "balls": (
+        lambda: rs.FarthestPoint([[0, 0], [1, 0]], 1, [4, 4]),
+        np.array([0.5, 0]),
+        "intersection",
+    ),
+    "inclusion": (
+        lambda: rs.BallInclusion([[0, 0], [1, 0]], 1, [0, 0], 2),
+        np.array([0.5, 0]),
+        "intersection",
+    ),
+    "common": (
+        lambda: rs.ConvexFeasibility([rs.Ball([0, 0], 1), rs.Ball([1, 0], 1)]),
+        np.array([0.5, 2]),
+        "intersection",
+    ),
     "covering": (diet, np.array([9.0, 9]), ""),
 }
 
@@ -55,8 +69,38 @@ def test_homework_plays_beside_a_method(name):
 
 def test_a_run_of_another_problem_is_refused():
     other = rs.solve(rs.EnclosingEllipsoid(2 * POINTS + 9), record=True)
-    with pytest.raises(rs.InputError, match="no run of this problem"):
-        rs.animate(rs.EnclosingEllipsoid(POINTS), [other, other])
+    for given in other, [other, other]:
+        with pytest.raises(rs.InputError, match="no run of this problem"):
+            rs.animate(rs.EnclosingEllipsoid(POINTS), given)
+
+
+def test_the_last_frame_of_a_fit_is_the_last_iterate_and_not_the_best():
+    fit = rs.ChebyshevFit(POINTS[:, :1], POINTS[:, 1])
+
+    def frames(iterates):
+        (view,) = shown(rs.animate(fit, rs.audit(fit, iterates)))["views"]
+        return next(track["frames"] for track in view["tracks"] if track["name"] == "Chebyshev")
+
+    ending, passing = frames([[0, 0], [1, 3]]), frames([[0, 0], [1, 3], [0, 0]])
+    assert ending[1] == passing[1] != ending[0]
+
+
+@pytest.mark.parametrize("name", ["enclose", "inscribe", "design", "game", "balls"])
+def test_homework_with_no_feasible_iterate_is_drawn_on_its_page(name):
+    build, good, _ = SMALL[name]
+    problem = build()
+
+    def names(iterates):
+        tracks = shown(rs.animate(problem, rs.audit(problem, iterates)))["views"][0]["tracks"]
+        return {track["name"] for track in tracks}
+
+    assert names([5 * good, 6 * good]) == names([good, good])
+
+
+def test_two_alarms_at_one_step_share_its_caption():
+    caption = shown(rs.animate(diet(), rs.audit(diet(), [[1, 6]] * 8)))["timeline"]["captions"][0]
+    assert "protein is violated" in caption
+    assert "does not move" in caption
 
 
 def test_far_off_first_steps_do_not_squash_the_bounds():

@@ -136,7 +136,7 @@ def _sights(problem: ChanceConstrained, result: Result) -> Sights:
         hint="Meeting all the demands at once takes more than each alone",
         measure=lambda at: None if at.point is None else Dots(rows @ at.point - needs),
         work=rows.size,
-        up="margin over what the demand alone needs",
+        up="margin over its own need",
         is_descending=False,
         line=("no margin", 0.0),
     )

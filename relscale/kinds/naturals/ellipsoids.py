@@ -18,16 +18,8 @@ from relscale.geometry.ellipsoid import Ellipsoid
 from relscale.geometry.moment import factorize
 from relscale.geometry.rows import as_rows
 from relscale.kinds.axes import CONSTRAINTS, POINTS, Axis
-from relscale.kinds.natural import (
-    MARGINS,
-    ROUNDING,
-    Appraisal,
-    AuditedIterate,
-    Breach,
-    Natural,
-    concluded,
-    numbers_of,
-)
+from relscale.kinds.natural import Appraisal, AuditedIterate, Breach, Natural
+from relscale.kinds.naturals.judging import MARGINS, ROUNDING, concluded, numbers_of
 from relscale.kinds.naturals.weights import weighed, weights_wanted, worthless
 from relscale.rounding.body import covariance_ellipsoid
 from relscale.rounding.enclosing import EnclosingEllipsoid

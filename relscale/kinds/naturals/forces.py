@@ -10,15 +10,8 @@ from relscale.applications.truss.methods import TrussIterate
 from relscale.core.result import Result
 from relscale.core.wording import counted
 from relscale.kinds.axes import Axis, Naming, numbered
-from relscale.kinds.natural import (
-    ROUNDING,
-    Appraisal,
-    AuditedIterate,
-    Breach,
-    Natural,
-    concluded,
-    numbers_of,
-)
+from relscale.kinds.natural import Appraisal, AuditedIterate, Breach, Natural
+from relscale.kinds.naturals.judging import ROUNDING, concluded, numbers_of
 
 
 def _wanted(truss: LightestTruss) -> str:

@@ -14,9 +14,10 @@ from relscale.applications.lp.problem import LinearProgram
 from relscale.applications.packing.problems import PositiveProgram, PositiveSolution
 from relscale.applications.packing.steps import PositiveIterate
 from relscale.applications.sublinear.function import SublinearFunction
-from relscale.balls.feasibility.problem import ConvexFeasibility
+from relscale.balls.feasibility.problem import ConvexFeasibility, FeasibilityIterate
 from relscale.balls.polytope.problem import PolytopeFarthestPoint
 from relscale.balls.problems import FarthestPoint
+from relscale.balls.progress import FarthestIterate
 from relscale.balls.subset.problem import SubsetSum
 from relscale.core.arrays import EPS, Array, Matrix
 from relscale.core.errors import CertificateError
@@ -24,16 +25,8 @@ from relscale.core.problem import Answer, Problem
 from relscale.core.step import Known
 from relscale.core.wording import counted
 from relscale.kinds.axes import CONSTRAINTS, VARIABLES, Axis
-from relscale.kinds.natural import (
-    MARGINS,
-    ROUNDING,
-    Appraisal,
-    AuditedIterate,
-    Breach,
-    Natural,
-    concluded,
-    numbers_of,
-)
+from relscale.kinds.natural import Appraisal, AuditedIterate, Breach, Natural
+from relscale.kinds.naturals.judging import MARGINS, ROUNDING, concluded, numbers_of
 from relscale.line.problems import MinL1
 from relscale.localsearch.level_set import LevelSet
 from relscale.localsearch.oracle_set import OracleSet
@@ -75,9 +68,11 @@ def _loss(fit: Fit, x: Array) -> Appraisal:
 
 
 def _norm_of(problem: Fit | SublinearMin, x: Array, sizes: Array, *breaches: Breach) -> Appraisal:
-    value = float(sizes.max() if problem.norm == "max" else sizes.sum())
+    """No single row decides a sum."""
+    index = int(sizes.argmax()) if problem.norm == "max" else None
+    value = sizes.sum() if index is None else sizes[index]
     native = Known(SublinearIterate(x))
-    return Appraisal(value, concluded(problem, x), breaches, int(sizes.argmax()), native=native)
+    return Appraisal(float(value), concluded(problem, x), breaches, index, native=native)
 
 
 FIT: Natural[Fit] = point(
@@ -165,7 +160,8 @@ def _violations(problem: ConvexFeasibility, x: Array) -> Appraisal:
     """The objective is the sum of the violations, so every point has one."""
     violations = problem.violations(x)
     worst = int(violations.argmax()) if violations.any() else None
-    return Appraisal(float(violations.sum()), concluded(problem, x), index=worst)
+    native = Known(FeasibilityIterate(x))
+    return Appraisal(float(violations.sum()), concluded(problem, x), index=worst, native=native)
 
 
 def _in_polytope(problem: PolytopeFarthestPoint, x: Array) -> Appraisal:
@@ -183,7 +179,10 @@ def in_balls(balls: Axis) -> Natural[FarthestPoint]:
     def appraise(problem: FarthestPoint, x: Array) -> Appraisal:
         beyond = np.linalg.norm(problem.centers - x, axis=1) - problem.radii
         breach = Breach("x lies outside {name} by {amount}", balls, beyond, 1e-12 * problem.radii)
-        return Appraisal(math.dist(x, problem.point), partial(answers, problem, x), [breach])
+        cover = problem.balls.smallest()
+        native = Known(FarthestIterate(x, None, cover.center, cover.radius))
+        reach = math.dist(x, problem.point)
+        return Appraisal(reach, partial(answers, problem, x), [breach], native=native)
 
     return point(lambda problem: len(problem.point), appraise)
 

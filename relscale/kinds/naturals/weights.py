@@ -22,15 +22,8 @@ from relscale.geometry.ellipsoid import Ellipsoid
 from relscale.geometry.moment import factorize
 from relscale.geometry.rows import as_rows
 from relscale.kinds.axes import Axis
-from relscale.kinds.natural import (
-    ROUNDING,
-    Appraisal,
-    AuditedIterate,
-    Breach,
-    Natural,
-    concluded,
-    numbers_of,
-)
+from relscale.kinds.natural import Appraisal, AuditedIterate, Breach, Natural
+from relscale.kinds.naturals.judging import ROUNDING, concluded, numbers_of
 from relscale.line.energy import Energy, Response
 from relscale.line.problems import LineIntersection
 from relscale.line.steps import LineIterate

@@ -68,6 +68,7 @@ def show_sheets(
                         hide_index=True,
                         column_config=sheet.columns,
                         row_height=_ROW_PIXELS,
+                        placeholder="NaN" if key == "step" else "",
                     )
 
 

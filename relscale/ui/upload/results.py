@@ -41,8 +41,11 @@ def headline(outcome: Outcome) -> None:
     answer_panel({title: typeset(run.report.value), "Verified": checked}, run.result)
     if verification is not None and not verification:
         warning_panel(" ".join(verification.reasons))
-    for finding in [each for each in outcome.findings if each.is_alarm][:_MOST_ALARMS]:
+    alarms = [each for each in outcome.findings if each.is_alarm]
+    for finding in alarms[:_MOST_ALARMS]:
         warning_panel(f"Step {finding.k:,}. {finding.message}")
+    if len(alarms) > _MOST_ALARMS:
+        st.caption(f"Answer lists all {len(alarms)} alarms, and the timeline marks them.")
 
 
 def run_view(workspace: Workspace, outcome: Outcome) -> None:

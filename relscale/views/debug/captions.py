@@ -30,7 +30,7 @@ _EVENTS = {
     "round": "Rounds the data, to get a better metric",
     "bisect": "Narrows the bracket on the optimum",
     "center": "Moves to a point deep inside",
-    "cut": "Cuts the search ellipsoid",
+    "cut": "Cuts off a part that cannot hold the answer",
     "border": "Runs to the border",
     "accept": "Accepts a proposal",
     "reject": "Turns a proposal down",
@@ -74,5 +74,5 @@ def chosen_row(step: Step) -> int | None:
 
 def _detail(name: str, value: float) -> str:
     if name == "working_set":
-        return f"{value:,.0f} are being worked on"
+        return f"a working set of {value:,.0f}"
     return f"{name.replace('_', ' ')} {figure(value)}"

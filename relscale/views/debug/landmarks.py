@@ -65,6 +65,7 @@ def with_landmarks(shown: Json, runs: dict[str, Landmarks]) -> Json:
     timeline = shown["timeline"]
     frames, captions = {k: i for i, k in enumerate(timeline["ks"])}, list(timeline["captions"])
     marks, events = [], defaultdict[str, set[int]](set)
+    alarms = defaultdict[int, list[str]](list)
     for name, own in runs.items():
         whose = f"{name}: " * (len(runs) > 1)
         marks += [[k, "stage", f"{whose}stage {stage}"] for k, stage in own.stages.items()]
@@ -72,9 +73,11 @@ def with_landmarks(shown: Json, runs: dict[str, Landmarks]) -> Json:
             words = whose + finding.message
             marks.append([finding.k, "finding" if finding.is_alarm else "rate", words])
             if finding.k in frames and finding.is_alarm:
-                captions[frames[finding.k]] = f"⚠ {words}"
+                alarms[finding.k].append(f"⚠ {words}")
         for event, ks in own.events.items():
             events[event].update(k for k in ks if k in frames)
+    for k, sentences in alarms.items():
+        captions[frames[k]] = " ".join(sentences)
     events.pop("start", None)
     jumps = {event: sorted(ks) for event, ks in events.items() if ks and len(events) > 1}
     marked = {"captions": captions, "marks": sorted(marks), "events": jumps}

@@ -12,6 +12,7 @@ from relscale.kinds.panes import Dots, Scatter
 from relscale.views.debug.captions import chosen_row
 from relscale.views.debug.sheet import NO_ITERATE, Film, Sheet, following
 from relscale.views.debug.thinning import by_rank, extremes, sample
+from relscale.views.stage.drawing import extent_of
 from relscale.views.stage.marks import chosen_point
 from relscale.views.stage.shapes import Plane, Points, Role, Shape
 
@@ -176,7 +177,9 @@ class _Cast:
         """For a handful of rows, and only where a name would not cover another."""
         if self.size > _MOST_LABELLED:
             return []
-        room, named = np.ptp(reach, axis=0) * [0.2, 0.06], list[int]()
+        # Dots on one line fill no height, so their view is taller than they are.
+        spans = np.ptp(extent_of(reach, dim=2), axis=0)
+        room, named = spans * [0.16, 0.08], list[int]()
         for at in np.flatnonzero(np.isfinite(places).all(axis=1)):
             if (np.abs(places[named] - places[at]) > room).any(axis=1).all():
                 named.append(int(at))

@@ -5,6 +5,7 @@ from types import ModuleType
 
 import numpy as np
 
+from relscale.balls.feasibility.problem import ConvexFeasibility
 from relscale.balls.problems import BallInclusion, FarthestPoint
 from relscale.views.pages import notations
 from relscale.views.pages.balls import intersecting, polygon, subset
@@ -63,12 +64,19 @@ def _random(scene: Scene, rng: np.random.Generator) -> Scene:
 
 
 def _scene_of(problem: object) -> Scene | None:
-    if not isinstance(problem, FarthestPoint) or drawable(problem.centers) is None:
+    if isinstance(problem, FarthestPoint):
+        balls = problem.balls
+    elif isinstance(problem, ConvexFeasibility) and problem.system.radii.all():
+        balls = problem.system.balls
+    else:
         return None
-    if len(problem.radii) > _MOST_BALLS:
+    if drawable(balls.centers) is None or len(balls.radii) > _MOST_BALLS:
         return None
-    rows = np.column_stack([problem.centers, problem.radii])
-    scene = Scene("balls", len(problem.point)).with_layers(balls=rows, point=[problem.point])
+    rows = np.column_stack([balls.centers, balls.radii])
+    scene = Scene("balls", balls.centers.shape[1]).with_layers(balls=rows)
+    if isinstance(problem, ConvexFeasibility):
+        return scene.with_settings(question="feasibility")
+    scene = scene.with_layers(point=[problem.point])
     if isinstance(problem, BallInclusion):
         scene = scene.with_layers(enclosing=[[*problem.point, problem.radius]])
         return scene.with_settings(question="inclusion")
