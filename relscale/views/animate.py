@@ -19,7 +19,7 @@ from relscale.views.audited import draw_audit
 from relscale.views.debug import run_drawing
 from relscale.views.debug.charts import chart_sets
 from relscale.views.debug.landmarks import findings_of, landmarks_of, with_landmarks
-from relscale.views.picture import MOST_COMPARED, picture, scene_picture, side_by_side
+from relscale.views.picture import MOST_COMPARED, picture, scene_picture, side_by_side, with_handles
 from relscale.views.runs import Outcome, page_run, solve_scene, told_apart
 from relscale.views.scenes import loads, page_named, page_names
 from relscale.views.stage.drawing import Drawing
@@ -84,13 +84,17 @@ def _picture(problem: Problem, results: list[Result], names: list[str]) -> Json:
     saved = [SavedRun(problem, result) for result in results]
     marks = [landmarks_of(run, findings_of(run)) for run in saved]
     subjects = [own.subject_of(run) for own, run in zip(marks, saved, strict=True)]
-    drawings = _page_drawings(problem, results, pages) or list(map(run_drawing, subjects))
+    paged = _page_drawings(problem, results, pages)
+    drawings = paged[2] if paged else list(map(run_drawing, subjects))
     if len(results) > 1:
         runs = [Run(problem, n, r, r.trace) for n, r in zip(names, results, strict=True) if r.trace]
         shown = side_by_side(runs, drawings)
     else:
         charts = next(iter(chart_sets(subjects[0]).values()))
         shown = {**picture(drawings[0]), "charts": list(map(encode_chart, charts))}
+    if paged:
+        # A page draws its data as the handles that edit them.
+        shown = with_handles(shown, *paged[:2])
     return with_landmarks(shown, dict(zip(names, marks, strict=True)))
 
 
@@ -109,7 +113,7 @@ def _on_page(problem: Problem, result: Result) -> Run:
 
 def _page_drawings(
     problem: Problem, results: list[Result], pages: list[tuple[Page, Scene]]
-) -> list[Drawing]:
+) -> tuple[Page, Scene, list[Drawing]] | None:
     """By the first page that can draw them all, if any."""
     for page, scene in pages:
         with suppress(InputError):
@@ -120,5 +124,5 @@ def _page_drawings(
                 for result in results
             ]
             if all(drawings):
-                return list(filter(None, drawings))
-    return []
+                return page, scene, list(filter(None, drawings))
+    return None

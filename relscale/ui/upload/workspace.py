@@ -201,7 +201,8 @@ class Workspace:
         self, job: Job, orders: list[Order], loaded: Loaded, done: list[Outcome], ending: Ending
     ) -> None:
         self.error = ending.error
-        if ending.result is not None:
+        # A run that is refused before its first step does not replace the earlier answer.
+        if ending.result is not None and (ending.result.nit or not ending.error):
             result = orders[0].finished(loaded.problem, ending.result)
             done.append(_outcome(orders[0], loaded, result, ending.verification))
         self._go_on([] if job.is_cancelled or ending.error else orders[1:], loaded, done)
