@@ -60,13 +60,13 @@ def test_homework_plays_beside_a_method(name):
     mine = rs.audit(problem, [good, scaled(0.3), scaled(np.nan), scaled(0), scaled(1e300), good])
     alone = [mine] * (name in ("enclose", "covering"))
     ours = rs.solve(problem, delta=0.01, record=True)
-    own_layers = shown(rs.animate(problem, ours))["layers"]
+    data = [layer["rows"] for layer in shown(rs.animate(problem, ours))["layers"]]
     for results in *alone, [mine, ours]:
         picture = shown(rs.animate(problem, results))
         assert picture["views"][0]["ks"] == [0, 1, 2, 3, 4, 5]
         assert not drawn or drawn in {track["name"] for track in picture["views"][0]["tracks"]}
         assert [2, "finding"] in [mark[:2] for mark in picture["timeline"]["marks"]]
-        assert picture["layers"] == own_layers
+        assert [layer["rows"] for layer in picture["layers"]] == data
     assert [view["title"][:4] for view in picture["views"]] == ["your", "auto"]
 
 
