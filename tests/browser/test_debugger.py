@@ -19,7 +19,7 @@ def stands_at(app, k):
 
 
 def test_faulty_iterates_lead_to_the_row_that_they_break(app, tmp_path):
-    iterates = [[20 * 0.9**k, 7 + 5 * 0.9**k] for k in range(400)]
+    iterates = [[20 * 0.9**k, 55 / 8 + 5 * 0.9**k] for k in range(400)]
     iterates[237] = [30, 0.5]
     np.savetxt(tmp_path / "mine.csv", iterates, delimiter=",", header="oats,milk", comments="")
     upload(app, "diet.csv", DIET)
