@@ -1,6 +1,7 @@
 """A lesson's fenced blocks, which are TOML, as its parts."""
 
 import math
+import re
 import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -8,6 +9,7 @@ from itertools import product
 from typing import Any
 from urllib.parse import parse_qs
 
+from relscale.api import methods
 from relscale.core.errors import InputError
 from relscale.lessons.diagrams import DIAGRAMS
 from relscale.lessons.exercises import MEASURES
@@ -30,6 +32,8 @@ from relscale.views.stage.scene import Scene, is_coordinate
 
 MOST_RUNS = 80
 Scenes = Mapping[str, Scene]
+# What TOML makes of \beta, \frac, \rho and \times between double quotes.
+_LOST_BACKSLASH = re.compile(r"[\b\f\r]|\S ?\t[a-z]")
 _NOUNS = {
     bool: "true or false",
     str: "text in quotes",
@@ -59,9 +63,9 @@ class _Fields:
     def names(self, key: str, known: Any, default: list[str]) -> tuple[str, ...]:
         return tuple(_one_of(name, known, key) for name in self.take(key, list, default))
 
-    def finish(self) -> None:
+    def finish(self, advice: str = "") -> None:
         if self.left:
-            raise InputError(f"It takes nothing called '{min(self.left)[:40]}'.")
+            raise InputError(f"It takes nothing called '{min(self.left)[:40]}'.{advice}")
 
 
 def read_block(kind: str, text: str, scenes: Scenes) -> Part:
@@ -72,6 +76,12 @@ def read_block(kind: str, text: str, scenes: Scenes) -> Part:
     part = READERS[kind](fields, scenes)
     fields.finish()
     return part
+
+
+def _text(markdown: str) -> str:
+    if _LOST_BACKSLASH.search(markdown):
+        raise InputError("Double quotes have swallowed a backslash. Put TeX in 'single' quotes.")
+    return inline(markdown)
 
 
 def _one_of(name: object, known: Any, what: str) -> str:
@@ -98,7 +108,14 @@ def _changed(scene: Scene, changes: Mapping[str, Any]) -> Scene:
     layers = {name: rows for name, rows in changes.items() if name in scene.layers}
     settings = {name: value for name, value in changes.items() if name not in layers}
     changed = replace(scene.with_settings(**settings), layers={**scene.layers, **layers})
-    return page_named(scene.page).checked(changed)
+    page = page_named(scene.page)
+    changed = page.checked(changed)
+    # A page passes over a method that does not apply, and the caption would describe another.
+    if named := [*changes.get("compare", ()), *filter(None, [changes.get("method")])]:
+        offered = methods(page.problem(changed))
+        for name in named:
+            _one_of(name, offered, "method")
+    return changed
 
 
 def _slider(table: object) -> tuple[Slider, list[dict[str, Any]]]:
@@ -106,7 +123,7 @@ def _slider(table: object) -> tuple[Slider, list[dict[str, Any]]]:
     name, values = fields.take("changes", str), fields.take("values", list)
     stops = tuple(map(str, fields.take("names", list, values)))
     slider = Slider(fields.take("label", str, name), stops, fields.take("first", int, 1) - 1)
-    fields.finish()
+    fields.finish(" All that follows [[slider]] belongs to it, so put sliders last.")
     if len(values) < 2 or len(stops) != len(values) or not 0 <= slider.first < len(values):
         raise InputError(
             "A slider needs two or more values, as many names, and 'first' among them."
@@ -123,7 +140,7 @@ def _figure(fields: _Fields, scenes: Scenes) -> Figure:
         for chosen in product(*(changes for _, changes in sliders))
     ]
     return Figure(
-        inline(fields.take("caption", str, "")),
+        _text(fields.take("caption", str, "")),
         tuple(variants),
         tuple(slider for slider, _ in sliders),
         fields.names("show", EXTRAS, list(EXTRAS)),
@@ -134,20 +151,20 @@ def _figure(fields: _Fields, scenes: Scenes) -> Figure:
 
 def _measurement(fields: _Fields, scenes: Scenes) -> Measurement:
     name = _one_of(fields.take("name", str), EXPERIMENTS, "name")
-    return Measurement(inline(fields.take("caption", str, "")), name)
+    return Measurement(_text(fields.take("caption", str, "")), name)
 
 
 def _illustration(fields: _Fields, scenes: Scenes) -> Illustration:
     name = _one_of(fields.take("name", str), DIAGRAMS, "name")
-    return Illustration(inline(fields.take("caption", str, "")), name)
+    return Illustration(_text(fields.take("caption", str, "")), name)
 
 
 def _prediction(fields: _Fields, scenes: Scenes) -> Prediction:
     choices, answer = fields.take("choices", list), fields.take("answer", int)
     if len(choices) < 2 or not 1 <= answer <= len(choices):
         raise InputError("It needs two or more choices, and an answer that counts them from 1.")
-    question, why = inline(fields.take("question", str)), inline(fields.take("why", str, ""))
-    return Prediction(question, tuple(inline(str(text)) for text in choices), answer - 1, why)
+    question, why = _text(fields.take("question", str)), _text(fields.take("why", str, ""))
+    return Prediction(question, tuple(_text(str(text)) for text in choices), answer - 1, why)
 
 
 def _goal(name: str, wanted: object) -> Goal:
@@ -169,10 +186,12 @@ def _exercise(fields: _Fields, scenes: Scenes) -> Exercise:
     goals = tuple(_goal(*item) for item in fields.take("check", dict).items())
     if not goals:
         raise InputError("'check' needs at least one measure.")
+    if not scene["compare"] and any(goal.measure == "steps_ratio" for goal in goals):
+        raise InputError("'steps_ratio' needs a second method: set = { compare = [...] }.")
     settings = [name for name in scene.settings if name not in ("method", "compare")]
     controls = tuple(dict.fromkeys(fields.names("controls", settings, [])))
-    hint, why = (inline(fields.take(key, str, "")) for key in ("hint", "why"))
-    return Exercise(inline(fields.take("task", str)), scene, goals, controls, hint, why)
+    hint, why = (_text(fields.take(key, str, "")) for key in ("hint", "why"))
+    return Exercise(_text(fields.take("task", str)), scene, goals, controls, hint, why)
 
 
 READERS: dict[str, Callable[[_Fields, Scenes], Part]] = {

@@ -56,7 +56,7 @@ def _cut_square(target: int) -> Drawing:
     center, sums = (1 - weights) / 2, corners @ weights
     below = Region([(0, 0), (target / weights[0], 0), (0, target / weights[1])])
     allowed = np.array(below.intersection(box(0, 0, 1, 1)).convex_hull.boundary.coords)
-    circle = _arc(center, np.sqrt(center @ center + target), 0, np.pi / 2)
+    circle = _arc(center, float(np.sqrt(center @ center + target)), 0, np.pi / 2)
     shapes = [
         Polygon([corners[[0, 1, 3, 2]]], role="guide", width=1),
         Polygon([allowed], role="body", name="shares with s·x ≤ M", fill=0.25),

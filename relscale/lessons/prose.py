@@ -18,6 +18,7 @@ from relscale.views.stage.shapes import Role
 _ROLES = get_args(Role)
 _LONGEST_FORMULA = 2000
 _MACRO = re.compile(r"\\(def|(re)?new(command|environment)|DeclareMathOperator)(?![a-zA-Z])")
+_ALIGNED = re.compile(r"(\\(?:begin|end))\{aligned\}")
 _UNKNOWN_COMMAND = re.compile(r"\\[a-zA-Z]+")
 _LINK = re.compile(r"https?://|mailto:|#", re.IGNORECASE)
 _PUNCTUATED = re.compile(r'<math display="inline">(?:(?!</math>).)*</math>[.,;:?!)]+')
@@ -51,7 +52,7 @@ def formula(tex: str, display: str) -> str:
     if len(tex) > _LONGEST_FORMULA or _MACRO.search(tex):
         raise InputError(f"{fault} defines a macro, or has over {_LONGEST_FORMULA:,} characters.")
     try:
-        root = convert_to_element(tex, display=display)
+        root = convert_to_element(_ALIGNED.sub(r"\1{align*}", tex), display=display)
         markup = _math(root)
     except Exception as error:  # The converter's errors have no common base.
         raise InputError(f"{fault} is not TeX that can be read.") from error
@@ -101,20 +102,27 @@ def _image(_: Any, tokens: Sequence[Token], index: int, *__: Any) -> str:
     return f"<em>[{words or 'picture'}]</em>"
 
 
+def _display(_: Any, tokens: Sequence[Token], index: int, *__: Any) -> str:
+    """A span, since it may stand inside a paragraph."""
+    return f'<span class="rs-formula">{formula(tokens[index].content, "block")}</span>'
+
+
 @cache
 def _markdown() -> MarkdownIt:
     markdown = MarkdownIt("commonmark", {"html": False, "typographer": True})
     markdown.enable(["table", "smartquotes"])
-    markdown.use(dollarmath_plugin, allow_labels=False, allow_space=False, allow_digits=False)
+    markdown.use(
+        dollarmath_plugin,
+        allow_labels=False,
+        allow_space=False,
+        allow_digits=False,
+        double_inline=True,
+    )
     markdown.add_render_rule("link_open", _link_open)
     markdown.add_render_rule("image", _image)
     markdown.add_render_rule(
         "math_inline", lambda _, tokens, i, *__: formula(tokens[i].content, "inline")
     )
-    markdown.add_render_rule(
-        "math_block",
-        lambda _, tokens, i, *__: (
-            f'<div class="rs-formula">{formula(tokens[i].content, "block")}</div>'
-        ),
-    )
+    markdown.add_render_rule("math_block", _display)
+    markdown.add_render_rule("math_inline_double", _display)
     return markdown

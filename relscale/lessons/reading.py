@@ -3,6 +3,7 @@
 import codecs
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from difflib import get_close_matches
 from functools import cache
 from itertools import groupby
 from pathlib import Path
@@ -31,7 +32,7 @@ def read_lesson(content: bytes) -> Article:
     parts: list[Part] = []
     for is_block, group in groupby(tokens, lambda token: bool(_kind(token))):
         if not is_block:
-            parts.append(Prose(render(list(group))))
+            parts.append(_prose(list(group)))
             continue
         for token in group:
             if _kind(token) != "scene":
@@ -76,9 +77,24 @@ def _text(content: bytes) -> str:
         raise InputError("A lesson is Markdown text. Save it as UTF-8.") from error
 
 
+def _prose(tokens: Sequence[Token]) -> Prose:
+    try:
+        return Prose(render(tokens))
+    except InputError:
+        # One token at a time, to find the fault's line.
+        for token in tokens:
+            with _located(token):
+                render([token])
+        raise
+
+
 def _kind(token: Token) -> str:
     kind = "".join(token.info.split()[:1]) if token.type == "fence" else ""
     if kind != "scene" and kind not in READERS:
+        # Shown as code, a misspelt block would give its answer away.
+        if meant := get_close_matches(kind.lower(), ["scene", *READERS], cutoff=0.8):
+            with _located(token):
+                raise InputError(f"There is no such block. Is it '{meant[0]}'?")
         return ""
     if token.level:
         with _located(token):
@@ -104,7 +120,8 @@ def _located(token: Token) -> Iterator[None]:
         yield
     except InputError as error:
         line = token.map[0] + 1 if token.map else 1
-        raise InputError(f"The {token.info.split()[0]} block at line {line}: {error}") from error
+        what = f"{token.info.split()[0]} block" if token.type == "fence" else "text"
+        raise InputError(f"The {what} at line {line}: {error}") from error
 
 
 def _words(token: Token) -> str:

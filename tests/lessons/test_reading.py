@@ -57,6 +57,20 @@ def test_formulas_links_and_colours():
     assert found[-1][1]["href"] == "https://a.org"
 
 
+def test_display_formulas_as_lecturers_write_them():
+    text = "# T\n\nSo\n$$\\begin{aligned} a &= b \\\\ c &= d \\end{aligned}$$\nholds."
+    html = read_lesson(f"{text}\n\n```scheme\n(car x)\n```".encode()).parts[0].html
+    assert ("math", {"display": "block"}) in elements(html)
+    assert html.count("<mtr>") == 2
+    assert not {"$", "&"} & set(html)
+
+
+@pytest.mark.parametrize("text", [r"A $\gama$.", r"$$\gama$$", r"- A $\gama$."])
+def test_a_faulty_formula_names_its_line(text):
+    with pytest.raises(InputError, match=r"text at line 5: .*unknown command"):
+        read_lesson(f"# Title\n\nFine.\n\n{text}".encode())
+
+
 def test_a_scene_comes_from_a_link_or_the_gallery():
     scene = default_scene("line")
     linked = block("figure", f"scene = 'http://localhost:8501/line?scene={to_link(scene)}'")
@@ -95,6 +109,14 @@ def test_the_last_slider_varies_fastest():
         ("figure", r'caption = "$\gamma$"', "single"),
         ("figure", "scene = 'kite'\ncaption = '$\\gama$'", r"unknown command \\gama"),
         ("figure", "scene = 'kite'\ncaption = '$x^$'", "not TeX"),
+        ("figure", "scene = 'kite'\n" + r'caption = "$\rho$"', "swallowed a backslash"),
+        ("figure", "scene = 'kite'\n" + r'caption = "$a \times b$"', "swallowed a backslash"),
+        ("figure", "scene = 'kite'\nset = {method = 'khachian'}", "'khachian' is unknown"),
+        ("figure", "scene = 'kite'\nset = {compare = ['subbis']}", "'subbis' is unknown"),
+        ("figure", "scene='kite'\n[[slider]]\nchanges='seed'\nvalues=[1,2]\nstep=0", "last"),
+        ("exercise", "scene = 'kite'\ncheck = {steps_ratio = {most = 1}}", "second method"),
+        ("Predict", "answer = 1", "Is it 'predict'"),
+        ("figur", "", "Is it 'figure'"),
         ("experiment", "name = 'other'", "Use start"),
         ("predict", "question = ''\nchoices = ['a', 'b']\nanswer = 0", "from 1"),
         ("exercise", "scene = 'kite'\ncheck = {steps = 3}", "needs a range"),
