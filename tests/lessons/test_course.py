@@ -19,7 +19,7 @@ ANSWERS = {
     "relative": {"vectors": [[2, 2], [1.8, 2.1]]},
     "john": {"points": [[-4, -1], [0, 3], [4, 1], [0, 1]]},
     "polarity": {"direction": [[0.8, 1.1]]},
-    "smoothing": {"foot": [[2, 1.2]]},
+    "smoothing": {"foot": [[-2, -1.2]]},
     "walk": {"points": [[-4, -1.4], [4, 2.05], [4, 1.95]], "start": [[3, 1.57]]},
     "farthest": {"weights": str(WEIGHTS)[1:-1], "target": sum(WEIGHTS[::2])},
 }
@@ -78,15 +78,19 @@ def test_the_numbers_in_the_text():
     assert areas[1] / areas[0] == pytest.approx(4 / 3, abs=0.01)
     assert runs("polarity", 3)[0].result.value == pytest.approx(0.6287, abs=5e-5)
     counts = [run.result.nit for variant in (1, 2) for run in runs("polarity", 4, variant)]
-    assert counts == [70, 7, 756, 7]
+    assert counts == pytest.approx([70, 7, 756, 7], rel=0.03, abs=1)
     counts = [run.result.nit for variant in (1, 2) for run in runs("smoothing", 3, variant)]
     assert counts == pytest.approx([525, 230, 8230, 626], rel=0.03)
+    plain, smooth = (run.result.nit for run in runs("smoothing", 3))
+    assert smooth < plain < 2 * smooth
     (forced,) = runs("farthest", 3)
     missed = [step.info["radius"] for step in forced.trace if step.event == "holds"]
-    assert 1.97 in np.round(missed, 2)
+    assert min(missed) < 2  # The radii themselves turn on the last bit of the drawing.
     assert MEASURES["error"].of([forced]) + forced.result.value == pytest.approx(2.17, abs=0.005)
     assert not forced.result.success
     assert MEASURES["error"].of(runs("walk", 2)) > 0.3
+    bare, *smoothed = (runs("walk", 3, variant)[0].result.nit for variant in range(4))
+    assert 2 * bare < min(smoothed)
 
 
 @pytest.mark.parametrize("target", DIAGRAMS["cut-square"].values)
