@@ -3,6 +3,7 @@ import pytest
 from playwright.sync_api import expect
 
 import relscale as rs
+from relscale.views.scenes import examples
 from tests.ball_references import farthest_by_brute_force
 
 
@@ -13,7 +14,8 @@ def assert_right(app):
 
 
 def test_adding_resizing_crossing_the_border_and_emptying(app):
-    app.open("balls", "far")
+    scene = examples("balls")["far"].scene.with_layers(point=np.array([[-6, 2.4]]))
+    app.open("balls", scene=scene.with_settings(delta=1e-4))
     expect(app.answer).to_contain_text("yes, by")
     app.drag([-6, 2.4], [-3, 2])
     expect(app.answer).to_contain_text("too close")

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 import relscale as rs
-from relscale.views.scenes import page_named
+from relscale.views.scenes import default_scene, page_named
 from tests.programs import game_value, least_norm, least_residual, positive_optimum
 
 
@@ -15,7 +15,7 @@ def assert_brackets(app, reference):
 
 
 def test_drawing_smoothing_and_the_rounded_metric(app):
-    app.open("subgradient").click([-2, -2]).drag([0.9, 2.4], [2, 1.5])
+    app.open("subgradient").click([-2, -2]).drag([0.3, 2.5], [2, 1.5])
     assert len(app.scene.layers["vectors"]) == 5
     assert app.scene.rows("foot")[0] == pytest.approx([2, 1.5], abs=0.05)
     assert_brackets(app, least_norm)
@@ -29,7 +29,8 @@ def test_drawing_smoothing_and_the_rounded_metric(app):
 
 
 def test_methods_compare_on_one_timeline(app):
-    app.open("subgradient").choose("Compare with", "smoothbis")
+    scene = default_scene("subgradient").with_settings(delta=0.01)
+    app.open("subgradient", scene=scene).choose("Compare with", "smoothbis")
     expect(app.page.locator(".rs-title")).to_contain_text(["· subbis", "· smoothbis"])
     problem = page_named("subgradient").problem(app.scene)
     counts = [rs.solve(problem, method, 0.01).nit for method in ("subbis", "smoothbis")]
