@@ -45,7 +45,7 @@ MULTWEIGHT = (
 )
 
 WORKING_SET = (
-    Line("Take the $a_i$ that reach farthest along $d$ as the working set", "start"),
+    Line("Working set: the $a_i$ farthest along $d$, or spread along a curve", "start"),
     _LOOP,
     Line("  Take Newton steps on the working set", "newton", "of {working_set} rows"),
     Line("  Check every row; those that stick out join", "price", "bounds {bounds}"),

@@ -12,6 +12,7 @@ from relscale.core.step import Step
 from relscale.core.threads import one_thread
 from relscale.geometry.moment import Moment
 from relscale.geometry.rows import largest, row_lengths
+from relscale.line.curves import entering_rows, follows_curve, spread_rows
 from relscale.line.interior import advance, snap, starting_point
 from relscale.line.linked import Linked
 from relscale.line.rank_one import read
@@ -20,6 +21,8 @@ from relscale.line.steps import line_step
 
 _MOST_NEWTON_STEPS = 100
 _LEAST_GAP = 1e-13
+# On a curve many rows stick out even near the end, so it also matters by what factor they do.
+_FAR = 1.1
 # In multiplications.
 _QUICK_PASS, _SLOW_NEWTON_STEP = 2e6, 1e8
 
@@ -29,9 +32,9 @@ def auto(problem: Linked, settings: Settings) -> Steps:
     first = read(rows, Moment(rows.whitening_weights(), np.eye(n), 0.0), problem.heading)
     yield replace(line_step(problem, first, "start"), may_stop=False)
     batch = max(100, 5 * n)
-    members = largest(
-        np.abs(first.products), m if m <= 2 * batch or takes_all_rows(problem) else batch
-    )
+    count = m if m <= 2 * batch or takes_all_rows(problem) else batch
+    is_curve = count < m and follows_curve(rows, first.products)
+    members = (spread_rows if is_curve else largest)(np.abs(first.products), count)
     accuracy = finest = max(settings.delta / 10, _LEAST_GAP)
     if members.size < m:
         accuracy = max(finest, 0.01)
@@ -42,7 +45,11 @@ def auto(problem: Linked, settings: Settings) -> Steps:
         phi = restricted.phi(z, sizes)
         yield restricted.step(z, v, phi, "price", is_last=True)
         violated = int(np.count_nonzero(sizes > sizes[members].max()))
-        if violated:
+        is_far = violated > n
+        if violated and is_curve:
+            is_far = is_far and sizes.max() > _FAR * sizes[members].max()
+            members = np.append(members, entering_rows(sizes, members, batch))
+        elif violated:
             # Rows that are nearly violated often would be after the next round.
             sizes[members] = -1
             entering = min(violated + n, batch, m - members.size)
@@ -52,7 +59,7 @@ def auto(problem: Linked, settings: Settings) -> Steps:
         elif accuracy <= finest:
             finest = max(finest / 1000, _LEAST_GAP)
         # While many rows enter, the restricted optimum is a poor guide: do not solve it finely.
-        accuracy = accuracy if violated > n else finest
+        accuracy = accuracy if is_far else finest
 
 
 def _shows_newton_steps(restricted: Restricted) -> bool:

@@ -48,11 +48,16 @@ def chebyshev_highs(features, response, **options):
     return optimum(highs_model(cost, rows, (-INF, limits), (-INF, INF), **options))
 
 
-def chebyshev_row_generation(features, response, delta):
-    """Warm-started dual simplex. Each round adds the violated side of the worst rows."""
+def chebyshev_row_generation(features, response, delta, *, by_peaks=False):
+    """Warm-started dual simplex. Each round adds the violated side of the worst rows.
+
+    `by_peaks` is for rows in order along a curve: it starts evenly spaced, and adds only peaks.
+    """
     n = features.shape[1]
     batch = 2 * n
     worst = np.argpartition(-np.abs(response), batch)[:batch]
+    if by_peaks:
+        worst = np.linspace(0, len(response) - 1, batch).astype(int)
     rows, limits = _residual_rows(features[worst], response[worst])
     solver = highs_model(np.eye(1, n + 2, n + 1)[0], rows, (-INF, limits), (-INF, INF))
     while True:
@@ -62,6 +67,10 @@ def chebyshev_row_generation(features, response, delta):
         violated = np.flatnonzero(np.abs(residuals) > value * (1 + delta))
         if not violated.size:
             return value
+        if by_peaks:
+            sizes = np.pad(np.abs(residuals), 1)
+            is_peak = (sizes[1:-1] > sizes[:-2]) & (sizes[1:-1] >= sizes[2:])
+            violated = violated[is_peak[violated]]
         worst = violated[np.argsort(-np.abs(residuals[violated]))[:batch]]
         signs = np.sign(residuals[worst])
         new = sparse.csr_array(np.c_[features[worst] * signs[:, None], signs, -np.abs(signs)])
