@@ -22,6 +22,7 @@ _FIRST_MEASURE, _SPACING, _MOST_GROWTH = 24, 4, 1.5
 # Restart when the residual has fallen this far, or the epoch is this share of the whole run.
 _ENOUGH_DECAY = 0.2
 _LONGEST_SHARE = 0.36
+_MOST_PASSES = 12
 
 
 class Play(NamedTuple):
@@ -49,12 +50,12 @@ def gradient_plays(
     row_scale, column_scale = _scale(sizes.dot(np.ones(n))), _scale(sizes.combine(np.ones(m)))
     next_measure = _FIRST_MEASURE
     length = first_length = _SAFETY / _coupling(rows, row_scale, column_scale, rng)
-    anchor = point = start
+    anchor = point = image = start
     balance, epoch, steps, first_residual = 1.0, 0, 0, 0.0
     while True:
-        column = _move(point.column, -length / balance * point.pays, column_scale)
+        column = _move(point.column, -length / balance * point.pays, column_scale, image.column)
         wins = rows.dot(column)
-        row = _move(point.row, length * balance * (2 * wins - point.wins), row_scale)
+        row = _move(point.row, length * balance * (2 * wins - point.wins), row_scale, image.row)
         image = Play(row, column, wins, rows.combine(row))
         yield image
         across, down = _distances(image, point, row_scale, column_scale)
@@ -83,7 +84,23 @@ def _scale(sums: Array) -> Array:
     return np.asarray(1 / np.sqrt(np.where(sums > 0, sums, sums.max())))
 
 
-def _move(strategy: Array, push: Array, scale: Array) -> Array:
+def _move(strategy: Array, push: Array, scale: Array, last: Array) -> Array:
+    """The projection, by Michelot's iteration from the strategies that were in use in `last`.
+
+    Any set of them gives a level at or below the true one, and those above that level give a
+    higher one. The set changes little between steps, so a few passes replace a sort.
+    """
+    masses = scale * scale
+    heights = strategy / masses + push
+    heights -= heights.max()
+    moments, is_used, level = masses * heights, last > 0, -math.inf
+    for _ in range(_MOST_PASSES):
+        used = is_used.astype(float)
+        level = max(float((moments @ used - 1) / (masses @ used)), level)
+        was_used, is_used = is_used, heights > level
+        if np.array_equal(is_used, was_used):
+            excess = masses * np.maximum(heights - level, 0.0)
+            return np.asarray(excess / excess.sum())
     return scale * onto_simplex(strategy / scale + scale * push, scale)
 
 
