@@ -163,7 +163,8 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
         facts = [_fact(scene, fit, _name(scene, norm), fits[norm]) for norm in _KINDS]
         facts.append(_fact(scene, fit, "Least squares", squares))
         if k > run.result.nit:
-            caption = f"{best[:-1]}, since step {run.result.nit}. {waiting}"
+            caption = caption.replace(best, f"{best[:-1]}, since step {run.result.nit}.")
+            caption += f" {waiting}"
         frames.append(Frame(k, caption, _moving(model, fit, fits), facts))
     return Drawing([view], shapes, frames)
 
