@@ -69,6 +69,10 @@ def _unbroken(html: str) -> str:
 
 def _math(node: Element) -> str:
     """The converter passes on links, styles and raw text, so only known parts are copied."""
+    for before, table, after in zip(node, node[1:], node[2:], strict=False):
+        if (before.tag, table.tag, after.tag) == ("mo", "mtable", "mo"):
+            for bracket in before, after:
+                bracket.attrib.setdefault("stretchy", "true")
     tag = node.tag if _MATH_TAGS.fullmatch(node.tag) else "mrow"
     text = unescape(node.text or "")
     kept = {name: value for name, value in node.items() if _MATH_ATTRIBUTES.fullmatch(name)}

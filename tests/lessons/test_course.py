@@ -76,6 +76,7 @@ def test_the_numbers_in_the_text():
     assert quoted == pytest.approx([2.42, 2.81, 5.87, 0.40], abs=0.005)
     areas = [np.prod(step.iterate.inner.radii) for step in (start, first)]
     assert areas[1] / areas[0] == pytest.approx(4 / 3, abs=0.01)
+    assert runs("polarity", 2)[0].result.success
     assert runs("polarity", 3)[0].result.value == pytest.approx(0.6287, abs=5e-5)
     counts = [run.result.nit for variant in (1, 2) for run in runs("polarity", 4, variant)]
     assert counts == pytest.approx([70, 7, 756, 7], rel=0.03, abs=1)

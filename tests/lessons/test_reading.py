@@ -71,6 +71,11 @@ def test_a_faulty_formula_names_its_line(text):
         read_lesson(f"# Title\n\nFine.\n\n{text}".encode())
 
 
+def test_a_matrixs_brackets_grow_with_it():
+    found = elements(inline(r"$f(x) \begin{pmatrix} 1 \\ 2 \end{pmatrix}$"))
+    assert [a["stretchy"] for tag, a in found if tag == "mo"] == ["false", "false", "true", "true"]
+
+
 def test_a_scene_comes_from_a_link_or_the_gallery():
     scene = default_scene("line")
     linked = block("figure", f"scene = 'http://localhost:8501/line?scene={to_link(scene)}'")
