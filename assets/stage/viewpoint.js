@@ -29,11 +29,13 @@ export function homeCamera(view, node, box, points) {
   const sides = sidesOf(view, box);
   const aspect = Math.max(node.clientWidth, 50) / Math.max(node.clientHeight, 50);
   const whole = (view.framings ? 1.29 : 1.12) * norm(sides) * Math.max(1, 1.15 / aspect);
-  if (view.framings || view.axisNames.length || !points.length)
-    return looking([0, 0, -0.16 * sides[2]], scaled(BACK, whole));
   const share = (value, i) => Math.min(1, Math.max(0, (value - box[0][i]) / (box[1][i] - box[0][i])));
   const placed = points.map((point) => point.map((value, i) => sides[i] * (share(value, i) - 0.5)));
   const most = (measure) => placed.reduce((best, point) => Math.max(best, measure(point)), -Infinity);
+  // A drawing that has hardly begun needs room to grow.
+  const isSparse = [0, 1, 2].every((i) => most((p) => p[i]) + most((p) => -p[i]) < 0.4);
+  if (view.framings || view.axisNames.length || isSparse)
+    return looking([0, 0, -0.16 * sides[2]], scaled(BACK, whole));
   // Each side of the cone of sight is pushed in until it touches a point.
   const [across, upward] = [RIGHT, UP].map((axis, i) => {
     const slope = FILL * SLOPE * (i ? 1 : aspect);
