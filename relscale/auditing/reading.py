@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from relscale.core.errors import InputError
+from relscale.core.labels import labels_in
 from relscale.core.problem import Problem
 from relscale.geometry.ellipsoid import Ellipsoid
 from relscale.kinds.natural import AuditedIterate, Natural
@@ -24,7 +25,7 @@ class Source(Iterator[AuditedIterate]):
         if sparse.issparse(iterates):
             matrix = sparse.csr_array(iterates)
             iterates = (matrix[[k]].toarray()[0] for k in range(matrix.shape[0]))
-        elif hasattr(iterates, "columns"):
+        elif (labels := labels_in(iterates, is_table=True)) and labels.columns:
             iterates = np.asarray(iterates)
         if not isinstance(iterates, Iterable) or isinstance(iterates, str | bytes):
             raise InputError(

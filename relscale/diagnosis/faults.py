@@ -9,6 +9,7 @@ import numpy as np
 from relscale.core.wording import counted
 from relscale.diagnosis.course import Course
 from relscale.diagnosis.finding import Finding
+from relscale.kinds.natural import AuditedIterate
 
 _MOST_OF_A_KIND = 5
 _OPENINGS = {"infeasible": "The iterate is infeasible", "not-finite": "The iterate is not finite"}
@@ -38,7 +39,7 @@ def _stretches(course: Course, kind: str) -> Iterator[Finding]:
             stretches.append((kept[0], places[-1]))
     for number, (k, row) in enumerate(stretches[:_MOST_OF_A_KIND], 1):
         step = steps[k]
-        fault = getattr(step.iterate, "fault", "")
+        fault = step.iterate.fault if isinstance(step.iterate, AuditedIterate) else ""
         message = f"{_OPENINGS[kind]}{f': {fault}' if fault else ''}."
         if row == len(history.k) - 1 and history.k[row] > k:
             message += f" No later one is {_LACKS[kind]}."

@@ -8,6 +8,7 @@ import numpy as np
 
 from relscale.api import solve
 from relscale.applications.lp.problem import LinearProgram
+from relscale.catalog import describe
 from relscale.core.errors import InputError
 from relscale.geometry.corners import facets_of
 from relscale.lessons.parts import Goal
@@ -72,7 +73,9 @@ def _steps_ratio(runs: Runs) -> float:
 
 
 def _heaviest(runs: Runs) -> float:
-    weights = getattr(runs[0].trace[-1].iterate, "weights", None)
+    iterate = runs[0].trace[-1].iterate
+    declared = describe(runs[0].problem).iterates.get(type(iterate))
+    weights = declared.glance(iterate).weights if declared else None
     if weights is None:
         raise InputError("This method has no weights.")
     return float(np.max(weights))

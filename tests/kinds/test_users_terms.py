@@ -38,6 +38,11 @@ def test_a_files_own_numbering_stands_beside_the_row_number(tmp_path):
 def test_a_files_numbering_follows_its_rows_in_square_data(kind):
     frame = table(3, 3).set_axis([30, 10, 20]).rename_axis("id")
     options = {"vector": "1,2,3"} if kind == "min-l1" else {}
+    if kind in ("game", "covering", "min-l1"):
+        # Numbers that do not count could be a strategy or a variable.
+        with pytest.raises(rs.InputError, match="--ignore id"):
+            from_text(frame.to_csv(), kind, **options)
+        options["ignore"] = "id"
     for found in rs.solve(from_text(frame.to_csv(), kind, **options)).tables().values():
         if "id" in found:
             assert found["id"].tolist() == frame.index[found.index - 2].tolist()

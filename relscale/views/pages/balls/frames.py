@@ -68,7 +68,8 @@ def next_ellipsoid(step: Step, after: Step | None) -> list[Shape]:
 
 def in_view(step: Step) -> Array | None:
     """The ellipse, or the middle of a thin one, so that its width still shows."""
-    if (ellipse := getattr(step.iterate, "ellipsoid", None)) is None:
+    at = step.iterate
+    if not isinstance(at, FarthestIterate | FeasibilityIterate) or not (ellipse := at.ellipsoid):
         return None
     mean_radius = abs(float(np.linalg.det(ellipse.factor))) ** (1 / ellipse.dimension)
     reach = np.minimum(np.linalg.norm(ellipse.factor, axis=1), 1.5 * mean_radius)
