@@ -31,7 +31,7 @@ _HOMES = {
     "KINDS": "relscale.catalog",
     "kind_named": "relscale.catalog",
 }
-_RUNS_NO_COMMAND = [], ["--help"], ["-h"], ["--version"]
+_RUNS_NO_COMMAND: tuple[list[str], ...] = [], ["--help"], ["-h"], ["--version"]
 
 
 def _show_version(wanted: bool) -> None:

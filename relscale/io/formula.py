@@ -119,7 +119,7 @@ def _node_key(node: ast.AST) -> str:
     """Without recursion, so that a long sum gets its own error later."""
     own = (getattr(node, name, "") for name in ("id", "arg"))
     value = node.value if isinstance(node, ast.Constant) else len(getattr(node, "args", ()))
-    return f"{type(node).__name__}:{''.join(map(str, own))}:{value}"
+    return f"{type(node).__name__}:{''.join(map(str, own))}:{value!r}"
 
 
 def _words(text: str) -> Iterator[str]:
