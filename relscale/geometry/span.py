@@ -23,6 +23,8 @@ from relscale.rigorous import Interval, is_sharp, product
 from relscale.rigorous.stretch import Stretch, sparse_stretch, stretch_of
 
 _LEAST_SAMPLE, _ROWS_PER_COLUMN, _WIDEST_STRIDE = 1000, 10, 31
+# Rows that a sample could whiten are even enough for a smaller one.
+_THINNER = 3
 _MOST_DENSE_COLUMNS = 100
 _MOST_NAMES = 5
 
@@ -121,13 +123,14 @@ class Span:
     @cached_property
     def _thick_stretch(self) -> tuple[Stretch, int]:
         """The rounding errors of a sum over all rows grow with their number. So must its slope."""
-        stride = self.frame.stride if self.frame.stride > 1 else _WIDEST_STRIDE
+        stride = self.frame.stride * _THINNER if self.frame.stride > 1 else _WIDEST_STRIDE
         is_enough = self.frame.is_refined or stride >= self._stride
         return self._thin_stretch if is_enough else self._stretch(stride)
 
     @property
     def _stride(self) -> int:
-        return (self.rows.shape[0] // max(_LEAST_SAMPLE, _ROWS_PER_COLUMN * self.frame.rank)) | 1
+        needed = max(_LEAST_SAMPLE, _ROWS_PER_COLUMN * self.frame.rank)
+        return (self.rows.shape[0] // needed | 1) * (_THINNER if self.frame.stride > 1 else 1)
 
     def _stretch(self, thin: int) -> tuple[Stretch, int]:
         """Of some rows, and their number. More rows could only stretch further."""

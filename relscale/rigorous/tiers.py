@@ -102,11 +102,14 @@ def _dense_product(matrix: Any, x: Floats, by_norms: bool) -> tuple[Floats, Floa
     if x.ndim == 1 and 20 * np.count_nonzero(x) < len(x):
         used = np.flatnonzero(x)
         matrix, x = matrix[:, used], x[used]
-    mid = np.zeros((matrix.shape[0], *x.shape[1:]))
+    # One call uses every core. A wide matrix goes by blocks, which keeps its sums short.
+    is_whole = type(matrix) is np.ndarray and matrix.dtype == float and len(matrix) >= len(x)
+    mid = matrix @ x if is_whole else np.zeros((matrix.shape[0], *x.shape[1:]))
     size, length, blocks = np.zeros(mid.shape), 0, 0
     for rows, columns in tiles(matrix):
         block, part = np.asarray(matrix[rows, columns], dtype=float), x[columns]
-        mid[rows] += block @ part
+        if not is_whole:
+            mid[rows] += block @ part
         if by_norms:
             flat = block.ravel(order="K")
             lengths = np.sqrt(np.einsum("i...,i...->...", part, part) + TINY * len(part))
