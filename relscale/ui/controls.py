@@ -47,7 +47,8 @@ def setting_control(desk: Desk, setting: Setting, owner: str = "") -> None:
     if isinstance(setting, Choice):
         options = list(setting.options)
         common["format_func"] = setting.options.__getitem__
-        if len(options) <= 3 and len("".join(setting.options.values())) <= _LONGEST_SEGMENTS:
+        letters = len("".join(setting.options.values()))
+        if letters <= (_LONGEST_SEGMENTS if len(options) <= 3 else len(options)):
             st.segmented_control(label, options, default=value, required=True, **common)
         else:
             st.selectbox(label, options, options.index(value), **common)

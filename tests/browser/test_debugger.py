@@ -61,12 +61,24 @@ def test_a_thinned_run_is_replayed_and_compared(app, tmp_path):
     expect(app.page.locator(".rs-counter")).to_contain_text("of 3,000")
 
     app.page.get_by_text("Options and comparison").click()
-    app.page.get_by_role("combobox", name="Compare with").press_sequentially("away")
-    app.page.get_by_role("option", name="· away").click()
+    box, option = app.page.get_by_role("combobox", name="Compare with"), "· away"
+    box.hover()
+
+    def is_picked():
+        """The list closes whenever the page moves, as it does while the fold opens."""
+        if not (offered := app.page.get_by_role("option", name=option)).count():
+            box.fill("")
+            box.press_sequentially("away")
+        return offered.evaluate_all("found => found.map(node => node.click()).length")
+
+    app.wait_until(is_picked)
     app.page.keyboard.press("Escape")
     answered(app)
     press(app, "Solve")
+    # One run has two panels too, so wait for the comparison's own.
+    expect(app.page.locator(".rs-title").last).to_contain_text("away")
     expect(app.page.locator(".rs-panel")).to_have_count(2)
+    answered(app)
     attach(app, tmp_path / "run.npz")
     expect(app.page.locator(".rs-panel")).to_have_count(3)
     expect(app.page.locator(".rs-title").first).to_have_text("khachiyan")

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import tempfile
 from pathlib import Path
 
@@ -191,7 +192,7 @@ def test_a_hundred_thousand_rows_in_50_dimensions(app):
     press(app, "Solve")
     assert verified_value(app) > 0
     press(app, "Run")
-    expect(app.stage).to_contain_text("of 100,000 rows")
+    expect(app.stage).to_contain_text("thinned from 100,000")
 
 
 @pytest.mark.skipif(not WAGES.exists(), reason="no ../shared/instances")
@@ -248,6 +249,7 @@ def test_a_wage_regression_with_a_factor(app, source):
         answered(app)
     expect(app.page.get_by_role("combobox", name="Response")).to_have_count(0)
     press(app, "Solve")
-    expect(app.answer).to_contain_text("loss at 0.9")
+    # The earlier answer stays on the page until the new one is whole.
+    expect(app.answer).to_have_text([re.compile(r"loss at 0\.9")])
     expected = rs.solve(rs.QuantileFit(terms, np.log(table["wage"]), 0.9), delta=1e-8).value
     assert verified_value(app) == pytest.approx(expected, rel=1e-4)
