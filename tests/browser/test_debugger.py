@@ -61,18 +61,23 @@ def test_a_thinned_run_is_replayed_and_compared(app, tmp_path):
     expect(app.page.locator(".rs-counter")).to_contain_text("of 3,000")
 
     app.page.get_by_text("Options and comparison").click()
-    box, option = app.page.get_by_role("combobox", name="Compare with"), "· away"
+    box = app.page.get_by_role("combobox", name="Compare with")
+    field = app.page.get_by_test_id("stMultiSelect").filter(has_text="Compare with")
     box.hover()
 
     def is_picked():
         """The list closes whenever the page moves, as it does while the fold opens."""
-        if not (offered := app.page.get_by_role("option", name=option)).count():
-            box.fill("")
-            box.press_sequentially("away")
-        return offered.evaluate_all("found => found.map(node => node.click()).length")
+        answered(app)
+        if "away" in field.inner_text():
+            return True
+        box.fill("")
+        box.press_sequentially("away")
+        option = app.page.get_by_role("option", name="· away")
+        option.evaluate_all("found => found.forEach(node => node.click())")
+        return False
 
     app.wait_until(is_picked)
-    app.page.keyboard.press("Escape")
+    box.blur()
     answered(app)
     press(app, "Solve")
     # One run has two panels too, so wait for the comparison's own.
