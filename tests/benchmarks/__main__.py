@@ -1,8 +1,10 @@
 """The solver tables of docs/performance.md. Run them on an otherwise idle machine."""
 
-from tests.benchmarks import filters, goals, inputs, overheads
+from tests.benchmarks import general, inputs, overheads
+from tests.benchmarks.comparing import table
+from tests.benchmarks.structured.__main__ import main as structured
 
-goals.main()
+table(general.ROWS)
+structured()
 inputs.main()
 overheads.main()
-filters.main()

@@ -7,7 +7,7 @@ from scipy import sparse
 
 import relscale as rs
 from tests.benchmarks.competitors import chebyshev_row_generation
-from tests.benchmarks.goals import normal, regression
+from tests.benchmarks.general import normal, regression
 from tests.benchmarks.measure import best_time, header, ours, row
 
 M, N = 100_000, 30
@@ -53,7 +53,7 @@ def hard_inputs():
 
 
 def growth():
-    header("From 100,000 to 1,000,000 rows of 30 (goal: at most 12×)", "Time", "Memory")
+    header("From 100,000 to 1,000,000 rows of 30", "Time", "Memory")
     small, large = regression(M, N), regression(10 * M, N)
     for name, pose, delta in (
         ("Enclosing ellipsoid", lambda features, _: rs.EnclosingEllipsoid(features), 1e-6),

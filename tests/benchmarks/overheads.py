@@ -9,7 +9,7 @@ import numpy as np
 
 import relscale as rs
 from relscale.core.sketch import byte_size
-from tests.benchmarks.goals import normal
+from tests.benchmarks.general import normal
 from tests.benchmarks.measure import best_time, header, row
 
 STEPS = 400
@@ -35,7 +35,7 @@ def step_seconds(problem, method, products):
 
 
 def steps(points, line):
-    header("A step at 100,000×100 (goal: 1.5×)", "Time", "Its products", "Ratio")
+    header("A step at 100,000×100", "Time", "Its products", "Ratio")
     forward = partial(points.dot, np.ones(points.shape[1]))
     for method, problem, names, products in (
         ("khachiyan", rs.Rounding(points, gamma=1.001), "A·x", forward),
@@ -49,9 +49,7 @@ def steps(points, line):
 
 
 def recording(points, line):
-    header(
-        "Recording at 100,000×100 (goal: 20% more)", "Plain", "Recorded", "Extra", "Iterates kept"
-    )
+    header("Recording at 100,000×100", "Plain", "Recorded", "Extra", "Iterates kept")
     for name, work in (
         ("`incdec`, 1,000 steps", partial(rs.solve, line, "incdec", max_iter=1000)),
         (
@@ -90,7 +88,7 @@ def import_time():
         "from relscale import solve; print(time.perf_counter() - start)"
     )
     seconds = min(float(subprocess.check_output([sys.executable, "-c", program])) for _ in range(5))
-    print(f"\nLoading the solvers adds {seconds:.2f} s to NumPy and SciPy (goal: 0.3 s).")
+    print(f"\nLoading the solvers adds {seconds:.2f} s to NumPy and SciPy.")
 
 
 def main():
