@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -149,7 +150,12 @@ class SparseRows(Rows):
         return np.asarray(self.data @ x)
 
     def combine(self, coefficients: Array) -> Array:
-        return np.asarray(self.data.T @ coefficients)
+        return np.asarray(self._transposed @ coefficients)
+
+    @cached_property
+    def _transposed(self) -> sparse.csc_array:
+        """A view, which takes longer to make than a small product does."""
+        return self.data.T
 
     def gram(self, weights: Array | None = None) -> Array:
         weighted = self.data if weights is None else sparse.diags_array(weights) @ self.data
