@@ -1,25 +1,49 @@
-// The scene as the user is editing it, and its way to Python: one message in flight at a time.
+// The scene as the user is editing it, and its way to Python. Each action is previewed at once, and
+// goes to Streamlit when that preview is on the screen: one message in flight at a time.
 
 import { movedRow, rounded, withNewRow } from "./layers.js";
+import { Previews } from "./previews.js";
 
 // A message that a lost connection swallowed must not block all later ones.
 const RESEND_MS = 20000;
+// A slow preview must not keep an edit from the session, since the user may leave the page.
+const LONGEST_HOLD_MS = 250;
+
+// It counts on through every editor that this tab makes.
+let serial = Date.now();
 
 export class Editor {
-  constructor(send) {
-    this.send = send;
+  constructor(onPreview) {
+    this.send = null;
+    this.previews = new Previews({
+      onReply: (reply) => this.isPending && reply.ack > this.shown && onPreview(reply),
+      onClose: () => this.flush(),
+    });
     this.layers = [];
     this.queue = [];
     this.inFlight = null;
-    this.visit = Math.random().toString(36).slice(2);
-    this.count = 0;
+    // The serial numbers of the last action, and of the last that the picture includes.
+    this.latest = this.shown = 0;
     this.snaps = false;
     this.upright = false;
     this.version = 0;
   }
 
-  get isBusy() {
+  get isPending() {
     return Boolean(this.inFlight || this.queue.length);
+  }
+
+  get isBehind() {
+    return this.isPending && this.shown < this.latest;
+  }
+
+  // While previews answer a drag, Streamlit hears only of its end.
+  get isPreviewingDrag() {
+    return Boolean(this.gesture && this.previews.isOpen);
+  }
+
+  get isBusy() {
+    return this.isPreviewingDrag ? this.isBehind : this.isPending;
   }
 
   get addable() {
@@ -31,17 +55,24 @@ export class Editor {
     return this.addable.find((layer) => layer.name === this.toolName) ?? this.addable[0];
   }
 
-  // Python's copy of the scene is older than ours until it has answered every edit.
-  receive(layers, ack) {
+  // Streamlit has answered. Returns whether its picture is as new as the one on show.
+  acknowledge(ack) {
     if (ack === this.inFlight?.token) this.inFlight = null;
     this.flush();
-    if (!this.isBusy && !this.gesture) this.layers = structuredClone(layers);
+    return !this.isPending || Number(ack) >= this.shown;
+  }
+
+  // Python's copy of the scene is older than ours until it has answered every edit.
+  receive(layers, ack) {
+    this.shown = Number(ack ?? 0);
+    if (!this.isBehind && !this.gesture) this.layers = structuredClone(layers);
     this.version++;
   }
 
+  // The seed makes a random scene the same as its preview.
   command(command) {
     this.select(null);
-    this.enqueue({ command });
+    this.enqueue({ command, seed: Math.floor(Math.random() * 2 ** 32) });
   }
 
   select(handle) {
@@ -75,7 +106,7 @@ export class Editor {
     const grain = this.grain(span);
     const tidy = place.map((value, i) => (value === handle.place[i] ? value : rounded([value], grain)[0]));
     const row = movedRow(layer.rows[handle.index], handle.part, tidy, grain);
-    this.gesture ??= this.token();
+    this.gesture ??= ++serial;
     if (String(row) !== String(layer.rows[handle.index]))
       this.change(layer, layer.rows.with(handle.index, row));
   }
@@ -97,18 +128,33 @@ export class Editor {
 
   enqueue(action) {
     if (action.gesture && this.queue.at(-1)?.gesture === action.gesture) this.queue.pop();
-    this.queue.push(action);
+    this.latest = ++serial;
+    this.queue.push({ ...action, serial });
     this.version++;
+    this.previews.ask([...(this.inFlight?.actions ?? []), ...this.queue]);
+    if (this.previews.isOpen && !this.gesture)
+      this.hold ??= setTimeout(() => this.release(), LONGEST_HOLD_MS);
+    this.flush();
+  }
+
+  // The last frame showed the editor's picture, so Streamlit's work can no longer delay it.
+  painted() {
+    if (!this.hold || this.isBehind) return;
+    clearTimeout(this.hold);
+    this.hold = setTimeout(() => this.release());
+  }
+
+  release() {
+    this.hold = null;
     this.flush();
   }
 
   flush() {
-    if (!this.queue.length || (this.inFlight && performance.now() - this.inFlight.at < RESEND_MS)) return;
-    this.inFlight = { token: this.token(), at: performance.now() };
-    this.send({ token: this.inFlight.token, actions: this.queue.splice(0) });
-  }
-
-  token() {
-    return `${this.visit}-${this.count++}`;
+    if (!this.queue.length || this.hold || this.isPreviewingDrag) return;
+    if (this.inFlight && performance.now() - this.inFlight.at < RESEND_MS) return;
+    const actions = [...(this.inFlight?.actions ?? []), ...this.queue.splice(0)];
+    const token = actions.at(-1).serial;
+    this.inFlight = { token, actions, at: performance.now() };
+    this.send({ token, actions });
   }
 }

@@ -26,7 +26,7 @@ export class Guide {
     this.signature = null;
     this.stage.player.setListing(guide?.listing);
     this.camera.load(guide?.camera);
-    this.turn.load(guide?.turns);
+    this.turn.load(guide?.turns, this.stage.picture.draft);
     // At once, so that the views are first drawn at their final size.
     if (this.stage.theme) this.write(this.stage.theme);
   }

@@ -1,9 +1,12 @@
-// The moving traces of a 2-D view, as SVG paths over the plot.
+// The traces of a 2-D view, as SVG paths over the plot.
 // Plotly's own animation re-reads every trace's schema on each frame, which halves the frame rate.
 
 import { svg } from "./dom.js";
 
 const DASHES = { solid: "none", dash: "9 9", dot: "3 3" };
+
+const FAR_PIXELS = 8192;
+const BORDERS = [0, 1].flatMap((axis) => [-1, 1].map((sign) => [axis, sign]));
 
 const MARKS = {
   circle: (r) => `m${-r} 0a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0z`,
@@ -23,11 +26,36 @@ export function pathOf(pixels) {
   return pixels.map((pixel, i) => (pixel ? `${pixels[i - 1] ? "L" : "M"}${pixel}` : "")).join("");
 }
 
+// The part of a line on one side of a border. What lay beyond runs along the border instead.
+function cut(pixels, [axis, sign]) {
+  const excess = (pixel) => sign * pixel[axis] - FAR_PIXELS;
+  return pixels.flatMap((to, i) => {
+    const from = pixels[i - 1] ?? to;
+    const kept = excess(to) <= 0 ? [to] : [];
+    if (excess(from) <= 0 === excess(to) <= 0) return kept;
+    const share = excess(from) / (excess(from) - excess(to));
+    return [from.map((value, own) => value + share * (to[own] - value)), ...kept];
+  });
+}
+
+// In a deep zoom the browser would lose digits, and work out millions of dashes that nobody sees.
+function withinReach(pixels, isFilled) {
+  if (!pixels.some((pixel) => pixel && Math.max(Math.abs(pixel[0]), Math.abs(pixel[1])) > FAR_PIXELS))
+    return pixels;
+  const pieces = [[]];
+  for (const pixel of pixels) {
+    if (pixel) pieces.at(-1).push(pixel);
+    else pieces.push([]);
+  }
+  const closed = (piece) => (isFilled ? [...piece, ...piece.slice(0, 1)] : piece);
+  return pieces.flatMap((piece) => [...BORDERS.reduce(cut, closed(piece)), null]);
+}
+
 function lines({ line, fillcolor, opacity, meta }, pixels) {
   const stroke = { stroke: line.color, "stroke-width": line.width, "stroke-dasharray": DASHES[line.dash] };
   return [
     svg("path", {
-      d: pathOf(pixels),
+      d: pathOf(withinReach(pixels, fillcolor)),
       fill: fillcolor ?? "none",
       "fill-rule": meta ?? "nonzero",
       opacity,

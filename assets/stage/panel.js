@@ -11,11 +11,15 @@ import { Tour } from "./tour.js";
 import { prepared, tracesOf } from "./traces.js";
 import { homeCamera, isSameCamera } from "./viewpoint.js";
 
+const axesOf = ({ showAxes, axisNames, ticks, framings }) =>
+  JSON.stringify([showAxes, axisNames, ticks, Boolean(framings)]);
+
 export class Panel {
   constructor(Plotly, dim) {
     this.Plotly = Plotly;
     this.dim = dim;
     this.plot = element("div", { class: "rs-plot" });
+    this.still = svg("svg", { class: "rs-still", "aria-hidden": "true" });
     this.motion = svg("svg", { class: "rs-motion", "aria-hidden": "true" });
     this.title = element("div", { class: "rs-title" });
     this.note = element("div", { class: "rs-subtitle" });
@@ -23,6 +27,7 @@ export class Panel {
       "div",
       { class: "rs-panel", "data-dim": dim },
       this.plot,
+      this.still,
       this.motion,
       this.title,
       this.note,
@@ -39,22 +44,24 @@ export class Panel {
     return isTouch && this.dim === 2 && getComputedStyle(this.node).touchAction !== "none";
   }
 
-  // A 2-D draft is drawn wholly over the plot, so that from the second one on Plotly can rest.
-  setView(view, { draft: isDraft, layers }) {
+  // In 2-D the shapes lie over the plot, so Plotly can rest for as long as the axes stay.
+  setView(view, { layers }) {
     this.layers = layers;
-    const wasBare = this.plotTracks?.length === 0;
+    const wasBare = this.dim === 2 && this.plotTracks?.length === 0;
     const moved = String(view.extent) !== String(this.view?.extent);
     const isOther = view.editable !== this.view?.editable || view.equalAxes !== this.view?.equalAxes;
+    const hasOtherAxes = axesOf(view) !== axesOf(this.view ?? {});
     this.view = view;
     this.tracks = view.tracks.map(prepared);
     this.setTour(view.tour);
-    const isMotion = (track) =>
-      this.dim === 2 && (track.moves || this.tour || isDraft) && track.kind !== "Contours";
-    this.motionTracks = this.tracks.filter(isMotion);
-    this.plotTracks = this.tracks.filter((track) => !isMotion(track));
+    const isOver = (track) => this.dim === 2 && track.kind !== "Contours";
+    const moves = (track) => track.moves || this.tour;
+    this.stillTracks = this.tracks.filter((track) => isOver(track) && !moves(track));
+    this.motionTracks = this.tracks.filter((track) => isOver(track) && moves(track));
+    this.plotTracks = this.tracks.filter((track) => !isOver(track));
     this.title.textContent = view.title;
-    this.isStale ||= !(isDraft && wasBare && !this.plotTracks.length);
-    this.moved = null;
+    this.isStale ||= hasOtherAxes || !wasBare || this.plotTracks.length > 0;
+    this.moved = this.placed = null;
     if (isOther || (moved && !view.editable && !this.isZoomed)) this.fit({ keepCamera: true });
     if (this.dim === 3 && moved) this.growBox();
   }
@@ -114,6 +121,7 @@ export class Panel {
     if (needsPlotly) {
       this.redraw(theme, this.context(theme, moment));
       this.plotted = step;
+      this.placed = null;
     }
     const projection = this.projection();
     const motion = `${step},${projection?.signature},${this.tour?.turns}`;
@@ -126,8 +134,10 @@ export class Panel {
 
   drawOver(context, projection) {
     if (this.dim === 2) {
-      const traces = this.motionTracks.flatMap((track) => tracesOf(track, atBeat(track, context)));
-      drawMotion(this.motion, traces, projection);
+      const traces = (tracks) => tracks.flatMap((track) => tracesOf(track, atBeat(track, context)));
+      if (this.placed !== projection.signature) drawMotion(this.still, traces(this.stillTracks), projection);
+      this.placed = projection.signature;
+      drawMotion(this.motion, traces(this.motionTracks), projection);
     } else {
       const bodies = this.tracks.filter(hasEdges);
       const traces = bodies.flatMap((track) => nearEdges(track, atBeat(track, context), projection));

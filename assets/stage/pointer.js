@@ -20,7 +20,8 @@ export class Pointer {
     listen(panel.node, "pointerdown", (event) => this.press(event));
     listen(panel.node, "contextmenu", (event) => event.preventDefault());
     listen(panel.node, "pointermove", (event) => this.hover(event));
-    listen(window, "pointermove", (event) => this.move(event));
+    // A plain move is held back until the next frame, by when Python could have answered.
+    for (const type of ["pointerrawupdate", "pointermove"]) listen(window, type, (event) => this.move(event));
     for (const type of ["pointerup", "pointercancel"]) listen(window, type, (event) => this.release(event));
     for (const type of ["mousedown", "touchstart", "touchmove", "mousemove"])
       listen(panel.node, type, (event) => this.shield(event));

@@ -23,7 +23,7 @@ export class Stage {
   constructor(parent, Plotly, send = null) {
     this.Plotly = Plotly;
     this.send = send;
-    this.editor = new Editor(null);
+    this.editor = new Editor((preview) => this.show(preview.picture, preview));
     this.player = new StoryPlayer();
     this.toolbar = new Toolbar(this.editor, {
       fit: () => this.fit(),
@@ -62,16 +62,23 @@ export class Stage {
     this.request = requestAnimationFrame((now) => this.tick(now));
   }
 
-  update(picture, { epoch, ack, commands, height, autoplay, picked } = {}) {
-    this.commands = commands;
-    this.editor.send = commands ? this.send : null;
-    this.editor.receive(picture.layers, ack);
+  update(picture, { previews, slot, height, ...state } = {}) {
+    this.editor.send = state.commands ? this.send : null;
+    this.editor.previews.connect(previews);
+    this.slot = slot;
     this.node.style.setProperty("--rs-height", height ? `${height}px` : null);
+    if (this.editor.acknowledge(state.ack)) this.show(picture, state);
+  }
+
+  show(picture, { epoch, ack, commands, answer, autoplay, picked }) {
+    this.commands = commands;
+    this.answer = answer;
+    this.editor.receive(picture.layers, ack);
     if (picture !== this.picture) this.load(picture, autoplay);
     this.rows.load(picked);
     if (epoch !== this.epoch) this.fit({ keepCamera: true });
     this.epoch = epoch;
-    this.node.dataset.busy = true;
+    this.node.dataset.busy = this.node.dataset.behind = true;
   }
 
   load(picture, autoplay) {
@@ -88,8 +95,8 @@ export class Stage {
     this.graphs.hidden = !picture.charts.length && !this.commands;
     this.node.classList.toggle("rs-draft", Boolean(picture.draft));
     // A draft leaves the legend and the charts alone, so nothing changes size during a drag.
-    if (picture.draft) this.toldFrame = null;
-    else this.invalidate();
+    this.toldFrame = null;
+    if (!picture.draft) this.hasStaleLegend = this.hasStaleCharts = true;
   }
 
   buildPanels(dims) {
@@ -127,13 +134,15 @@ export class Stage {
   tick(now) {
     this.request = requestAnimationFrame((later) => this.tick(later));
     if (!this.picture || !this.theme || !this.node.clientWidth) return;
+    if (this.node.dataset.behind === "false") this.editor.painted();
+    this.writeAnswer();
     const moment = this.guide.direct(this.player.tick(now), now);
     this.moment = moment;
     this.toolbar.draw(this.commands, this.panels[0]?.dim);
     if (this.hasStaleLegend) this.drawLegend();
     if (moment.frame !== this.toldFrame) this.tell(moment.frame);
     // The views go first. The charts can wait for the next frame.
-    const isViewsTurn = this.panels.some((panel) => panel.isStale && !panel.isHeld);
+    const isViewsTurn = this.panels.some((panel) => (panel.isStale || !panel.moved) && !panel.isHeld);
     const isDrawn = this.panels.map((panel) => panel.draw(this.theme, moment)).every(Boolean);
     linkCameras(this.panels, this.leader);
     if (this.hasStaleCharts && !isViewsTurn && !this.picture.draft) this.drawCharts();
@@ -144,10 +153,18 @@ export class Stage {
     for (const chart of this.charts) chart.moveCursor(k);
     const state = {
       busy: String(this.editor.isBusy || !isDrawn || this.guide.camera.isMoving),
+      behind: String(this.editor.isBehind || !isDrawn),
       k: String(moment.k),
     };
     for (const [name, value] of Object.entries(state))
       if (this.node.dataset[name] !== value) this.node.dataset[name] = value;
+  }
+
+  // Before every frame, since Streamlit writes there too, and may be an edit behind the picture.
+  writeAnswer() {
+    const slot = typeof this.answer === "string" && document.getElementById(this.slot);
+    // Python has escaped all the text in it.
+    if (slot && slot.written !== this.answer) slot.innerHTML = slot.written = this.answer;
   }
 
   drawLegend() {
@@ -248,6 +265,7 @@ export class Stage {
     cancelAnimationFrame(this.request);
     clearInterval(this.themeCheck);
     this.player.follow(null);
+    this.editor.previews.close();
     this.listeners.abort();
     this.panelListeners?.abort();
     this.resizing.disconnect();

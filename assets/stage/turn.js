@@ -28,9 +28,11 @@ export class Turn {
     stage.views.addEventListener("pointerdown", (event) => this.press(event), { capture: true });
   }
 
-  load(offer) {
+  // A draft brings no turns, but the run after it will, so the button keeps its place.
+  load(offer, isDraft) {
     this.offer = offer;
-    this.opener.hidden = !offer;
+    this.opener.disabled = !offer;
+    if (!isDraft) this.opener.hidden = !offer;
     this.end();
   }
 

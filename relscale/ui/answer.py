@@ -14,6 +14,10 @@ from relscale.views.stage.marks import typeset
 def answer_panel(
     figures: Mapping[str, str], result: Result, reason: str = "", title: str = ""
 ) -> None:
+    st.html(answer_html(figures, result, reason, title))
+
+
+def answer_html(figures: Mapping[str, str], result: Result, reason: str, title: str) -> str:
     """The first figure is the headline, and one called "Bounds" replaces the result's own."""
     (label, value), *others = figures.items()
     listed = dict(others)
@@ -23,7 +27,7 @@ def answer_panel(
     why = f"<details><summary>Why this holds</summary>{escape(reason)}</details>" * bool(reason)
     tone = "proved" if result.status.is_proved else "open"
     method = f"{title} · {result.method}" if title else result.method
-    st.html(
+    return (
         f'<section class="rs-answer" aria-label="Answer" data-value="{result.value!r}">'
         f"<header><span>{escape(label)}</span>"
         f'<span class="rs-status rs-{tone}">{result.status}</span></header>'
@@ -34,4 +38,8 @@ def answer_panel(
 
 
 def warning_panel(text: str) -> None:
-    st.html(f'<p class="rs-warning" role="alert">{escape(text)}</p>')
+    st.html(warning_html(text))
+
+
+def warning_html(text: str) -> str:
+    return f'<p class="rs-warning" role="alert">{escape(text)}</p>'

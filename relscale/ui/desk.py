@@ -1,6 +1,7 @@
 """One visitor's work on one page: the scene, its history, and its latest runs."""
 
 from dataclasses import dataclass, field, replace
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,21 @@ from relscale.views.stage.page import Page
 from relscale.views.stage.scene import Scene
 
 _LONGEST_HISTORY = 200
+
+
+class _LatestRuns:
+    """A desk shares this with its copies, so that an edit and its preview are solved once."""
+
+    def __init__(self) -> None:
+        self._lock = Lock()
+        self._solved: tuple[Scene, Outcome] | None = None
+
+    def of(self, page: Page, scene: Scene) -> Outcome:
+        question = solved_part(page, scene)
+        with self._lock:
+            if self._solved is None or self._solved[0] != question:
+                self._solved = question, solve_scene(page, scene)
+            return self._solved[1]
 
 
 @dataclass
@@ -28,9 +44,14 @@ class Desk:
     is_dragging: bool = False
     link: str | None = None
     """What this desk last put in the address bar."""
+    heard: int = 0
+    """The serial number of the stage's latest action. None is applied twice."""
     _gesture: object = None
     _by_dim: dict[int, Scene] = field(default_factory=dict)
-    _solved: tuple[Scene, Outcome] | None = None
+    _runs: _LatestRuns = field(default_factory=_LatestRuns)
+
+    def copy(self) -> "Desk":
+        return replace(self, past=[*self.past], future=[*self.future], _by_dim={**self._by_dim})
 
     def change(self, scene: Scene, gesture: object = None) -> None:
         """Changes with the same `gesture` undo together. A bad change leaves the scene alone."""
@@ -67,6 +88,9 @@ class Desk:
     def apply(self, actions: list[Json]) -> None:
         """What the stage sent: edited layers, or a command."""
         for action in actions:
+            if (serial := action.get("serial", self.heard + 1)) <= self.heard:
+                continue
+            self.heard = serial
             self.is_dragging = bool(action.get("dragging"))
             if "layers" in action:
                 layers = {**self.scene.layers, **action["layers"]}
@@ -78,7 +102,7 @@ class Desk:
             elif action.get("command") == "clear":
                 self.change(self._cleared())
             elif action.get("command") == "random":
-                self.open(self.page.random(self.scene, np.random.default_rng()))
+                self.open(self.page.random(self.scene, np.random.default_rng(action.get("seed"))))
 
     def commands(self) -> dict[str, bool]:
         is_empty = self._cleared() == self.scene
@@ -90,10 +114,7 @@ class Desk:
         }
 
     def outcome(self) -> Outcome:
-        question = solved_part(self.page, self.scene)
-        if self._solved is None or self._solved[0] != question:
-            self._solved = question, solve_scene(self.page, self.scene)
-        return self._solved[1]
+        return self._runs.of(self.page, self.scene)
 
     def _cleared(self) -> Scene:
         shown = [layer for layer in self.page.layers if layer.when(self.scene)]

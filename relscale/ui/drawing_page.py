@@ -1,23 +1,16 @@
 """The layout that all drawing pages share: the stage, the answer and controls, and the folds."""
 
-import logging
-
-import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from relscale.catalog import report_of
-from relscale.ui.answer import answer_panel, warning_panel
 from relscale.ui.controls import method_controls, scene_controls, setting_control
 from relscale.ui.desk import Desk
+from relscale.ui.display import Display, display_of
 from relscale.ui.navigation import enter
+from relscale.ui.previews import PREVIEWS
 from relscale.ui.sharing import desk_for, open_received, read_address, save_and_open, write_address
-from relscale.ui.stage import stage
+from relscale.ui.stage import answer_slot, stage
 from relscale.ui.tables import layer_editor
-from relscale.views.guide import method_of
-from relscale.views.picture import draft_picture, picture, scene_picture, with_handles
-from relscale.views.runs import Outcome
-from relscale.views.stage.drawing import Drawing, View, extent_of
 from relscale.views.stage.encode import Json
 from relscale.views.stage.page import Page
 
@@ -40,52 +33,40 @@ def _workspace(desk: Desk) -> None:
         st.subheader(desk.page.title, anchor=False)
         scene_controls(desk)
     with left:
-        outcome, shown = _stage_and_answer(desk, panel.container())
+        shown = _stage_and_answer(desk, panel.container())
     with panel:
         with st.container():
             _settings(desk, advanced=False)
         with st.container():
-            if outcome.problem is not None:
-                method_controls(desk, outcome.problem)
-        _folds(desk, shown)
+            if shown.outcome.problem is not None:
+                method_controls(desk, shown.outcome.problem)
+        _folds(desk, shown.picture)
     write_address(desk)
 
 
 @st.fragment(key="stage")
-def _stage_and_answer(desk: Desk, beside: DeltaGenerator) -> tuple[Outcome, Json]:
-    """During a drag only this runs again, and it draws only the run's end."""
+def _stage_and_answer(desk: Desk, beside: DeltaGenerator) -> Display:
+    """In a drag without previews only this runs again, and it draws only the run's end."""
 
     def receive(actions: list[Json]) -> None:
         desk.apply(actions)
         if not desk.is_dragging:
             st.rerun("workspace")
 
-    outcome, shown, figures = _work_out(desk)
+    previews = PREVIEWS.offer(desk)
+    shown = display_of(desk, is_draft=desk.is_dragging)
     key = f"stage-{desk.page.name}"
-    stage(shown, key, epoch=desk.epoch, on_actions=receive, commands=desk.commands())
-    with beside.container():
-        if desk.warning:
-            warning_panel(desk.warning)
-        if figures:
-            run = outcome.runs[0]
-            answer_panel(figures, run.result, report_of(run.result).reason, method_of(run).title)
-    return outcome, shown
-
-
-def _work_out(desk: Desk) -> tuple[Outcome, Json, dict[str, str]]:
-    page, scene = desk.page, desk.scene
-    try:
-        outcome = desk.outcome()
-        figures = dict(page.answer(scene, outcome.runs[0])) if outcome.runs else {}
-        draw = draft_picture if desk.is_dragging else scene_picture
-        return outcome, draw(page, scene, outcome), figures
-    except Exception:
-        # A fault of ours must not take away the handles, or the user could not undo the edit.
-        logging.getLogger(__name__).exception("Could not draw %s", scene)
-        places = [np.array(row[: scene.dim]) for rows in scene.layers.values() for row in rows]
-        bare = Drawing([View(extent_of(*places, dim=scene.dim, least=1))])
-        notice = "This scene could not be drawn. Undo the last change, or move something."
-        return Outcome(), with_handles(picture(bare, notice=notice), page, scene), {}
+    stage(
+        shown.picture,
+        key,
+        epoch=desk.epoch,
+        on_actions=receive,
+        commands=desk.commands(),
+        answer=shown.answer,
+        previews=previews,
+    )
+    beside.html(answer_slot(key, shown.answer))
+    return shown
 
 
 def _settings(desk: Desk, *, advanced: bool) -> None:

@@ -3,10 +3,15 @@
 import gc
 import math
 import os
+import signal
+import sys
+from pathlib import Path
 
 from relscale.ui.jobs import ServerLimits
 from relscale.views.scenes import page_named, page_names
 from relscale.views.stage.assets import APP_ROOT
+
+_WITH_PREVIEWS = Path(__file__).parent / "served" / "relscale_app.py"
 
 # Streamlit's own environment variables still override these.
 _DEFAULTS = {
@@ -35,7 +40,12 @@ def serve(host: str = "127.0.0.1", port: int = 8501) -> int:
             "STREAMLIT_BROWSER_SERVER_ADDRESS", "localhost"
         )
     _settle_modules()
-    arguments = ["run", str(APP_ROOT / "app.py"), *(f"--{k}={v}" for k, v in flags.items())]
+    # Once it has shut down, the server raises again the signal that stopped it.
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, lambda *_: sys.exit(0))
+    # An `st.App` cannot listen on a Unix socket.
+    script = APP_ROOT / "app.py" if host.startswith("unix://") else _WITH_PREVIEWS
+    arguments = ["run", str(script), *(f"--{k}={v}" for k, v in flags.items())]
     return int(main(arguments, prog_name="relscale app", standalone_mode=False) or 0)
 
 

@@ -27,6 +27,8 @@ def stage(
     step: int | None = None,
     on_step: Callable[[int, bool], None] | None = None,
     zooms: bool = False,
+    answer: str | None = None,
+    previews: dict[str, str] | None = None,
 ) -> None:
     """Show a picture from `relscale.views.picture`. By default it fills the window's height.
 
@@ -34,7 +36,8 @@ def stage(
     undo, redo, clear and random are on offer. Nothing above it on the page may come and go.
     `picked` is the selected row, and `on_pick` hears when the user selects another.
     A new run opens at `step`. `on_step` hears where playback rests, and whether the user asked to
-    zoom in there, which `zooms` offers.
+    zoom in there, which `zooms` offers. The stage keeps the HTML in its `answer_slot` to that of
+    the picture on show: `answer`, or a preview's, for which `previews` says where to ask.
     """
 
     def receive() -> None:
@@ -54,7 +57,7 @@ def stage(
 
     data: dict[str, Any] = {
         # One string is much quicker for Streamlit to pass, and shows when nothing has changed.
-        "picture": json.dumps(picture, allow_nan=False, separators=(",", ":")),
+        "picture": compact(picture),
         "epoch": str(epoch),
         "ack": st.session_state.get(f"{key}.ack"),
         "commands": commands if on_actions else None,
@@ -62,6 +65,9 @@ def stage(
         "autoplay": autoplay,
         "picked": picked,
         "follow": on_step and {"step": step, "zooms": zooms},
+        "answer": answer,
+        "slot": f"{key}-answer",
+        "previews": previews,
         **script_addresses(),
     }
     mount = st.components.v2.component(
@@ -74,6 +80,14 @@ def stage(
         on_pick_change=receive_pick,
         on_step_change=follow,
     )
+
+
+def answer_slot(key: str, answer: str) -> str:
+    return f'<div class="rs-answer-slot" id="{key}-answer">{answer}</div>'
+
+
+def compact(message: Json) -> str:
+    return json.dumps(message, allow_nan=False, separators=(",", ":"))
 
 
 def script_addresses() -> dict[str, str]:

@@ -1,6 +1,13 @@
 """How quickly each page answers an edit in 2-D, and how smoothly it plays.
 
-An argument is a page, or `page:example`.
+An argument is a page, or `page:example`. Times run from the user's event to the frame after the one
+that drew Python's answer for that edit: the run's end, and its checked figures in the answer panel.
+
+| Column | The event | Waits for |
+|---|---|---|
+| Drag | a move within a drag | the answer |
+| Whole edit | a click on Undo or Redo, whose scene is solved afresh | the answer |
+| Whole run | the same click | the run that can be played, after Streamlit's rerun |
 """
 
 import argparse
@@ -11,17 +18,26 @@ from relscale.views.scenes import page_names
 from tests.benchmarks.commits import checked_out
 from tests.browser.driver import App, chromium, serve
 
-EDITS = 15
+MOVES, UNDOS = 12, 5
+COLUMNS = ("Drag", "Whole edit", "Whole run")
 
-# From the user's event to the frame after the one that drew Python's answer.
+# A stage without previews has no `behind`: it is behind for as long as it is busy.
 WATCH_EDIT = """(node, type) => {
     const before = node.stage.picture;
     const frame = () => new Promise(requestAnimationFrame);
-    window.repaint = new Promise((resolve) => addEventListener(type, async (event) => {
-        while (node.stage.picture === before || node.dataset.busy === "true") await frame();
+    const painted = async (event, isWaiting) => {
+        do await frame();
+        while (node.stage.picture === before || isWaiting(node.dataset) === "true");
         await frame();
-        resolve(performance.now() - event.timeStamp);
-    }, { once: true, capture: true }));
+        return performance.now() - event.timeStamp;
+    };
+    const options = { once: true, capture: true };
+    window.repaint = new Promise((resolve) => addEventListener(type, resolve, options)).then(
+        (event) => Promise.all([
+            painted(event, ({ behind, busy }) => behind ?? busy),
+            painted(event, ({ busy }) => busy),
+        ]),
+    );
 }"""
 
 # Counts only the frames in which the first view's drawing changed.
@@ -58,54 +74,76 @@ def timed(app, act, event):
     return milliseconds
 
 
-def edit_milliseconds(app):
-    """Medians for a move within a drag, and for a whole edit: Undo, which solves and sends all."""
+def drag_moves(app):
+    """Yields each move's times. A page without handles gets a fixed edit, for Undo to take back."""
     handles, mouse = app.page.locator(".rs-handle"), app.page.mouse
     if not handles.count():
-        return None
+        app.press("+ row")
+        return
     box = handles.last.bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     mouse.move(x, y)
     mouse.down()
-    places = [(x + 3 * edit, y + (-1) ** edit * 4) for edit in range(1, EDITS + 1)]
-    moves = [timed(app, partial(mouse.move, *place), "pointermove") for place in places]
+    for move in range(1, MOVES + 1):
+        yield timed(app, partial(mouse.move, x + 3 * move, y + (-1) ** move * 4), "pointermove")
     mouse.up()
     app.settle()
-    buttons = [app.page.get_by_role("button", name=name, exact=True) for name in ("Undo", "Redo")]
-    wholes = [timed(app, button.click, "click") for button in buttons * 3]
-    return statistics.median(moves), statistics.median(wholes)
+
+
+def undos(app):
+    for name in ("Undo", "Redo") * UNDOS:
+        yield timed(app, app.page.get_by_role("button", name=name, exact=True).click, "click")
+
+
+def medians(*apps):
+    """Each app's time for each column. They take turns, so that a busy machine slows all alike."""
+
+    def in_turns(edits, part):
+        return [
+            statistics.median(turn[i][part] for turn in edits) if edits else None
+            for i in range(len(apps))
+        ]
+
+    moves = list(zip(*map(drag_moves, apps), strict=True))
+    wholes = list(zip(*map(undos, apps), strict=True))
+    return [in_turns(moves, 0), in_turns(wholes, 0), in_turns(wholes, 1)]
+
+
+def print_row(*cells):
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def print_heading(*titles):
+    print_row("Page", *titles)
+    print("|---" * (1 + len(titles)) + "|")
 
 
 def alone(browser, address, names):
-    print("| Page | Drag to repaint | Whole edit | Playback, a step a frame | Share of idle rate |")
-    print("|---|---|---|---|---|")
+    print_heading(*COLUMNS, "Playback, a step a frame", "Share of idle rate")
     app = App(browser, address)
     for name in names:
         app.open(*name.split(":"))
         idle, rate = app.page.evaluate(IDLE), app.stage.evaluate(PLAY)
-        times = edit_milliseconds(app)
-        latency = "{:.0f} ms | {:.0f} ms".format(*times) if times else "no handles | "
-        print(f"| {name} | {latency} | {rate:.0f} frames/s | {rate / idle:.2f} |", flush=True)
+        cells = [f"{time:.0f} ms" if time else "no handles" for (time,) in medians(app)]
+        print_row(name, *cells, f"{rate:.0f} frames/s", f"{rate / idle:.2f}")
     app.close()
 
 
 def beside(commit, browser, address, names):
     """Both open the earlier commit's scene, so a changed example cannot flatter either."""
-    print(f"| Page | Drag at {commit} | Now | Ratio | Whole edit at {commit} | Now | Ratio |")
-    print("|---|---|---|---|---|---|---|")
+    print_heading(*(text for name in COLUMNS for text in (f"{name} at {commit}", "Now", "Ratio")))
     with checked_out(commit) as folder, serve(folder=folder, PYTHONPATH=folder) as earlier:
-        app = App(browser, earlier)
+        apps = App(browser, earlier), App(browser, address)
         for name in names:
-            app.address = earlier
-            scene = app.open(*name.split(":")).scene
-            before = edit_milliseconds(app)
-            app.address = address
-            now = edit_milliseconds(app.open(scene.page, scene=scene))
-            if before and now:
-                pairs = zip(before, now, strict=True)
-                cells = [f"{old:.0f} ms | {new:.0f} ms | {new / old:.2f}" for old, new in pairs]
-                print(f"| {name} | {' | '.join(cells)} |", flush=True)
-        app.close()
+            scene = apps[0].open(*name.split(":")).scene
+            apps[1].open(scene.page, scene=scene)
+            cells = [
+                f"{old:.0f} ms | {new:.0f} ms | {new / old:.2f}" if old else "no handles | | "
+                for old, new in medians(*apps)
+            ]
+            print_row(name, *cells)
+        for app in apps:
+            app.close()
 
 
 def main():

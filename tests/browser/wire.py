@@ -23,6 +23,8 @@ class Traffic:
         page.on("websocket", self._listen)
 
     def _listen(self, socket):
+        if not socket.url.endswith("/_stcore/stream"):
+            return
         socket.on("framesent", self._sent)
         socket.on("framereceived", self._received)
 

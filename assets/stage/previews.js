@@ -1,0 +1,42 @@
+// The socket on which Python answers edits ahead of Streamlit: one request at a time, the latest next.
+
+export class Previews {
+  constructor({ onReply, onClose }) {
+    Object.assign(this, { onReply, onClose });
+  }
+
+  get isOpen() {
+    return this.socket?.readyState === WebSocket.OPEN;
+  }
+
+  // A socket that was lost is tried again. One that never opened, as behind some proxies, is not.
+  connect(offer) {
+    if (!offer || (offer.key === this.key && (this.socket || !this.hasOpened))) return;
+    this.close();
+    this.key = offer.key;
+    this.socket = new WebSocket(new URL(offer.path, location.href).href.replace(/^http/, "ws"));
+    this.socket.onopen = () => (this.hasOpened = true);
+    this.socket.onclose = () => {
+      this.close();
+      this.onClose();
+    };
+    this.socket.onmessage = ({ data }) => {
+      this.isWaiting = false;
+      if (this.next) this.ask(this.next);
+      this.onReply(JSON.parse(data));
+    };
+  }
+
+  ask(actions) {
+    if (!this.isOpen) return;
+    this.next = this.isWaiting ? actions : null;
+    if (!this.isWaiting) this.socket.send(JSON.stringify({ key: this.key, actions }));
+    this.isWaiting = true;
+  }
+
+  close() {
+    if (this.socket) this.socket.onclose = this.socket.onmessage = null;
+    this.socket?.close();
+    this.socket = this.next = this.isWaiting = null;
+  }
+}

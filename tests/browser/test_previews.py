@@ -1,0 +1,63 @@
+"""An edit is shown before Streamlit hears of it, and nothing depends on that."""
+
+import pytest
+from playwright.sync_api import expect
+
+from relscale.views.runs import solve_scene
+from relscale.views.scenes import page_named
+
+# Streamlit hears of an edit only when the test passes it on.
+HOLD_MESSAGES = """node => {
+    window.held = [];
+    window.send = node.stage.send;
+    node.stage.send = node.stage.editor.send = (message) => held.push(message);
+}"""
+
+
+def value_with(scene, point):
+    scene = scene.with_layers(points=[*scene.layers["points"], *point])
+    return repr(solve_scene(page_named(scene.page), scene).runs[0].result.value)
+
+
+def added(app, place):
+    app.page.mouse.click(*app.pixel(place))
+    expect(app.stage).to_have_attribute("data-busy", "true")
+    app.page.wait_for_function("!document.querySelector('.rs-stage').stage.editor.isBehind")
+    return app.stage.evaluate("node => node.stage.picture.layers[0].rows.at(-1)")
+
+
+def test_a_late_answer_from_streamlit_never_replaces_a_newer_preview(app):
+    start = app.open("rounding", "least").scene
+    app.stage.evaluate(HOLD_MESSAGES)
+    first = added(app, [-4.5, 2])
+    expect(app.answer).to_have_attribute("data-value", value_with(start, [first]))
+    app.page.wait_for_function("held.length === 1")
+    second = added(app, [4, -2])
+    newest = value_with(start, [first, second])
+    assert app.scene == start
+    app.page.evaluate("send(held[0])")
+    app.page.wait_for_function("held.length === 2")
+    app.wait_until(lambda: app.scene != start and not app.traffic.is_owed)
+    assert app.scene.layers["points"][-1] == first
+    expect(app.answer).to_have_attribute("data-value", newest)
+    assert app.stage.evaluate("node => node.stage.picture.layers[0].rows.at(-1)") == second
+    app.page.evaluate("send(held[1])")
+    assert repr(app.settle().checked_result().value) == newest
+    assert not app.stage.evaluate("node => node.stage.picture.draft")
+
+
+def test_a_drag_that_loses_the_socket_goes_on_through_streamlit(app):
+    start, mouse = app.open("rounding", "least").scene, app.page.mouse
+    mouse.move(*app.pixel(start.rows("points")[0]))
+    mouse.down()
+    mouse.move(*app.pixel([-4, -2]))
+    before = app.settle().answer.get_attribute("data-value")
+    app.stage.evaluate(
+        "({ stage: { editor: { previews } } }) => (previews.connect = () => previews.close())()"
+    )
+    mouse.move(*app.pixel([-4.5, 2]))
+    during = app.settle().answer.get_attribute("data-value")
+    mouse.up()
+    assert before != during == repr(app.settle().checked_result().value)
+    assert app.scene.rows("points")[0] == pytest.approx([-4.5, 2], abs=0.05)
+    assert app.press("Undo").scene == start
