@@ -8,12 +8,13 @@ from relscale.core.precision import is_sharp, sharply
 from relscale.rigorous.interval import Interval
 from relscale.rigorous.matrices import log_det, singular_range, solve
 from relscale.rigorous.products import accurate_product, excess, greatest, product
-from relscale.rigorous.rational import exact_dot, round_down, round_up
+from relscale.rigorous.rational import exact_dot, exact_sum, round_down, round_up
 
 __all__ = [
     "Interval",
     "accurate_product",
     "exact_dot",
+    "exact_sum",
     "excess",
     "greatest",
     "is_sharp",

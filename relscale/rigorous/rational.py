@@ -36,3 +36,17 @@ def exact_dot(a: ArrayLike, b: ArrayLike) -> Fraction:
     terms = zip(left, right, (powers - least).tolist(), strict=True)
     whole: int = sum(p * q << shift for p, q, shift in terms)
     return whole * Fraction(2) ** (least - 106)
+
+
+def exact_sum(terms: ArrayLike) -> Fraction:
+    """Terms with one exponent add up in NumPy, as two halves that 64 bits cannot overflow."""
+    terms = np.asarray(terms, dtype=float).ravel()
+    require(np.isfinite(terms).all(), "A sum has a term that is not finite.")
+    mantissas, exponents = np.frexp(terms)
+    wholes, least = np.ldexp(mantissas, 53).astype(np.int64), int(exponents.min(initial=0))
+    high, low = np.zeros((2, exponents.max(initial=0) - least + 1), dtype=np.int64)
+    np.add.at(high, exponents - least, wholes >> 26)
+    np.add.at(low, exponents - least, wholes & (2**26 - 1))
+    halves = enumerate(zip(high.tolist(), low.tolist(), strict=True))
+    whole: int = sum((p << 26) + q << shift for shift, (p, q) in halves)
+    return whole * Fraction(2) ** (least - 53)

@@ -35,10 +35,23 @@ class Payoffs:
     """A step's primal is the column strategy, and its dual the row strategy."""
 
     matrix: Matrix
+    """If sparse, it may be stored by columns."""
+    stake: float = 0.0
+    """What a value near 0 counts as, when its accuracy is measured."""
 
     @cached_property
     def rows(self) -> Rows:
-        return as_rows(self.matrix)
+        return as_rows(self._by_rows)
+
+    @cached_property
+    def _by_rows(self) -> Matrix:
+        return self.matrix if isinstance(self.matrix, np.ndarray) else self.matrix.tocsr()
+
+    @cached_property
+    def least(self) -> float:
+        """The least entry, or 0 if that is less."""
+        entries = self.matrix if isinstance(self.matrix, np.ndarray) else self.matrix.data
+        return float(entries.min(initial=0.0))
 
     @cached_property
     def peaks(self) -> Array:
@@ -46,11 +59,15 @@ class Payoffs:
         if isinstance(self.matrix, np.ndarray):
             return np.asarray(self.matrix.max(axis=0))
         peaks = np.zeros(self.matrix.shape[1])
-        np.maximum.at(peaks, self.matrix.indices, self.matrix.data)
+        if self.matrix.format == "csc":
+            filled = np.flatnonzero(np.diff(self.matrix.indptr))
+            peaks[filled] = np.maximum.reduceat(self.matrix.data, self.matrix.indptr[filled])
+        else:
+            np.maximum.at(peaks, self.matrix.indices, self.matrix.data)
         return peaks
 
     def roundings(self, gamma: float | None) -> Iterator[Rounded]:
-        boxes = Boxes.of(self.matrix)
+        boxes = Boxes.of(self._by_rows)
         for state in diagonal_roundings(boxes):
             yield self._rounded(np.sqrt(state.diagonal) * boxes.units, state.weights, state.radius)
             if state.radius <= (gamma or _NESTEROVS_GAMMA) * math.sqrt(boxes.rank):
@@ -58,7 +75,7 @@ class Payoffs:
 
     def unrounded(self) -> Rounded:
         """The largest ball inside the box of the mean row (Nesterov, Lemma 6)."""
-        boxes, (m, n) = Boxes.of(self.matrix), self.rows.shape
+        boxes, (m, n) = Boxes.of(self._by_rows), self.rows.shape
         radii = np.full(n, (boxes.mean_corner * boxes.units).min())
         ratio = math.sqrt(boxes.squares.dot((boxes.units / radii) ** 2).max())
         return self._rounded(radii, np.full(m, 1 / m), ratio)

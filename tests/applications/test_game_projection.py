@@ -16,7 +16,7 @@ def test_the_warm_projection_is_the_sorted_one_from_any_guess(passes, spread, mo
         push = rng.integers(-3, 4, size) * 10 ** rng.uniform(-6, 3)
         nearest = scale * onto_simplex(strategy / scale + scale * push, scale)
         for guess in nearest, np.ones(size), np.eye(1, size, rng.integers(size))[0]:
-            moved = first_order._move(strategy, push, scale, guess)
+            moved = first_order._move(strategy, push, scale**2, guess)
             assert moved.min() >= 0
             assert moved.sum() == pytest.approx(1, abs=1e-14)
             assert moved == pytest.approx(nearest, abs=1e-8)

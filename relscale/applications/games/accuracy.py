@@ -29,6 +29,8 @@ class Yardstick:
     """What pure strategies can guarantee."""
     stake: float
     """The least size that a gap is measured against: 0 unless the game may be fair."""
+    safest: tuple[int, int]
+    """The row and the column that guarantee `pure`."""
 
     @classmethod
     def of(cls, matrix: Matrix) -> "Yardstick":
@@ -39,7 +41,7 @@ class Yardstick:
             # A penalty that either player can avoid, or that is rare, leaves the stake as it is.
             caps = [_BEYOND_PURE * abs(bound) for bound in pure if bound]
             stake = min(-least, _ordinary_size(matrix), *caps)
-        return cls(least, float(best.max()), pure, stake)
+        return cls(least, float(best.max()), pure, stake, (int(worst.argmax()), int(best.argmin())))
 
     @property
     def offset(self) -> float:

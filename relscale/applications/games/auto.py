@@ -1,107 +1,174 @@
-"""`auto`: gradient steps while they are the cheaper way, then Newton steps on a working set.
+"""`auto`: gradient steps while they are the cheaper way, then Newton steps, on working sets.
 
-The working set holds the rows and columns that the gradient steps found promising. It grows by
-the best replies to its own solution until there are no better ones.
+A working set holds the rows and columns that are in use or nearly as good. Its strategies are
+priced against all the others, which gives the whole game's bounds and the replies that must join.
 """
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
+from itertools import islice
+from typing import TypeAlias
 
 import numpy as np
 
-from relscale.applications.games.first_order import Play, gradient_plays
+from relscale.applications.games.costs import gradient_cost, newton_cost
+from relscale.applications.games.first_order import Pace, Play, gradient_plays
+from relscale.applications.games.subgame import Subgame
 from relscale.applications.games.zoom import Zoom
 from relscale.core.arrays import Array, Indices
 from relscale.core.method import AT_FLOAT_LIMIT, Settings, Steps
 from relscale.core.step import Step
-from relscale.geometry.rows import Rows, as_rows, largest
+from relscale.geometry.rows import largest
 from relscale.sublinear.simplex import Payoffs, strategy_step
 
 # With no more rows, or columns, than this, Newton steps are cheap from the start.
 _SHORT_SIDE = 60
-_LEAST_GRADIENT_STEPS = 20
-_MOST_BLOCK_ENTRIES = 2**24
+_LEAST_GRADIENT_STEPS, _NEWTON_STEPS = 20, 8
 _LEAST_GAP = 1e-14
-# Rough costs in multiplications of a matrix product. They choose the route, never the answer.
-_DENSE_ENTRY, _SPARSE_ENTRY, _STEP_OVERHEAD, _NEWTON_STEPS = 20, 70, 5e6, 30
+# The steps between two pricings cost this many times as much as one, and are at most so many.
+_BETWEEN_PRICINGS, _LONGEST_BATCH = 8, 25
+# A working set changes if that saves this much, or if pricing widens its bounds this much.
+_SHRINKING, _LEAKING = 0.65, 1.3
+# Newton steps that started warm give up a working set if pricing widens its bounds this much.
+_ABANDONING = 16
+# Single precision serves tables of this size until the bounds are this share of a payoff apart.
+_ROUGH_ENTRIES, _ROUGH_WIDTH = 2**18, 1e-5
+
+_Wanted: TypeAlias = Callable[[Play], float]
+"""How far apart the bounds may be, if the value is that of this play."""
 
 
 def auto(payoffs: Payoffs, settings: Settings) -> Steps:
     """The payoffs may have any sign: adding a constant to them would round the small ones away."""
-    rows, (m, n) = payoffs.rows, payoffs.rows.shape
-    is_signed = payoffs.matrix.min() < 0 or not payoffs.peaks.all()
-    shares = np.ones(n) if is_signed else payoffs.peaks.min() / payoffs.peaks
-    play = Play.of(rows, np.full(m, 1 / m), shares / shares.sum())
+    m, n = payoffs.matrix.shape
+    game = Subgame.of(payoffs.matrix, payoffs.least < 0 or not payoffs.peaks.all())
+    shares = np.ones(n) if game.is_signed else payoffs.peaks.min() / payoffs.peaks
+    play = Play.of(game.rows, np.full(m, 1 / m), shares / shares.sum())
     yield _step(play, "start", "")
-    if min(m, n) > _SHORT_SIDE:
-        sizes = as_rows(abs(payoffs.matrix)) if is_signed else rows
-        play = yield from _gradient_stage(
-            payoffs, gradient_plays(rows, sizes, play, settings.rng())
-        )
-        counts = _working_sizes(play)
+    wanted = partial(_wanted_width, settings.delta, payoffs.stake)
+    if is_warm := min(m, n) > _SHORT_SIDE:
+        greatest = max(-payoffs.least, float(payoffs.peaks.max()))
+        game, play = yield from _gradient_stage(game, play, wanted, greatest, settings.rng())
+        members = _promising(play, _working_sizes(play))
     else:
-        counts = [min(side, 200 + 4 * min(m, n)) for side in (m, n)]
-    members = [largest(play.wins, counts[0]), largest(-play.pays, counts[1])]
-    accuracy, last_unit = max(settings.delta / 10, _LEAST_GAP), math.inf
+        members = _promising(play, [200 + 4 * min(m, n)] * 2)
+    accuracy, last_unit = max(settings.delta / (1000 if is_warm else 10), _LEAST_GAP), math.inf
     while True:
-        block = payoffs.matrix[np.ix_(*members)]
-        block = block if isinstance(block, np.ndarray) else block.toarray()
-        view = Zoom.on(block, play.row[members[0]], play.column[members[1]])
-        play = yield from _newton_stage(rows, members, view.strategies(accuracy))
-        grown = [_grow(members[0], play.wins), _grow(members[1], -play.pays)]
-        if sum(map(len, grown)) == sum(map(len, members)):
+        game = game.precise().among(*members)
+        block = game.matrix if isinstance(game.matrix, np.ndarray) else game.matrix.toarray()
+        view = Zoom.on(block, *game.narrowed(play))
+        play = yield from _newton_stage(game, view.strategies(accuracy, is_warm), wanted, is_warm)
+        members = _with_replies(game, play)
+        if tuple(map(len, members)) == block.shape:
             if accuracy <= _LEAST_GAP and view.unit >= last_unit / 2:
                 return AT_FLOAT_LIMIT
-            accuracy, last_unit = max(accuracy / 1000, _LEAST_GAP), min(view.unit, last_unit)
-        members = grown
+            if not is_warm:
+                accuracy, last_unit = max(accuracy / 1000, _LEAST_GAP), min(view.unit, last_unit)
+            is_warm = False
 
 
-def _gradient_stage(payoffs: Payoffs, plays: Iterator[Play]) -> Generator[Step, None, Play]:
+def _wanted_width(delta: float, stake: float, play: Play) -> float:
+    return delta * max(abs(float(play.row @ play.wins)), stake)
+
+
+def _gradient_stage(
+    whole: Subgame, play: Play, wanted: _Wanted, greatest: float, rng: np.random.Generator
+) -> Generator[Step, None, tuple[Subgame, Play]]:
     """Ends when it has cost as much as Newton steps on the strategies in use would."""
-    matrix = payoffs.matrix
-    entry = _DENSE_ENTRY if isinstance(matrix, np.ndarray) else _SPARSE_ENTRY
-    steps = 0
+    matrix, shorter = whole.matrix, min(whole.rows.shape)
+    # Some optimum uses no more actions than the shorter side has, and most use far fewer.
+    members = _promising(play, [shorter // 2 if k > 3 * shorter else k for k in matrix.shape])
+    is_big = isinstance(matrix, np.ndarray) and matrix.size >= _ROUGH_ENTRIES
+    rough_width = _ROUGH_WIDTH * greatest if is_big and 1e-20 < greatest < 1e20 else math.inf
+    game, pace, spent, settled = whole, Pace(), 0.0, _LEAST_GRADIENT_STEPS
     while True:
-        play, steps = next(plays), steps + 1
-        yield _step(play, "gradient", "gradient")
-        short, long = sorted(_working_sizes(play))
-        newton_cost = _NEWTON_STEPS * (short**2 * (long + short / 3) + _STEP_OVERHEAD)
-        is_cheaper = newton_cost < steps * (entry * matrix.size + _STEP_OVERHEAD)
-        if is_cheaper and steps >= _LEAST_GRADIENT_STEPS and short * long <= _MOST_BLOCK_ENTRIES:
-            return play
-
-
-def _working_sizes(play: Play) -> list[int]:
-    return [min(len(s), 3 * int(np.count_nonzero(s)) // 2 + 50) for s in (play.row, play.column)]
+        if play.width > rough_width:
+            game = game.among(*members).rough(greatest)
+        else:
+            game, rough_width = game.precise().among(*members), math.inf
+        start = play if game is whole else Play.of(game.rows, *game.narrowed(play))
+        plays = gradient_plays(game.rows, game.sizes, start, rng, pace)
+        cost = gradient_cost(matrix, *game.rows.shape, game.is_rough)
+        count = round(_BETWEEN_PRICINGS * gradient_cost(matrix, *matrix.shape) / cost)
+        while True:
+            before, target = pace.steps, min(wanted(play), 0.9 * play.width)
+            batch = islice(plays, min(count, _LONGEST_BATCH))
+            inner = next(plays) if game is whole else _best(batch, target)
+            play, spent = game.priced(inner), spent + (pace.steps - before) * cost
+            yield _step(play, "gradient", "gradient", game)
+            sizes = _working_sizes(play)
+            if play.width > _LEAKING * inner.width:
+                members = list(map(np.union1d, _with_replies(game, play), _promising(play, sizes)))
+                if tuple(map(len, members)) != game.rows.shape:
+                    settled = pace.steps + _LEAST_GRADIENT_STEPS
+                    break
+            if pace.steps >= settled and _NEWTON_STEPS * newton_cost(*sizes) < spent:
+                return game, play
+            is_too_rough = game.is_rough and play.width <= rough_width
+            if is_too_rough or gradient_cost(matrix, *sizes, game.is_rough) < _SHRINKING * cost:
+                members = _promising(play, sizes)
+                break
 
 
 def _newton_stage(
-    rows: Rows, members: list[Indices], strategies: Iterator[tuple[Array, Array]]
+    game: Subgame, strategies: Iterator[tuple[Array, Array]], wanted: _Wanted, is_warm: bool
 ) -> Generator[Step, None, Play]:
-    """Ends with each player's best strategy against the other's working set."""
-    info, best = {"working_set": sum(map(len, members))}, None
-    for weights in strategies:
-        play = Play.of(rows, *map(_spread, weights, members, rows.shape))
-        yield replace(_step(play, "newton", "newton"), info=info, may_stop=False)
-        by_row = max(play, best or play, key=lambda play: play.pays[members[1]].min())
-        by_column = min(play, best or play, key=lambda play: play.wins[members[0]].max())
-        best = Play(by_row.row, by_column.column, by_column.wins, by_row.pays)
-    assert best is not None
-    yield replace(_step(best, "price", "newton"), info=info)
+    """Ends with each player's best strategy against the other's working set.
+
+    A small game runs to the end, where its strategies are exact. A large one stops at delta, and
+    steps that cost little beside their pricing are reported only if they may have reached it.
+    """
+    matrix, plays = game.whole.matrix, []
+    is_large = min(matrix.shape) > _SHORT_SIDE
+    pricing = gradient_cost(matrix, *matrix.shape)
+    is_brief = is_large and newton_cost(*game.rows.shape) < _BETWEEN_PRICINGS * pricing
+    for row, column in strategies:
+        plays.append(inner := Play.of(game.rows, row / row.sum(), column / column.sum()))
+        if is_brief and inner.width > wanted(inner):
+            continue
+        play = game.priced(inner)
+        yield replace(_step(play, "newton", "newton", game), may_stop=is_large)
+        if is_warm and play.width > _ABANDONING * inner.width:
+            break
+    best = game.priced(_best(plays))
+    yield _step(best, "price", "newton", game)
     return best
 
 
-def _spread(weights: Array, members: Indices, size: int) -> Array:
-    strategy = np.zeros(size)
-    strategy[members] = weights / weights.sum()
-    return strategy
+def _best(plays: Iterable[Play], enough: float = -math.inf) -> Play:
+    """Each player's best strategy. It reads no further once their bounds are close enough."""
+    lower, upper, by_row, by_column = -math.inf, math.inf, None, None
+    for play in plays:
+        if (least := play.pays.min()) >= lower or by_row is None:
+            lower, by_row = least, play
+        if (most := play.wins.max()) <= upper or by_column is None:
+            upper, by_column = most, play
+        if upper - lower <= enough:
+            break
+    assert by_row
+    assert by_column
+    return Play(by_row.row, by_column.column, by_column.wins, by_row.pays)
+
+
+def _working_sizes(play: Play) -> list[int]:
+    return [min(len(s), int(1.35 * np.count_nonzero(s)) + 40) for s in (play.row, play.column)]
+
+
+def _promising(play: Play, sizes: list[int]) -> list[Indices]:
+    return [largest(play.wins, sizes[0]), largest(-play.pays, sizes[1])]
+
+
+def _with_replies(game: Subgame, play: Play) -> list[Indices]:
+    return [_grow(game.members[0], play.wins), _grow(game.members[1], -play.pays)]
 
 
 def _grow(members: Indices, scores: Array) -> Indices:
     better = np.flatnonzero(scores > scores[members].max())
-    return np.append(members, better[largest(scores[better], len(members))])
+    return np.append(members, better[largest(scores[better], 3 * len(members))])
 
 
-def _step(play: Play, event: str, stage: str) -> Step:
-    return strategy_step(play.row, play.column, play.pays.min(), play.wins.max(), event, stage)
+def _step(play: Play, event: str, stage: str, game: Subgame | None = None) -> Step:
+    step = strategy_step(play.row, play.column, play.pays.min(), play.wins.max(), event, stage)
+    return replace(step, info={"working_set": sum(game.rows.shape)}) if game else step

@@ -7,6 +7,7 @@ left of the matrix there, and not on its mean, which is most of a non-negative m
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ _FIRST_MEASURE, _SPACING, _MOST_GROWTH = 24, 4, 1.5
 # Restart when the residual has fallen this far, or the epoch is this share of the whole run.
 _ENOUGH_DECAY = 0.2
 _LONGEST_SHARE = 0.36
+_BETWEEN_RESIDUALS = 4
 _MOST_PASSES = 12
 
 
@@ -37,60 +39,81 @@ class Play(NamedTuple):
     def of(cls, rows: Rows, row: Array, column: Array) -> "Play":
         return cls(row, column, rows.dot(column), rows.combine(row))
 
+    @property
+    def width(self) -> float:
+        """Between the two bounds."""
+        return float(self.wins.max() - self.pays.min())
+
+
+@dataclass
+class Pace:
+    """What the steps have learnt, which still holds on another working set."""
+
+    steps: int = 0
+    balance: float = 1.0
+    """The row player's step length over the column player's, as a square root."""
+
 
 def gradient_plays(
-    rows: Rows, sizes: Rows, start: Play, rng: np.random.Generator
+    rows: Rows, sizes: Rows, start: Play, rng: np.random.Generator, pace: Pace | None = None
 ) -> Iterator[Play]:
     """Feasible plays without end, for one product with the matrix and its transpose each.
 
     `sizes` holds the absolute values of `rows`.
     """
-    m, n = rows.shape
+    (m, n), pace = rows.shape, pace or Pace()
     # Pock and Chambolle's diagonal scaling: a strategy is `scale` times the scaled variable.
     row_scale, column_scale = _scale(sizes.dot(np.ones(n))), _scale(sizes.combine(np.ones(m)))
-    next_measure = _FIRST_MEASURE
+    row_masses, column_masses = row_scale**2, column_scale**2
+    next_measure = max(_FIRST_MEASURE, 2 * pace.steps)
     length = first_length = _SAFETY / _coupling(rows, row_scale, column_scale, rng)
-    anchor = point = image = start
-    balance, epoch, steps, first_residual = 1.0, 0, 0, 0.0
+    # The image, the point and the anchor lie in one array, so one product gives the next point.
+    stack = np.tile(np.concatenate(start), (3, 1))
+    point, anchor = (Play(*np.split(line, [m, m + n, 2 * m + n])) for line in stack[1:])
+    image, epoch, first_residual = start, 0, 0.0
     while True:
-        column = _move(point.column, -length / balance * point.pays, column_scale, image.column)
+        balance = pace.balance
+        column = _move(point.column, -length / balance * point.pays, column_masses, image.column)
         wins = rows.dot(column)
-        row = _move(point.row, length * balance * (2 * wins - point.wins), row_scale, image.row)
-        image = Play(row, column, wins, rows.combine(row))
+        row = _move(point.row, length * balance * (2 * wins - point.wins), row_masses, image.row)
+        image, has_decayed = Play(row, column, wins, rows.combine(row)), False
+        pace.steps += 1
         yield image
-        across, down = _distances(image, point, row_scale, column_scale)
-        moved = (balance * across**2 + down**2 / balance) / length
-        residual = moved + 2 * float((row - point.row) @ (wins - point.wins))
-        first_residual = first_residual if epoch else residual
-        epoch, steps = epoch + 1, steps + 1
-        if not 0 <= residual <= first_residual:
-            # The power method underestimated the norm, or more strategies have come into use.
-            length *= _SAFETY
-        if residual <= _ENOUGH_DECAY**2 * first_residual or epoch >= _LONGEST_SHARE * steps:
+        if epoch % _BETWEEN_RESIDUALS == 0:
+            across, down = _distances(image, point, row_scale, column_scale)
+            moved = (balance * across**2 + down**2 / balance) / length
+            residual = moved + 2 * float((row - point.row) @ (wins - point.wins))
+            first_residual = first_residual if epoch else residual
+            has_decayed = residual <= _ENOUGH_DECAY**2 * first_residual
+            if not 0 <= residual <= first_residual:
+                # The power method underestimated the norm, or more strategies have come into use.
+                length *= _SAFETY
+        epoch += 1
+        np.concatenate(image, out=stack[0])
+        if has_decayed or epoch >= _LONGEST_SHARE * pace.steps:
             across, down = _distances(image, anchor, row_scale, column_scale)
             if across and down:
-                balance = min(max(math.sqrt(balance * down / across), 1e-4), 1e4)
-            if steps >= next_measure:
+                pace.balance = min(max(math.sqrt(balance * down / across), 1e-4), 1e4)
+            if pace.steps >= next_measure:
                 used = row_scale * (row > 0), column_scale * (column > 0)
                 length = min(_SAFETY / _coupling(rows, *used, rng), _MOST_GROWTH * first_length)
-                next_measure = _SPACING * steps
-            anchor, point, epoch = image, image, 0
+                next_measure = _SPACING * pace.steps
+            stack[1:], epoch = stack[0], 0
         else:
-            share, parts = epoch / (epoch + 1), zip(image, point, anchor, strict=True)
-            point = Play(*(share * (2 * new - old) + (1 - share) * z for new, old, z in parts))
+            share = epoch / (epoch + 1)
+            stack[1] = np.array([2 * share, -share, 1 - share]) @ stack
 
 
 def _scale(sums: Array) -> Array:
     return np.asarray(1 / np.sqrt(np.where(sums > 0, sums, sums.max())))
 
 
-def _move(strategy: Array, push: Array, scale: Array, last: Array) -> Array:
+def _move(strategy: Array, push: Array, masses: Array, last: Array) -> Array:
     """The projection, by Michelot's iteration from the strategies that were in use in `last`.
 
     Any set of them gives a level at or below the true one, and those above that level give a
     higher one. The set changes little between steps, so a few passes replace a sort.
     """
-    masses = scale * scale
     heights = strategy / masses + push
     heights -= heights.max()
     moments, is_used, level = masses * heights, last > 0, -math.inf
@@ -98,9 +121,13 @@ def _move(strategy: Array, push: Array, scale: Array, last: Array) -> Array:
         used = is_used.astype(float)
         level = max(float((moments @ used - 1) / (masses @ used)), level)
         was_used, is_used = is_used, heights > level
-        if np.array_equal(is_used, was_used):
-            excess = masses * np.maximum(heights - level, 0.0)
-            return np.asarray(excess / excess.sum())
+        if is_used.tobytes() == was_used.tobytes():
+            heights -= level
+            heights *= used
+            heights *= masses
+            heights /= heights.sum()
+            return np.abs(heights, out=heights)
+    scale = np.sqrt(masses)
     return scale * onto_simplex(strategy / scale + scale * push, scale)
 
 

@@ -35,9 +35,21 @@ _SWAMPED = (
 
 def _any_signs(game: MatrixGame, settings: Settings, run: Callable[..., Steps]) -> Steps:
     if game.yardstick.least >= 0 and not game.floor:
-        return _played(game.payoffs, 0.0, settings, run)
-    offset = game.yardstick.offset
-    return map_steps(run(game.less(offset), settings), partial(_as_row_player, offset))
+        steps = _played(game.payoffs, 0.0, settings, run)
+    else:
+        offset = game.yardstick.offset
+        steps = map_steps(run(game.less(offset), settings), partial(_as_row_player, offset))
+    lower, upper = game.yardstick.pure
+    return steps if lower < upper else _to_the_saddle(game, steps)
+
+
+def _to_the_saddle(game: MatrixGame, steps: Steps) -> Steps:
+    """Two pure strategies guarantee the same, so the start is the only step that is needed."""
+    yield next(steps)
+    pairs = zip(game.payoff.shape, game.yardstick.safest, strict=True)
+    row, column = (np.eye(1, size, action)[0] for size, action in pairs)
+    yield _as_row_player(0.0, strategy_step(row, column, *game.yardstick.pure, "price", ""))
+    return AT_FLOAT_LIMIT
 
 
 def _from_the_floor(game: MatrixGame, settings: Settings, run: Callable[..., Steps]) -> Steps:

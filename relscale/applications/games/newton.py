@@ -15,22 +15,30 @@ from relscale.geometry.normal_equations import TO_BOUNDARY, centring, room, solv
 _MOST_STEPS = 100
 # Beyond this many strategies in use, least squares costs more than the Newton steps did.
 _MOST_SNAPPED = 150
+# A warm start's gap, and its ratio of weights to slacks, as shares of the two strategies' own.
+_WARM_GAP, _WARM_RATIO = 0.5, 0.1
 
 
-def newton_strategies(block: Array, safe: Array, accuracy: float) -> Iterator[tuple[Array, Array]]:
+def newton_strategies(
+    block: Array, safe: Array, accuracy: float, near: Array | None = None
+) -> Iterator[tuple[Array, Array]]:
     """Row and column weights, up to scale. The last pair may be a guess at the exact ones.
 
-    The row strategy `safe` must win something against every column.
+    The row strategy `safe` must win something against every column. Given a good column strategy
+    `near`, the steps start close to those two.
     """
     n, peaks = block.shape[1], block.max(axis=0)
     y = 1 / np.maximum(1, -block.min(axis=1))
     y += safe * (y.mean() - 2 * min(0.0, (y @ block).min()))
     block, gains = block / peaks, peaks.min() / peaks
-    u = np.full(n, 0.5 / np.maximum(block, 0).sum(axis=1).max())
-    pays = np.maximum(y @ block, EPS * gains)
-    stretch = 2 * (gains / pays).max()
     # Entry k of `primal` and of `dual` are complementary.
-    primal, dual = np.append(u, 1 - block @ u), np.append(stretch * pays - gains, stretch * y)
+    if near is None:
+        primal, dual = _cold_start(block, gains, y)
+    else:
+        with np.errstate(all="ignore"):
+            primal, dual = _warm_start(block, gains, safe, near * peaks)
+        if not np.all((primal > 0) & (dual > 0) & np.isfinite(primal + dual)):
+            return
     for _ in range(_MOST_STEPS):
         before = dual / primal
         try:
@@ -49,6 +57,36 @@ def newton_strategies(block: Array, safe: Array, accuracy: float) -> Iterator[tu
         u = _snap(block, np.ones(len(block)), primal[:n], used_rows, used_columns)
         if y.any() and u.any():
             yield y, u / peaks
+
+
+def _cold_start(block: Array, gains: Array, y: Array) -> tuple[Array, Array]:
+    u = np.full(block.shape[1], 0.5 / np.maximum(block, 0).sum(axis=1).max())
+    pays = np.maximum(y @ block, EPS * gains)
+    stretch = 2 * (gains / pays).max()
+    return np.append(u, 1 - block @ u), np.append(stretch * pays - gains, stretch * y)
+
+
+def _warm_start(block: Array, gains: Array, y: Array, u: Array) -> tuple[Array, Array]:
+    """Near the two strategies, and well centred. The steps mend the equations."""
+    value = y @ block @ u
+    u, y = u / value, y * (gains @ u) / value
+    s, z = 1 - block @ u, y @ block - gains
+    gap = -(s.min() + (z / gains).min()) * y.sum()
+    product = _WARM_GAP * gap / (len(u) + len(y))
+    (u, z), (y, s) = _centred(u, z, gains, product), _centred(y, s, 1.0, product)
+    return np.append(u, s), np.append(z, y)
+
+
+def _centred(
+    weights: Array, slacks: Array, units: Array | float, product: float
+) -> tuple[Array, Array]:
+    """Positive pairs with this product, and with the same difference once they are of like size."""
+    usual = (weights * units).sum() / np.count_nonzero(weights)
+    scale = np.sqrt(_WARM_RATIO * usual / np.abs(slacks / units).mean()) / units
+    difference = weights / scale - slacks * scale
+    greater = (np.abs(difference) + np.sqrt(difference**2 + 4 * product)) / 2
+    weights = scale * np.where(difference > 0, greater, product / greater)
+    return weights, product / weights
 
 
 def _advance(block: Array, gains: Array, primal: Array, dual: Array) -> tuple[Array, Array]:

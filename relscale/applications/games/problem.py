@@ -12,7 +12,7 @@ from relscale.core.arrays import EPS, Array, Matrix, as_matrix, claimed_vector
 from relscale.core.errors import require
 from relscale.core.problem import Answer, Bounds, Problem
 from relscale.geometry.rows import as_rows
-from relscale.rigorous import exact_dot, greatest, round_up
+from relscale.rigorous import exact_sum, greatest, round_up
 from relscale.sublinear.simplex import Payoffs
 
 _LAST_PLACES = 32 * EPS
@@ -59,9 +59,9 @@ class MatrixGame(Problem):
 
     def less(self, constant: float) -> Payoffs:
         if not constant and not isinstance(self.payoff, np.ndarray):
-            return Payoffs(self.payoff)
+            return Payoffs(self.payoff, self.yardstick.stake)
         dense = as_rows(self.payoff).take(slice(None))
-        return Payoffs(dense - constant if constant else dense)
+        return Payoffs(dense - constant if constant else dense, self.yardstick.stake)
 
     @property
     def noise(self) -> float:
@@ -109,7 +109,7 @@ class MatrixGame(Problem):
     def _most_paid(name: str, table: Matrix, claimed: Array, sign: int) -> float:
         """The probabilities are divided by their exact sum, which floats seldom make 1."""
         weights = claimed_vector(name, claimed, table.shape[1])
-        total = exact_dot(weights, 1.0)
+        total = exact_sum(weights)
         require(weights.min() >= 0, f"The {name} are not all non-negative.")
         require(abs(total - 1) <= _LAST_PLACES, f"The {name} sum to {float(total):.17g}, not 1.")
         most = greatest(table, sign * weights).high

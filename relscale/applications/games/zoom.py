@@ -30,10 +30,11 @@ class Zoom:
         unit = max(float(row @ np.abs(rises) @ column), width) if width > 0 else 0.0
         return cls(rises, row, column, unit)
 
-    def strategies(self, accuracy: float) -> Iterator[tuple[Array, Array]]:
+    def strategies(self, accuracy: float, is_warm: bool = False) -> Iterator[tuple[Array, Array]]:
         yield self.row, self.column
         if self.unit:
-            yield from newton_strategies(self.rises / self.unit + 1, self.row, accuracy)
+            near = self.column if is_warm else None
+            yield from newton_strategies(self.rises / self.unit + 1, self.row, accuracy, near)
 
 
 def _safest(block: Array, weights: Array) -> tuple[Array, float]:

@@ -11,13 +11,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from relscale.core.arrays import EPS, Array, Indices, Matrix, claimed_vector
 from relscale.core.errors import InputError, require
 from relscale.rigorous import Interval, excess
 from relscale.rigorous.positive import positive_product
 from relscale.sublinear.simplex import Payoffs
+
+# A point that is this close to its tightest constraint is not scaled again.
+_FITTING = 16 * EPS
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,54 +51,50 @@ class Pair:
         part = part if self.items.size == n else part[:, self.items]
         limits, gains = self.limits[self.resources], self.gains[self.items]
         with np.errstate(over="ignore"):
-            if isinstance(part, np.ndarray):
-                payoffs = Payoffs(part / limits[:, None] / gains)
-            else:
-                part = sparse.csr_array(part, copy=True)
-                part.data /= np.repeat(limits, np.diff(part.indptr))
-                part.data /= gains[part.indices]
-                payoffs = Payoffs(part)
+            payoffs = Payoffs(_divided(part, limits, gains))
         if not np.all((payoffs.peaks > 0) & (payoffs.peaks < math.inf)):
             raise InputError("A[i, j] / (b[i] c[j]) leaves the range of floating point; rescale.")
         return payoffs
 
-    def packing(self, strategy: Array) -> Array:
-        """The feasible u along a column strategy."""
+    def packing(self, strategy: Array, most_paid: float = 0.0) -> Array:
+        """The feasible u along a column strategy. Knowing the most that it pays spares a pass."""
         amounts = np.zeros(len(self.gains))
         amounts[self.items] = strategy / self.gains[self.items]
-        return self.shrunk(amounts)
+        return amounts / most_paid if 0 < most_paid < math.inf else self.shrunk(amounts)
 
-    def covering(self, strategy: Array) -> Array | None:
+    def covering(self, strategy: Array, least_won: float = 0.0) -> Array | None:
         """The feasible y along a row strategy, if it meets every item."""
         prices = np.zeros(len(self.limits))
         prices[self.resources] = strategy / self.limits[self.resources]
-        return self.stretched(prices)
+        return self._with_free(prices / least_won) if least_won > 0 else self.stretched(prices)
 
     def shrunk(self, amounts: Array) -> Array:
         """Scaled until the tightest limit is just met."""
         amounts = np.where(self._blocking > 0, 0.0, amounts)
-        load = ((self.matrix @ amounts)[self.resources] / self.limits[self.resources]).max(
-            initial=0.0
-        )
+        load = self._load(self.matrix @ amounts)
         return np.asarray(amounts / load) if load else amounts
 
     def stretched(self, prices: Array) -> Array | None:
         """Scaled until the worst-served item is just covered. Free resources cover the rest."""
-        served = (prices @ self.matrix)[self.items] / self.gains[self.items]
-        if not (least := served.min(initial=math.inf)):
-            return None
-        is_blocked = self._blocking > 0
-        free_price = (self.gains[is_blocked] / self._blocking[is_blocked]).max(initial=0.0)
-        return np.asarray(np.where(self.limits > 0, prices / least, free_price))
+        least = self._service(prices @ self.matrix)
+        return self._with_free(prices / least) if least else None
 
     def packed(self, amounts: Array) -> Array:
         """As `shrunk`, and feasible in exact arithmetic."""
-        return _pulled_inside(self.matrix, self.shrunk(amounts), self.limits, 1)
+        sums = positive_product(self.matrix, amounts)
+        if amounts[self._blocking > 0].any() or not abs(self._load(sums.mid) - 1) <= _FITTING:
+            amounts = self.shrunk(amounts)
+            sums = positive_product(self.matrix, amounts)
+        return _pulled_inside(sums, amounts, self.limits, 1)
 
     def covered(self, prices: Array) -> Array | None:
         """As `stretched`, and feasible in exact arithmetic."""
-        scaled = self.stretched(prices)
-        return None if scaled is None else _pulled_inside(self.matrix.T, scaled, self.gains, -1)
+        sums = positive_product(self.matrix.T, prices)
+        if not self.limits.all() or not abs(self._service(sums.mid) - 1) <= _FITTING:
+            if (scaled := self.stretched(prices)) is None:
+                return None
+            prices, sums = scaled, positive_product(self.matrix.T, scaled)
+        return _pulled_inside(sums, prices, self.gains, -1)
 
     def packed_value(self, name: str, claimed: object, slack: float) -> float:
         """Rounded down. A limit may be passed by the share `slack`, which the value pays for."""
@@ -117,16 +115,40 @@ class Pair:
         is_ray = self.gains[is_used].any() and not (self.matrix @ is_used.astype(float)).any()
         require(is_ray, "The ray proves nothing.")
 
+    def _load(self, used: Array) -> float:
+        return float((used[self.resources] / self.limits[self.resources]).max(initial=0.0))
+
+    def _service(self, served: Array) -> float:
+        return float((served[self.items] / self.gains[self.items]).min(initial=math.inf))
+
+    def _with_free(self, prices: Array) -> Array:
+        is_blocked = self._blocking > 0
+        free_price = (self.gains[is_blocked] / self._blocking[is_blocked]).max(initial=0.0)
+        return np.where(self.limits > 0, prices, free_price)
+
     @cached_property
     def _blocking(self) -> Array:
         """How much each item needs of the resources whose limit is 0."""
+        if self.limits.all():
+            return np.zeros(len(self.gains))
         return np.asarray((self.limits == 0).astype(float) @ self.matrix)
 
 
-def _pulled_inside(matrix: Matrix, x: Array, sides: Array, sign: int) -> Array:
+def _divided(matrix: Matrix, by_row: Array, by_column: Array) -> Matrix:
+    """A sparse matrix keeps its layout, by rows or by columns, and shares its indices."""
+    if isinstance(matrix, np.ndarray):
+        return matrix / by_row[:, None] / by_column
+    outer, inner = (by_row, by_column) if matrix.format == "csr" else (by_column, by_row)
+    entries = inner.take(matrix.indices)
+    np.divide(matrix.data, entries, out=entries)
+    if np.any(outer != 1):
+        entries /= np.repeat(outer, np.diff(matrix.indptr))
+    return type(matrix)((entries, matrix.indices, matrix.indptr), matrix.shape)
+
+
+def _pulled_inside(sums: Interval, x: Array, sides: Array, sign: int) -> Array:
     """Scaled until sign (A x - sides) <= 0, by a margin that the same arithmetic can confirm."""
-    sums, is_set = positive_product(matrix, x), sides > 0
-    worst = sums.high if sign > 0 else sums.low
+    worst, is_set = sums.high if sign > 0 else sums.low, sides > 0
     if np.all(sign * (worst - sides)[is_set] <= 0):
         return x
     with np.errstate(all="ignore"):

@@ -101,9 +101,7 @@ class Covering(PositiveProgram):
 
     @cached_property
     def pair(self) -> Pair:
-        return Pair(
-            self.A.T if isinstance(self.A, np.ndarray) else self.A.T.tocsr(), self.c, self.b
-        )
+        return Pair(self.A.T, self.c, self.b)
 
 
 def _require_non_negative(name: str, data: Matrix, kind: str) -> None:

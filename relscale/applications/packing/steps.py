@@ -32,7 +32,8 @@ def through_game(problem: PositiveProgram, settings: Settings, run: Callable[...
         return settled(problem)
 
     def convert(step: Step) -> Step:
-        amounts, prices = then(step.primal, pair.packing), then(step.dual, pair.covering)
+        amounts = then(step.primal, partial(pair.packing, most_paid=step.upper))
+        prices = then(step.dual, partial(pair.covering, least_won=step.lower))
         return replace(
             step,
             lower=1 / step.upper,
