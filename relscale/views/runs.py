@@ -65,7 +65,7 @@ def _run(page: Page, scene: Scene, problem: Problem, method: str) -> Run:
         problem,
         method,
         delta=scene["delta"],
-        max_iter=scene["steps"],
+        max_iter=page.step_limit(scene),
         time_limit=from_environment("RELSCALE_MAX_DRAWING_SECONDS", TIME_LIMIT),
         seed=scene["seed"],
         record=Recording(max_iterates=page.iterates),

@@ -106,9 +106,19 @@ def test_released_scenes_and_links_open_whole():
         assert solve_scene(page_named(scene.page), scene.with_settings(steps=3)).runs
 
 
+def test_a_released_games_step_limit_still_lets_it_finish():
+    page, scene = page_named("game"), from_link((RELEASED.parent / "dominated.link").read_text())
+    (run,) = solve_scene(page, scene).runs
+    assert (run.method, run.result.status) == ("smoothbis", "solved")
+    for change, steps in ({"go_on": False}, 600), ({"steps": 10}, 10):
+        assert solve_scene(page, scene.with_settings(**change)).runs[0].result.nit == steps
+
+
 def test_the_game_page_prints_no_digit_that_is_not_settled():
     """Its first example is worth exactly 1/20."""
-    page, scene = page_named("game"), examples("game")["rps"].scene.with_settings(delta=0.1)
+    page, scene = page_named("game"), examples("game")["rps"].scene
+    assert list(page.answer(scene, solve_scene(page, scene).runs[0]).values()) == ["0.05"]
+    scene = scene.with_settings(method="smoothbis", delta=0.1)
     (headline,) = page.answer(scene, solve_scene(page, scene).runs[0]).values()
     low, high = (float(end.replace("−", "-")) for end in headline.split(" to "))
     assert low <= 0.05 <= high

@@ -88,6 +88,7 @@ class Page:
     delta: float = 1e-4
     steps: int = 2000
     """The default limit. An edit must repaint quickly even when a run reaches it."""
+    step_limit: Callable[[Scene], int] = lambda scene: scene["steps"]
     iterates: int = 160
     """How many iterates to record."""
 

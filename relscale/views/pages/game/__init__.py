@@ -15,14 +15,15 @@ from relscale.views.stage.drawing import Drawing, Series
 from relscale.views.stage.marks import coordinates, optimum
 from relscale.views.stage.page import Page, Run
 from relscale.views.stage.scene import Layer, Scene
-from relscale.views.stage.settings import Choice, Table, Text
+from relscale.views.stage.settings import Choice, Table, Text, Toggle
 
 _HOW = r"""
 The column player mixes the actions by $x$ and pays at most $f(x) = \max_i \langle a_i, x\rangle$.
 Once the payoffs are shifted to be non-negative, a **diagonal** ellipsoid rounds $f$ to within
 $2\sqrt n$. In its metric, fast gradient steps on a smoothed $f$ reach relative accuracy $\delta$
 in about $\sqrt{n \ln m}/\delta$ steps. The smoothing's weights, averaged, are the row player's
-strategy, and they prove the lower bound.
+strategy, and they prove the lower bound. That is `smoothbis`; on a table this small, `auto` takes
+a few Newton steps to the exact mixes.
 
 A **packing** program, the greatest $c^\top x$ with $Ax \le b$ and $x \ge 0$, is the game with
 payoffs $A_{ij}/(b_i c_j)$. Its optimum is the reciprocal of that game's value.
@@ -33,6 +34,7 @@ scale*, §2.4.3.
 """
 
 _LARGEST_TABLE = 8
+_STEPS, _RELEASED_STEPS = 2000, 600
 
 
 def _is_packing(scene: Scene) -> bool:
@@ -46,6 +48,15 @@ _PAYOFF = Table(
     _LARGEST_TABLE,
     named_by="actions",
     when=lambda scene: not _is_packing(scene),
+)
+_GO_ON = Toggle(
+    "go_on",
+    f"Go on to {_STEPS:,} steps",
+    True,
+    help=f"Older scenes have a limit of {_RELEASED_STEPS} steps, which suited a coarser meaning of "
+    "δ: relative to the value after the payoffs are shifted.",
+    advanced=True,
+    when=lambda scene: scene["steps"] == _RELEASED_STEPS and not _is_packing(scene),
 )
 
 
@@ -109,6 +120,7 @@ PAGE = Page(
         ),
         replace(ROUND_FIRST, advanced=True),
         FULL_BUDGET,
+        _GO_ON,
     ),
     problem=_problem,
     draw=_draw,
@@ -119,6 +131,7 @@ PAGE = Page(
     guarantee=_guarantee,
     scene_of=_scene_of,
     delta=1e-2,
-    steps=600,
+    steps=_STEPS,
+    step_limit=lambda scene: _STEPS if _GO_ON.when(scene) and scene["go_on"] else scene["steps"],
     iterates=120,
 )

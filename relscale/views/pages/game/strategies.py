@@ -7,11 +7,15 @@ from relscale.core.arrays import Array
 from relscale.core.step import Step
 from relscale.views.pages.descent import action
 from relscale.views.stage.drawing import Drawing, Fact, Frame, View, extent_of
-from relscale.views.stage.marks import coordinates, quoted_bounds
+from relscale.views.stage.marks import coordinates, optimum, quoted_bounds
 from relscale.views.stage.page import Run
 from relscale.views.stage.shapes import Path, Points, Polygon, Segments, Shape
 
 _CORNERS = {2: np.array([[0.0, 0.0], [1.0, 0.0]]), 3: np.array([[0, 0], [1, 0], [0.5, 0.75**0.5]])}
+# A label stands above its point, so those of the lower corners hang from points below them.
+_LABEL_SHIFTS = np.array([[0, -0.11], [0, -0.11], [0, 0.02]])
+_ACTIONS = {"start": "Start from a mix of all actions.", "price": "Every action is checked."}
+_AGREEING = 1e-12
 _TITLES = "Row player, who maximises", "Column player, who minimises"
 
 
@@ -30,23 +34,24 @@ def draw_game(run: Run, names: tuple[list[str], list[str]]) -> Drawing:
 
 
 def _board(
-    names: list[str], optimum: Array, path: Array, born: list[int], view: int
+    names: list[str], best: Array, path: Array, born: list[int], view: int
 ) -> tuple[Array, list[Shape]]:
     if len(names) in _CORNERS:
         corners = _CORNERS[len(names)]
-        marks, labelled = np.array([optimum @ corners]), corners
+        marks, labelled = np.array([best @ corners]), corners + _LABEL_SHIFTS[: len(names)]
         shapes: list[Shape] = [
             Polygon([corners], role="body", fill=0.1, view=view),
+            Points(corners, 5, role="data", view=view),
             Path(path @ corners, born, role="iterate", width=1.2, view=view),
         ]
     else:
         feet = _feet(len(names))
         corners = np.array([[0, -0.1], [1, 0.9]])
-        marks, labelled = feet + np.outer(optimum, [0, 1]), feet - [0, 0.1]
+        marks, labelled = feet + np.outer(best, [0, 1]), feet - [0, 0.1]
         shapes = [Path([[0, 0], [1, 0]], role="body", view=view)]
-    return extent_of(corners, dim=2, least=0.55), [
+    return extent_of(corners, labelled, dim=2, least=0.55), [
         *shapes,
-        Points(labelled, 5, labels=names, role="data", view=view),
+        Points(labelled, 0, labels=names, role="data", view=view),
         Points(marks, 17, symbol="diamond-open", role="optimum", name="an optimum", view=view),
     ]
 
@@ -69,10 +74,13 @@ def _marker(strategy: Array, view: int) -> Shape:
 
 def _frame(step: Step, pair: tuple[Array, Array]) -> Frame:
     low, high = quoted_bounds(step.lower, step.upper)
+    value = f"between {low} and {high}"
+    if step.upper - step.lower <= _AGREEING * abs(step.upper):
+        value = low = high = optimum(step.lower, step.upper)
     facts = [
         Fact("The row player's mix", coordinates(pair[0], 2), f"wins at least {low}"),
         Fact("The column player's mix", coordinates(pair[1], 2), f"pays at most {high}"),
     ]
-    what = "Start from a mix of all actions." if step.event == "start" else action(step)
+    what = _ACTIONS.get(step.event) or action(step)
     shapes = [_marker(strategy, view) for view, strategy in enumerate(pair)]
-    return Frame(step.k, f"{what} The value is between {low} and {high}.", shapes, facts)
+    return Frame(step.k, f"{what} The value is {value}.", shapes, facts)
