@@ -14,6 +14,7 @@ from relscale.core.arrays import EPS, Array
 from relscale.core.threads import one_thread
 from relscale.geometry.normal_equations import solver
 from relscale.geometry.rows import DenseRows
+from relscale.geometry.shortening import shortened
 
 _MOST_STEPS = 80
 _TO_BOUNDARY = 0.99
@@ -80,19 +81,23 @@ def _path(
     balls: Intersection, origin: Array, unit: float, cost: Array | None
 ) -> Iterator[tuple[Array, Array]]:
     """Minimise cost.(x, t) in local units. Without a cost, nu stays 1: that maximises the depth."""
-    m, n = balls.centers.shape
-    # The last row is the tangent of |x|^2 - t, so it changes with x.
-    rows = np.ones((m + 1, n + 1))
-    np.subtract(balls.centers, origin, out=rows[:m, :n])
-    rows[:m, :n] *= -2 / unit
-    rows[m, n] = -1
+    m = len(balls.centers)
+    # The last row is the tangent of |x|^2 - t, so it changes with x. It starts as the cost's slope.
+    rows = np.ones((m + 1, len(origin) + 1))
+    np.subtract(balls.centers, origin, out=rows[:m, :-1])
+    rows[:m, :-1] *= -2 / unit
+    rows[m] = np.append(0 * origin if cost is None else cost[:-1], -1)
+    if (short := shortened(rows[:, :-1])).basis is not None:
+        rows = np.column_stack([short.vectors, rows[:, -1]])
+    n = rows.shape[1] - 1
+    cost = None if cost is None else np.append(rows[m, :n], cost[-1])
     sides = balls.depths(origin) / unit**2
     z = np.append(np.zeros(n), sides.min() - 1 if cost is None else sides.min() / 2)
     slacks = np.append(sides - z[n], z[n])[: m + (cost is not None)]
     multipliers = 1 / slacks / (1 / slacks[:m]).sum()
     for _ in range(_MOST_STEPS):
         x = z[:n]
-        yield origin + unit * x, multipliers[:m]
+        yield origin + unit * short.restored(x), multipliers[:m]
         if multipliers @ slacks < EPS / 16:
             return
         rows[m, :n] = 2 * x

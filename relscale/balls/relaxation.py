@@ -20,6 +20,7 @@ from relscale.core.method import AT_FLOAT_LIMIT, Settings, Steps
 from relscale.core.reduction import map_steps
 from relscale.core.step import Step
 from relscale.geometry.rows import DenseRows
+from relscale.geometry.shortening import shortened
 from relscale.geometry.waiting import waiting_for
 
 _LONGEST_CLIMB = 40
@@ -77,8 +78,10 @@ def _relax(progress: Progress, heart: Heart) -> Iterator[Step]:
         progress.offer_point(balls.boundary_point(heart.point, x))
         yield progress.step("newton", "relax", x)
     # Across the span of the active centres, x can move to the boundary at no cost in t.
-    spread = DenseRows(balls.centers - point).gram(progress.cover.weights)
-    across = np.linalg.eigh(spread)[1][:, 0]
+    # The row of zeros leaves a few long vectors one more direction than they span.
+    short = shortened(np.vstack([balls.centers, point]) - point)
+    spread = DenseRows(short.vectors[:-1]).gram(progress.cover.weights)
+    across = short.restored(np.linalg.eigh(spread)[1][:, 0])
     for end in balls.exits(x, np.array([across, -across])):
         progress.offer_point(end)
     yield progress.step("slide", "relax", x)

@@ -4,8 +4,7 @@ A pivoted factorisation proposes the columns that are clearly independent. Each 
 regressed on those, and is either dropped or joins them.
 """
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,14 +13,21 @@ from scipy import linalg
 
 from relscale.core.arrays import EPS, Array, Indices
 from relscale.geometry.basis import growth, orthonormal, projections, regular
-from relscale.geometry.products import Parts, added, enclosed_dot, expand
-from relscale.geometry.rows import DenseRows, Rows, SparseRows, scaled_rows
-from relscale.geometry.tolerance import batches, misfit, small_size
-from relscale.geometry.triangles import cholesky_pair, invert_triangle, qr_triangle
+from relscale.geometry.products import Parts, added, expand
+from relscale.geometry.relations import Relations, batches
+from relscale.geometry.rows import DenseRows, Rows, SparseRows, columns_of, is_wide, scaled_rows
+from relscale.geometry.tolerance import misfit, small_size, small_sizes
+from relscale.geometry.triangles import (
+    cholesky_pair,
+    invert_triangle,
+    pivoted_columns,
+    qr_triangle,
+    scatter_root,
+)
 
 _LEAST_PIVOT, _LEAST_GRAM_PIVOT = 1e-9, 1e-11
 # Above this many operations, QR of sparse rows is slow, and their Gram matrix stands in.
-QUICK_QR = 1e8
+_QUICK_QR = 1e8
 _PLAIN_GROWTH = 1e5
 _UNEVEN, _SAMPLE = 64.0, 2048
 
@@ -38,14 +44,8 @@ class Roles(NamedTuple):
 NO_ROLES = Roles()
 
 
-class Dependence(NamedTuple):
-    dropped: Indices
-    relations: tuple[Array, ...]
-    """Parts of a null vector for each dropped column, which has 1 there and 0 at the others."""
-
-
-def dependence(rows: Rows, roles: Roles, triangle: Array | None = None) -> Dependence:
-    """`triangle` is R from a QR factorisation of the rows over sqrt(m), if that is at hand."""
+def dependence(rows: Rows, roles: Roles, triangle: Array | None = None) -> Relations:
+    """`triangle` is the rows' `scatter_root`, if that is at hand."""
     n = rows.shape[1]
     views = [_View(rows, triangle)]
     if (factors := _evening(rows)) is not None:
@@ -57,7 +57,7 @@ def dependence(rows: Rows, roles: Roles, triangle: Array | None = None) -> Depen
         favour[roles.response] = 0.0
     kept = max((view.clear_columns(favour) for view in views), key=len)
     doubtful = np.setdiff1d(np.flatnonzero(favour), kept)
-    found: dict[int, Array] = {}
+    found: list[Relations] = []
     while doubtful.size:
         misfits = _relate(views, kept, doubtful, found)
         if (misfits <= 1).all():
@@ -69,18 +69,30 @@ def dependence(rows: Rows, roles: Roles, triangle: Array | None = None) -> Depen
         )
     if roles.response is not None and not views[0].is_clear_of(kept, roles.response):
         _relate(views, kept, np.array([roles.response]), found, is_response=True)
-    dropped = np.array(sorted(found), dtype=np.intp)
-    relations = np.zeros((max(map(len, found.values()), default=1), n, len(dropped)))
-    for place, column in enumerate(dropped):
-        relations[: len(found[column]), :, place] = found[column]
-    return Dependence(dropped, tuple(relations))
+        if not (found and found[-1].dropped[0] == roles.response):
+            kept = np.union1d(kept, roles.response)
+    elif roles.response is not None:
+        kept = np.union1d(kept, roles.response)
+    return _merged(found, kept)
+
+
+def _merged(found: list[Relations], kept: Indices) -> Relations:
+    """Those that were found early know only some of the columns that were kept in the end."""
+    dropped = np.sort(np.concatenate([kept[:0], *(some.dropped for some in found)]))
+    count = max((len(some.slopes) for some in found), default=1)
+    slopes = np.zeros((count, len(kept), len(dropped)))
+    for some in found:
+        among = np.ix_(np.searchsorted(kept, some.kept), np.searchsorted(dropped, some.dropped))
+        for whole, part in zip(slopes, some.slopes, strict=False):
+            whole[among] = part
+    return Relations(kept, dropped, tuple(slopes))
 
 
 def _relate(
     views: list["_View"],
     kept: Indices,
     columns: Indices,
-    found: dict[int, Array],
+    found: list[Relations],
     *,
     is_response: bool = False,
 ) -> Array:
@@ -90,18 +102,18 @@ def _relate(
         if not (open_ := np.flatnonzero(best > 1)).size:
             break
         regression = _Regression(view, kept)
-        for places in (open_[batch] for batch in batches(len(open_))):
-            exact = regression.nulls(columns[places])
+        for places in (open_[batch] for batch in batches(len(open_), view.rows.shape[0])):
+            exact = regression.relations(columns[places])
             # Without their dust, the relations of dummies and of whole numbers hold exactly.
-            terms = np.abs(exact[0]) * view.sizes[:, None]
-            clean = np.where(terms < EPS * view.sizes[columns[places]], 0.0, exact[0])
-            for nulls in np.array([clean]), np.array(exact):
+            terms = np.abs(exact.slopes[0]) * view.sizes[kept, None]
+            clean = np.where(terms < EPS * view.sizes[exact.dropped], 0.0, exact.slopes[0])
+            for relations in replace(exact, slopes=(clean,)), exact:
                 if not (some := np.flatnonzero(best[places] > 1)).size:
                     break
-                asked, tried = columns[places[some]], nulls[:, :, some]
-                misfits = misfit(views[0].rows, list(tried), asked, is_response=is_response)
+                misfits = misfit(views[0].rows, relations.some(some), is_response=is_response)
                 best[places[some]] = np.minimum(best[places[some]], misfits)
-                found |= {int(asked[k]): tried[:, :, k] for k in np.flatnonzero(misfits <= 1)}
+                if (holding := some[misfits <= 1]).size:
+                    found.append(relations.some(holding))
     return best
 
 
@@ -114,20 +126,16 @@ class _View:
 
     @cached_property
     def gram(self) -> Array | None:
-        m, n = self.rows.shape
-        if self.known is not None or not isinstance(self.rows, SparseRows) or m * n * n <= QUICK_QR:
+        if self.known is not None or not suits_gram(self.rows):
             return None
         with np.errstate(over="ignore", invalid="ignore"):
-            gram = self.rows.gram() / m
+            gram = self.rows.gram() / self.rows.shape[0]
         is_safe = np.isfinite(gram).all() and small_size(self.rows.data.data, 0.0) > 1e-140
         return gram if is_safe else None
 
     @cached_property
     def triangle(self) -> Array:
-        if self.known is not None:
-            return self.known
-        m, n = self.rows.shape
-        return qr_triangle((block for _, block in self.rows.blocks()), n) / math.sqrt(m)
+        return scatter_root(self.rows) if self.known is None else self.known
 
     @cached_property
     def sizes(self) -> Array:
@@ -141,8 +149,8 @@ class _View:
             balanced = self.gram * scales * scales[:, None]
             _, order, rank, _ = linalg.lapack.dpstrf(balanced, tol=_LEAST_GRAM_PIVOT)
             return np.sort(order[:rank] - 1).astype(np.intp)
-        pivoted, order = linalg.qr(self.triangle * scales, mode="r", pivoting=True)
-        rank = np.count_nonzero(np.abs(np.diag(pivoted)) > _LEAST_PIVOT)
+        pivots, order = pivoted_columns(self.triangle * scales)
+        rank = np.count_nonzero(pivots > _LEAST_PIVOT)
         return np.sort(order[:rank]).astype(np.intp)
 
     def is_clear_of(self, kept: Indices, column: int) -> bool:
@@ -165,35 +173,42 @@ class _Regression:
     """Least squares on the kept columns, refined with accurate residuals."""
 
     def __init__(self, view: _View, kept: Indices) -> None:
-        self._rows = view.rows
+        self._all, self._kept, self._rows = view.rows, kept, columns_of(view.rows, kept)
         triangle = view.triangle_of(kept)
         inverse = invert_triangle(triangle)
-        basis = np.zeros((view.rows.shape[1], len(kept)))
-        basis[kept] = inverse
         loss = growth(triangle, inverse)
         self._is_plain = loss <= _PLAIN_GROWTH
         self._basis: Parts = (
-            (basis,) if self._is_plain else orthonormal(view.rows, None, [basis], loss)
+            (inverse,) if self._is_plain else orthonormal(self._rows, None, [inverse], loss)
         )
 
-    def nulls(self, columns: Indices) -> Parts:
-        rows, basis, (m, n) = self._rows, self._basis, self._rows.shape
-        nulls: Parts = (np.equal.outer(np.arange(n), columns).astype(float),)
+    def relations(self, columns: Indices) -> Relations:
+        rows, basis, m = self._rows, self._basis, self._rows.shape[0]
+        found = Relations(self._kept, columns, (np.zeros((len(self._kept), len(columns))),))
+        own = found.own(self._all)
         for step in range(3 if basis[0].size else 0):
-            is_rough = step < (2 if self._is_plain else 1)
-            left = rows.dot(nulls[0]) if is_rough else enclosed_dot(rows, nulls).mid
+            is_rough, slopes = step < (2 if self._is_plain else 1), found.slopes
+            left = own + rows.dot(slopes[0]) if is_rough else found.missed(self._all).mid
             if self._is_plain:
                 unit = np.abs(left).max(axis=0) + (left == 0).all(axis=0)
                 shares = sum(
                     piece.T @ (left[span] / unit / m) for span, piece in rows.float_pieces()
                 )
                 move = basis[0].T @ shares * unit
-                nulls = added(nulls, -basis[0] @ move, 1 if is_rough else 2)
+                slopes = added(slopes, -basis[0] @ move, 1 if is_rough else 2)
             else:
                 move = projections(rows, None, basis, DenseRows(left))
-                factor = np.vstack([np.eye(len(columns))] * len(nulls) + [-move] * len(basis))
-                nulls = expand(np.hstack([*nulls, *basis]), [factor], len(basis))
-        return nulls
+                moves = np.vstack([-move] * len(basis))
+                for change in expand(np.hstack(basis), [moves], len(basis)):
+                    slopes = added(slopes, change, len(basis))
+            found = replace(found, slopes=slopes)
+        return found
+
+
+def suits_gram(rows: Rows) -> bool:
+    """Whether QR would be slow, and the Gram matrix is both quick and smaller than dense rows."""
+    m, n = rows.shape
+    return isinstance(rows, SparseRows) and m * n * n > _QUICK_QR and not is_wide(rows)
 
 
 def _evening(rows: Rows) -> Array | None:
@@ -202,9 +217,10 @@ def _evening(rows: Rows) -> Array | None:
     if isinstance(rows, SparseRows):
         table = rows.data.tocsc()
         columns = np.split(table.data, table.indptr[1:-1])
+        usual = np.array([small_size(column, 0.25) for column in columns])
     else:
-        columns = list(rows.take(np.arange(0, m, 1 + m // _SAMPLE)).T)
-    usual = np.array([small_size(column, 0.25) or np.inf for column in columns])
+        usual = small_sizes(rows.take(np.arange(0, m, 1 + m // _SAMPLE)), 0.25)
+    usual[usual == 0] = np.inf
     with np.errstate(over="ignore"):
         if isinstance(rows, SparseRows):
             reach = abs(rows.data).multiply(1 / usual).max(axis=1).toarray().ravel()

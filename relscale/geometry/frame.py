@@ -9,16 +9,18 @@ import numpy as np
 from relscale.core.arrays import EPS, Array, Indices
 from relscale.core.errors import require
 from relscale.geometry.basis import growth, orthonormal, projections, regular
-from relscale.geometry.dependence import NO_ROLES, Dependence, Roles, dependence
+from relscale.geometry.dependence import NO_ROLES, Roles, dependence
 from relscale.geometry.ellipsoid import Ellipsoid
 from relscale.geometry.products import expand, mapped
-from relscale.geometry.rows import AlteredRows, Rows, SparseRows, with_ones
+from relscale.geometry.relations import NO_RELATIONS, Relations
+from relscale.geometry.rows import AlteredRows, Rows, SparseRows, is_wide, with_ones
 from relscale.geometry.triangles import (
     cholesky_pair,
     invert_triangle,
     log_content,
     log_diagonal,
     qr_triangle,
+    scatter_root,
 )
 
 _SMALL_WORK, _MOST_GROWTH = 1e6, 1e5
@@ -47,8 +49,8 @@ class Frame:
     """Whether the data are so ill-conditioned that plain products with `to_local` are no use."""
     tails: tuple[Array, ...] = ()
     """What `to_local` lacks of the map, which is then too fine for one float an entry."""
-    relations: tuple[Array, ...] = ()
-    """Parts of a null vector for each dropped column. An affine hull's constant comes last."""
+    relations: Relations = NO_RELATIONS
+    """How the dropped columns follow from the rest. An affine hull's constant comes last."""
 
     @property
     def parts(self) -> tuple[Array, ...]:
@@ -56,7 +58,7 @@ class Frame:
 
     @cached_property
     def dropped(self) -> Indices:
-        return np.setdiff1d(np.arange(len(self.origin)), self.columns)
+        return np.delete(np.arange(len(self.origin)), self.columns)
 
     def localize(self, vectors: Array) -> Array:
         """vectors @ to_local, without its loss of digits."""
@@ -88,9 +90,9 @@ class Frame:
         """ln of the user's volume per unit of local volume."""
         if not self.is_refined:
             return log_content(self.to_user.T)
-        edges = np.eye(len(self.origin))[:, self.columns]
+        edges = np.eye(self.rank)
         if self.is_flat:
-            edges[self.dropped] = -self.relations[0][self.columns].T
+            edges = np.vstack([edges, self.relations.slopes[0][: self.rank].T])
         return log_content(edges) - log_diagonal(self.to_local[self.columns])
 
     @cached_property
@@ -115,7 +117,7 @@ class Frame:
         departure = self.departure(vector)[self.dropped]
         if departure.max(initial=0.0) <= 1:
             return None
-        normal = self.relations[0][: len(vector), departure.argmax()]
+        normal = self.relations.null(int(departure.argmax()))[0][: len(vector)]
         return np.asarray(normal / (normal @ vector))
 
     def push(self, local: Ellipsoid) -> Ellipsoid:
@@ -141,10 +143,10 @@ def whiten(rows: Rows, *, centered: bool, roles: Roles = NO_ROLES) -> Frame:
     m, n = rows.shape
     origin = _mean(rows) if centered else np.zeros(n)
     with np.errstate(over="ignore", invalid="ignore"):
-        if frame := full_frame(origin, _scatter(rows, origin) / m):
+        if not is_wide(rows) and (frame := full_frame(origin, _scatter(rows, origin) / m)):
             return frame
-    triangle = scatter_triangle(rows, origin)
-    if frame := clear_frame(rows, origin, triangle):
+    triangle = scatter_root(rows, origin)
+    if not is_wide(rows) and (frame := clear_frame(rows, origin, triangle)):
         return frame
     if centered:
         found = dependence(with_ones(rows), Roles(constant=n))
@@ -153,11 +155,6 @@ def whiten(rows: Rows, *, centered: bool, roles: Roles = NO_ROLES) -> Frame:
     columns = np.setdiff1d(np.arange(n), found.dropped)
     head = regular(qr_triangle([triangle[:, columns]], len(columns)))
     return frame_without(rows, origin, found, head, _noise(origin, triangle))
-
-
-def scatter_triangle(rows: Rows, origin: Array) -> Array:
-    m, n = rows.shape
-    return qr_triangle((block - origin for _, block in rows.blocks()), n) / math.sqrt(m)
 
 
 def clear_frame(rows: Rows, origin: Array, triangle: Array, m: int = 0) -> Frame | None:
@@ -169,14 +166,14 @@ def clear_frame(rows: Rows, origin: Array, triangle: Array, m: int = 0) -> Frame
     return _refined(rows, frame, m or rows.shape[0]) if frame.is_clearly_full else None
 
 
-def frame_without(rows: Rows, origin: Array, found: Dependence, head: Array, noise: Array) -> Frame:
+def frame_without(rows: Rows, origin: Array, found: Relations, head: Array, noise: Array) -> Frame:
     """`head` is the triangle of the columns that stay."""
     n, rank = len(origin), len(head)
     columns = np.setdiff1d(np.arange(n), found.dropped)
     to_local, to_user = np.zeros((n, rank)), np.zeros((rank, n))
     to_local[columns], to_user[:, columns] = invert_triangle(head), head
-    to_user[:, found.dropped] = -head @ found.relations[0][columns]
-    frame = Frame(origin, to_local, to_user, columns, noise, relations=found.relations)
+    to_user[:, found.dropped] = -head @ found.slopes[0][:rank]
+    frame = Frame(origin, to_local, to_user, columns, noise, relations=found)
     return _refined(rows, frame, rows.shape[0])
 
 

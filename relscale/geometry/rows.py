@@ -245,6 +245,18 @@ def block_maxima(block: Array) -> Array:
     return np.asarray(np.vstack([head.reshape(32, -1), sizes[whole:]]).max(axis=0))
 
 
+def columns_of(rows: Rows, which: Indices) -> Rows:
+    if isinstance(rows, SparseRows):
+        return SparseRows(rows.data[:, which])
+    chosen = AlteredRows(rows, lambda block, _: block[:, which], len(which))
+    return DenseRows(chosen.take(slice(None))) if is_wide(rows) else chosen
+
+
+def is_wide(rows: Rows) -> bool:
+    """Whether an n by n matrix would take far more memory than the rows do, even dense."""
+    return 2 * rows.shape[0] < rows.shape[1]
+
+
 def scaled_rows(rows: Rows, factors: Array) -> Rows:
     if isinstance(rows, SparseRows):
         return SparseRows(sparse.csr_array(sparse.diags_array(factors) @ rows.data))
@@ -262,6 +274,10 @@ def as_rows(matrix: Matrix) -> Rows:
     if isinstance(matrix, np.memmap):
         return BlockRows(matrix)
     return DenseRows(matrix) if isinstance(matrix, np.ndarray) else SparseRows(matrix)
+
+
+def identity(size: int) -> sparse.csr_array:
+    return sparse.eye_array(size, format="csr")
 
 
 def row_lengths(matrix: Matrix) -> Array:

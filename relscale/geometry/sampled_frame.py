@@ -9,9 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from relscale.geometry.dependence import NO_ROLES, Roles
-from relscale.geometry.frame import Frame, clear_frame, full_frame, scatter_triangle, whiten
+from relscale.geometry.frame import Frame, clear_frame, full_frame, whiten
 from relscale.geometry.rows import Rows, SparseRows, ThinnedRows
 from relscale.geometry.sparse_frame import whiten_sparse
+from relscale.geometry.triangles import scatter_root
 
 # Primes, so that a table which repeats every 4, 10 or 12 rows still shows all its kinds of row.
 _STRIDES = 31, 23, 13, 7
@@ -39,7 +40,7 @@ def _from_sample(rows: Rows) -> Frame | None:
     sample, origin = ThinnedRows(rows, stride), np.zeros(n)
     with np.errstate(over="ignore", invalid="ignore"):
         frame = full_frame(origin, sample.gram() / sample.shape[0])
-    if not (frame := frame or clear_frame(sample, origin, scatter_triangle(sample, origin), m)):
+    if not (frame := frame or clear_frame(sample, origin, scatter_root(sample, origin), m)):
         return None
     probe = np.random.default_rng(0).normal(size=n)
     with np.errstate(over="ignore", invalid="ignore"):

@@ -18,7 +18,7 @@ from relscale.geometry.basis import local_block
 from relscale.geometry.frame import Frame
 from relscale.geometry.products import combined_parts, mapped
 from relscale.geometry.rows import Rows, SparseRows, ThinnedRows, stacked, with_ones
-from relscale.geometry.tolerance import batches, misfit
+from relscale.geometry.tolerance import misfit
 from relscale.rigorous import Interval, is_sharp, product
 from relscale.rigorous.stretch import Stretch, sparse_stretch, stretch_of
 
@@ -44,12 +44,12 @@ class Span:
         is_square = frame.to_local.shape == (n, n - len(dropped))
         require(is_square and not any(p[dropped].any() for p in frame.parts), "The frame is wrong.")
         if dropped.size:
-            rows = with_ones(self.rows) if len(relations[0]) > n else self.rows
-            is_unit = np.array_equal(relations[0][dropped], np.eye(len(dropped)))
-            holds = is_unit and not any(part[dropped].any() for part in relations[1:])
-            for some in batches(len(dropped)):
-                nulls = [part[:, some] for part in relations]
-                holds = holds and misfit(rows, nulls, dropped[some]).max() <= 1
+            rows = with_ones(self.rows) if relations.size > n else self.rows
+            rest = np.setdiff1d(np.arange(rows.shape[1]), dropped)
+            holds = np.array_equal(relations.dropped, dropped)
+            holds = holds and np.array_equal(relations.kept, rest)
+            for batch in relations.batches(rows.shape[0]):
+                holds = holds and misfit(rows, batch).max() <= 1
             require(holds, "A column that was left out does not follow from the others.")
         return dropped
 

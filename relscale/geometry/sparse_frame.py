@@ -7,7 +7,7 @@ dependent columns, and the rows only confirm them.
 import numpy as np
 
 from relscale.core.arrays import EPS
-from relscale.geometry.dependence import QUICK_QR, Roles, dependence
+from relscale.geometry.dependence import Roles, dependence, suits_gram
 from relscale.geometry.frame import Frame, frame_without, full_frame, whiten
 from relscale.geometry.rows import SparseRows
 from relscale.geometry.triangles import cholesky_pair
@@ -15,7 +15,7 @@ from relscale.geometry.triangles import cholesky_pair
 
 def whiten_sparse(rows: SparseRows, roles: Roles) -> Frame:
     m, n = rows.shape
-    if m * n * n > QUICK_QR:
+    if suits_gram(rows):
         gram, origin = rows.gram() / m, np.zeros(n)
         if frame := full_frame(origin, gram):
             return frame

@@ -1,12 +1,14 @@
 """Triangular factors R with R'R = the sum of w_i a_i a_i'."""
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
 from scipy import linalg
 
-from relscale.core.arrays import Array
+from relscale.core.arrays import Array, Indices
 from relscale.core.threads import one_thread
+from relscale.geometry.rows import Rows, is_wide
 
 # Forming a Gram matrix squares the condition number. Past this, only QR keeps enough digits.
 _GRAM_CONDITION = 1e4
@@ -37,6 +39,22 @@ def qr_triangle(blocks: Iterable[Array], columns: int) -> Array:
         if block.size:
             triangle = linalg.lapack.dtpqrt(0, min(_PANEL, columns), triangle, block)[0]
     return triangle
+
+
+def scatter_root(rows: Rows, origin: Array | float = 0.0) -> Array:
+    """An R whose R'R is the mean of the offsets' a_i a_i'. Unless they are wide, a triangle."""
+    m, n = rows.shape
+    if is_wide(rows):
+        return np.asarray((rows.take(slice(None)) - origin) / math.sqrt(m))
+    return qr_triangle((block - origin for _, block in rows.blocks()), n) / math.sqrt(m)
+
+
+def pivoted_columns(matrix: Array) -> tuple[Array, Indices]:
+    """QR that takes the longest column next: the sizes of its pivots, and the columns' order."""
+    m, n = matrix.shape
+    # The workspace of blocked steps is 32 rows.
+    factors, order, *_ = linalg.lapack.dgeqp3(matrix, lwork=(n + 1) * (3 if m < 64 else 34))
+    return np.abs(np.diag(factors)), (order - 1).astype(np.intp)
 
 
 @one_thread()

@@ -17,7 +17,6 @@ from relscale.geometry.local import LocalRows
 from relscale.geometry.products import Parts, combined_parts, enclosed_dot
 from relscale.geometry.rows import SparseRows, stacked
 from relscale.geometry.span import Span
-from relscale.geometry.tolerance import batches
 from relscale.rigorous import Interval, accurate_product, greatest, is_sharp
 from relscale.rigorous.positive import positive_product, rough_product
 
@@ -49,30 +48,27 @@ class Proof:
         if not span.dropped.size:
             return None
         nulls = span.frame.relations
-        misses = accurate_product(d[None], list(nulls))[0]
-        last_places = EPS * (2 + np.sqrt(np.count_nonzero(nulls[0], axis=0) - 1))
-        allowed = last_places * (np.abs(d) @ np.abs(nulls[0]))
+        misses = nulls.missed_by(d)
+        last_places = EPS * (2 + np.sqrt(np.count_nonzero(nulls.slopes[0], axis=0)))
+        allowed = last_places * nulls.terms(d[None])[0]
         if span.frame.rank and np.any(abs(misses).low > allowed):
             reach = span.localize(d).norm() / span.least_singular
             allowed = allowed + _DEFECT_MARGIN * (reach * self.defects).high
             if self.blurs is not None:
                 v = LocalRows(span.rows, span.frame).dot(span.localize(d).mid / span.rows.shape[0])
-                allowed = allowed + np.abs(v) @ self.blurs @ np.abs(nulls[0])
+                allowed = allowed + nulls.terms((np.abs(v) @ self.blurs)[None])[0]
         if not (is_off := abs(misses).low > allowed).any():
             return None
         with np.errstate(all="ignore"):
             clearest = int(np.where(is_off, np.abs(misses.mid) / allowed, 0.0).argmax())
-        return np.asarray(nulls[0][:, clearest] / misses.mid[clearest])
+        return np.asarray(nulls.null(clearest)[0] / misses.mid[clearest])
 
     @cached_property
     def defects(self) -> Array:
         """At least |A N|, for the null vector N of each dropped coordinate. 0 if it is exact."""
-        span = self.span
-        images = (
-            enclosed_dot(span.rows, [part[:, some] for part in span.frame.relations])
-            for some in batches(len(span.dropped))
-        )
-        return np.concatenate([image.norm(axis=0).high for image in images])
+        rows = self.span.rows
+        batches = self.span.frame.relations.batches(rows.shape[0])
+        return np.concatenate([batch.missed(rows).norm(axis=0).high for batch in batches])
 
     def residual(self, v: Array) -> Interval:
         """d - sum v_i a_i, in local coordinates."""
@@ -126,7 +122,7 @@ class Proof:
             if np.abs(span.rows.dot(x)).max() <= noise < math.inf:
                 return 0.0
         elif any(part[span.dropped].any() for part in normal):
-            normal = [x - span.frame.relations[0] @ x[span.dropped]]
+            normal = [x - span.frame.relations.combined(x[span.dropped])]
             slope = accurate_product(d[None], normal)[0]
         for part in normal:
             slope = slope - self.target_doubt(part)

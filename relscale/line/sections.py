@@ -16,7 +16,7 @@ from relscale.core.problem import Bounds
 from relscale.core.reduction import map_steps, then
 from relscale.core.step import Known, Step
 from relscale.geometry.frame import Frame
-from relscale.geometry.rows import Rows
+from relscale.geometry.rows import Rows, identity
 from relscale.geometry.sampled_frame import span_frame
 from relscale.line.linked import LineSolution, Linked, reciprocal
 from relscale.line.steps import LineIterate, unless_trivial
@@ -86,7 +86,7 @@ def _line_as_section(problem: Linked, settings: Settings, run: Callable[..., Ste
         # Only local coordinates keep the digits of such data.
         rows, target = problem.local_rows.for_many_passes(), frame.localize(target)
         frame = span_frame(rows)
-    section = Section(rows, frame, target, "max", np.eye(len(target)))
+    section = Section(rows, frame, target, "max", identity(len(target)))
 
     def solving(v: Array) -> Array:
         """Scaled so that the sum of v_i a_i is d itself."""

@@ -60,7 +60,9 @@ def leading(values: Floats, top: Floats, bits: int) -> Floats:
     """
     exponent = np.maximum(np.frexp(top)[1], -1000)
     shift = np.ldexp(1.5, exponent + (52 - bits))
-    return (values + shift) - shift
+    rounded = values + shift
+    rounded -= shift
+    return rounded
 
 
 def distilled(terms: Floats, rounds: int = _MOST_ROUNDS) -> tuple[list[Floats], Floats]:
@@ -71,8 +73,8 @@ def distilled(terms: Floats, rounds: int = _MOST_ROUNDS) -> tuple[list[Floats], 
     top = np.abs(terms).max(axis=0, initial=0.0)
     for _ in range(rounds):
         head = leading(terms, top, bits)
-        terms = terms - head
         parts.append(head.sum(axis=0))
+        terms = np.subtract(terms, head, out=head)
         top = np.abs(terms).max(axis=0, initial=0.0)
         if not np.any(top > 0):
             return parts, top

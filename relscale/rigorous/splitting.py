@@ -23,6 +23,8 @@ from relscale.rigorous.error_free import (
 # About 300 bits of each row. Anything below them is still counted, in the radius.
 ALL_SLICES = 14
 _TILE_ENTRIES = 2**17
+# The products of slices outweigh a matrix this thin many times over, so even a small one is cut.
+_THIN, _THIN_TILES, _LEAST_THIN_TILE = 16, 8, 1024
 _ALL = slice(None)
 # Products of slices at least this large cannot underflow.
 _LEAST_TOP, _LEAST_FACTOR = 2.0**-700, 2.0**-280
@@ -37,6 +39,8 @@ def tiles(matrix: Any, width: int = 1) -> Iterator[tuple[slice, slice]]:
         is_wide = m < stride < n
     else:
         stride, is_wide = max(256, _TILE_ENTRIES // max(min(m, n), width)), m < n
+        if min(m, n) < _THIN:
+            stride = min(stride, max(_LEAST_THIN_TILE, max(m, n) // _THIN_TILES))
     if is_wide:
         return ((_ALL, slice(start, start + stride)) for start in range(0, n, stride))
     return ((slice(start, start + stride), _ALL) for start in range(0, m, stride))
@@ -55,11 +59,12 @@ def split_product(matrix: Any, parts: Sequence[Floats], offset: Floats, slices: 
             more, radius = _terms(block, part[columns], slices)
             terms += more
             rad[rows] = padded(rad[rows] + radius)
+        stack = np.array([*([offset[rows]] if columns == _ALL else carried), *terms])
+        del terms, more
         if columns == _ALL:
-            mid[rows], radius = total(np.array([offset[rows], *terms]), rounds)
+            mid[rows], radius = total(stack, rounds)
         else:
-            terms, radius = distilled(np.array([*carried, *terms]), rounds)
-            carried = terms
+            carried, radius = distilled(stack, rounds)
         rad[rows] = padded(rad[rows] + radius)
     if carried:
         mid, radius = total(np.array([offset, *carried]))

@@ -14,6 +14,7 @@ from relscale.core.errors import CertificateError
 from relscale.rigorous.error_free import UNIT
 from relscale.rigorous.interval import Interval
 from relscale.rigorous.matrices import log_det
+from relscale.rigorous.splitting import tiles
 
 _NARROW = 1e-11
 
@@ -33,9 +34,12 @@ def log_tilt(slopes: Sequence[Array]) -> tuple[float, float]:
     n = parts[0].shape[1]
     if not any(part.any() for part in parts):
         return 0.0, 0.0
-    whole = sum(map(Interval, parts[1:]), Interval(parts[0]))
     with suppress(CertificateError):
-        if (twice := log_det(whole.T @ whole + np.eye(n))).rad <= _NARROW * n:
+        gram = Interval(np.eye(n))
+        for span, _ in tiles(parts[0]):
+            block = sum((Interval(part[span]) for part in parts[1:]), Interval(parts[0][span]))
+            gram = gram + block.T @ block
+        if (twice := log_det(gram)).rad <= _NARROW * n:
             return float(twice.mid) / 2, float(twice.rad)
     # Beside steep slopes, the identity is lost in rounding.
     edges = np.vstack([np.eye(n, dtype=object), sum(map(_fractions, parts))])

@@ -124,7 +124,7 @@ class EnclosingEllipsoid(Body):
         """A flat body is larger than its shadow on the columns that stay."""
         if not self.cloud.dropped.size:
             return 0.0, 0.0
-        return log_tilt([part[self.frame.columns] for part in self.frame.relations])
+        return log_tilt([part[: self.rank] for part in self.frame.relations.slopes])
 
 
 def enclosing_step(problem: EnclosingEllipsoid, design: Design) -> Step:

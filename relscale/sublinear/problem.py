@@ -21,7 +21,7 @@ from relscale.core.problem import Answer, Bounds, Problem
 from relscale.geometry.dependence import NO_ROLES, Roles
 from relscale.geometry.frame import Frame, whiten
 from relscale.geometry.products import Parts, combined_parts, enclosed_dot
-from relscale.geometry.rows import Rows, as_rows, column_maxima
+from relscale.geometry.rows import Rows, as_rows, column_maxima, identity
 from relscale.geometry.sampled_frame import span_frame
 from relscale.geometry.span import dropped_note
 from relscale.rigorous import Interval, is_sharp
@@ -40,7 +40,7 @@ from relscale.sublinear.restriction import Restriction, unused_columns
 from relscale.sublinear.section import Section
 from relscale.sublinear.subspace import Subspace
 
-_COARSE = 1e-11
+_COARSE, _MOST_NOISE = 1e-11, 1e-8
 # What the first release meant by "up to rounding".
 _RELEASED_ERROR = 1e-9
 
@@ -166,14 +166,18 @@ class SublinearMin(Sublinear):
         is_plain = not (chart.frame.is_refined or self.frame.is_refined)
         has_same_columns = np.array_equal(self.frame.dropped, self.subspace.unused)
         if target is not None and is_plain and has_same_columns:
-            return Section(self.rows, self.frame, target, self.norm, np.eye(len(target)))
+            return Section(self.rows, self.frame, target, self.norm, identity(len(target)))
         return Section.charted(self.rows, chart, self.norm, has_own_rows=target is not None)
 
     @cached_property
     def noise(self) -> float:
         """Only where the optimum is 0: what rounding that x to floats may leave of A x."""
         allowed = None if self.subspace.clashing.size else self.restriction.allowance
-        return 0.0 if allowed is None else 2 * NORMS[self.norm].value(allowed)
+        if allowed is None:
+            return 0.0
+        # A far larger x may make A x vanish, but its rounding errors are not the data's.
+        most = _MOST_NOISE * self.restriction.plain_size or math.inf
+        return 2 * NORMS[self.norm].value(np.minimum(allowed, most))
 
     def argument(self, x: Array) -> Array:
         return x

@@ -51,6 +51,11 @@ class Restriction:
     def sizes(self) -> Array:
         return self.subspace.column_sizes
 
+    @property
+    def plain_size(self) -> float:
+        """Of the terms of A x, at the member whose free entries are 0."""
+        return float(self.sizes @ self._reach)
+
     @cached_property
     def reduction(self) -> Chart | Array:
         """The chart of what is left to solve, or an x with A x = 0 to within rounding."""
@@ -90,7 +95,7 @@ class Restriction:
         plain = np.abs(enclosed_dot(self.rows, [x]).mid - self._leftover).max()
         if left.max() > max(1e3 * plain, _DUST * terms.max()):
             return None
-        return np.asarray(allowed + EPS**2 * (self.sizes @ self._reach) * (not finest))
+        return np.asarray(allowed + EPS**2 * self.plain_size * (not finest))
 
     def tilt(self, v: Array, norm: str) -> Interval:
         """A t with |<v, A d>| <= t |A d| for every direction d within the subspace.
@@ -131,7 +136,7 @@ class Restriction:
     def _start(self) -> Array:
         """A direction for each free entry, and then a point, all still off the subspace."""
         n = self.rows.shape[1]
-        return np.eye(n + 1)[:, np.append(self.subspace.free, n)]
+        return np.equal.outer(np.arange(n + 1), np.append(self.subspace.free, n)).astype(float)
 
     @cached_property
     def _plain(self) -> Chart | None:
@@ -185,7 +190,7 @@ class Restriction:
             factor = np.concatenate([np.ones(len(point)), *[-move] * len(tangents)])
             point = expand(np.column_stack([*point, *tangents]), [factor], _PARTS)
         terms = np.abs(point[0][:-1]) * self.sizes
-        is_dust = (terms <= _DUST * (self.sizes @ self._reach)) & (self.sizes > 0)
+        is_dust = (terms <= _DUST * self.plain_size) & (self.sizes > 0)
         return [np.where(np.append(is_dust, False), 0.0, part) for part in point]
 
     @cached_property

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
-from relscale.core.arrays import Array
+from relscale.core.arrays import Array, Matrix
 from relscale.core.step import Lazy
 from relscale.geometry.ellipsoid import Ellipsoid
 from relscale.geometry.frame import Frame
@@ -51,7 +51,7 @@ class Section:
     target: Array
     """d, which lies in the span of the rows."""
     norm: str
-    lift: Array
+    lift: Matrix
     """Takes a point of the hyperplane to the outer problem's x."""
     has_own_rows: bool = True
     """False if the rows are shadows of the outer problem's."""

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg
 
 from relscale.core.arrays import EPS, Array, Indices
 from relscale.core.errors import require
@@ -13,6 +12,7 @@ from relscale.geometry.lattice import exact
 from relscale.geometry.products import Parts, added, chained, enclosed_dot, mapped
 from relscale.geometry.rows import DenseRows
 from relscale.geometry.span import Span
+from relscale.geometry.triangles import pivoted_columns
 from relscale.rigorous import Interval, accurate_product, product
 from relscale.rigorous.interval import power_of_two
 from relscale.rigorous.tiers import magnitude
@@ -60,8 +60,7 @@ class Subspace:
         # Beyond this range, rounding error in a cheap column could outweigh a dear column.
         favour = np.maximum(least / np.maximum(2 * sizes, least), 1e-8)
         favour[self.unused] = 0
-        order: Indices = linalg.qr(self._white.mid * favour, mode="r", pivoting=True)[1]
-        return order[: self.frame.rank]
+        return pivoted_columns(self._white.mid * favour)[1][: self.frame.rank]
 
     @cached_property
     def free(self) -> Indices:
@@ -163,7 +162,9 @@ class Subspace:
         """Redundant equations whose right sides differ from the others' by more than rounding."""
         if not self.redundant.size:
             return self.redundant
-        terms = np.abs(self.frame.relations[0] * self.sides[:, None])
+        relations = self.frame.relations
+        others = relations.slopes[0] * self.sides[relations.kept, None]
+        terms = np.abs(np.vstack([others, self.sides[relations.dropped]]))
         count = np.count_nonzero(terms, axis=0)
         least = np.where(terms > EPS * terms.max(axis=0), terms, np.inf).min(axis=0)
         allowed = np.minimum(EPS * (1 + np.sqrt(count)) * terms.sum(axis=0), 1e-9 * least)
@@ -176,10 +177,10 @@ class Subspace:
     def contradiction(self) -> Array | None:
         """If there is provably no member: multipliers with C' y = 0 and <e, y> > 0."""
         for row in filter(self.is_exact, self.clashing):
-            place = np.searchsorted(self.redundant, row)
+            place = int(np.searchsorted(self.redundant, row))
             clash = self._clashes.mid[place]
             scale = float(np.sign(clash) / power_of_two(abs(clash)))
-            return np.asarray(self.frame.relations[0][:, place] * scale)
+            return np.asarray(self.frame.relations.null(place)[0] * scale)
         return None
 
     def require_contradiction(self, multipliers: Array) -> None:
@@ -187,7 +188,7 @@ class Subspace:
         fault = "The multipliers do not prove a contradiction."
         require(self.redundant.size > 0, fault)
         shares, sizes = multipliers[self.redundant], np.abs(self._span_rows.data).max(axis=0)
-        derived = self.frame.relations[0] @ shares
+        derived = self.frame.relations.combined(shares)
         doubt = _RELEASED_ERROR * np.abs(derived * sizes).max()
         require(bool(np.all(np.abs(multipliers - derived) * sizes <= doubt)), fault)
         require(all(map(self.is_exact, self.redundant[shares != 0])), fault)
@@ -202,7 +203,7 @@ class Subspace:
     def _follows_exactly(self, row: int) -> bool:
         if np.count_nonzero(self.matrix.any(axis=0)) == len(self.kept):
             return Span(self._span_rows, self.frame).least_singular > 0
-        relation = self.frame.relations[0][:, np.searchsorted(self.redundant, row)]
+        relation = self.frame.relations.null(int(np.searchsorted(self.redundant, row)))[0]
         if not abs(enclosed_dot(DenseRows(self.matrix.T), [relation])).high.any():
             return True
         others = self.kept if len(self.kept) <= _MOST_EXACT else np.flatnonzero(relation)
@@ -216,7 +217,7 @@ class Subspace:
     @cached_property
     def _clashes(self) -> Interval:
         """e - C x on the redundant rows, at a member of the kept equations."""
-        point = self.settled([np.eye(len(self._solver))[-1]], 3)
+        point = self.settled([np.append(np.zeros(self.matrix.shape[1]), 1.0)], 3)
         rows = self._homogeneous[self.redundant]
         return -(accurate_product(rows, list(point)) + rows @ _around_zero(self.distance(point)))
 

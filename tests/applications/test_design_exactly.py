@@ -68,7 +68,7 @@ def test_powers_that_fade_into_rounding_are_not_called_infeasible(criterion):
     assert "coded=True" in result.message
     worst = -math.inf if problem.maximize else math.inf
     claims = {"value": worst, "lower": worst, "upper": worst, "gap": 0.0, "status": "infeasible"}
-    unseen = problem.frame.relations[0][:, 0]
+    unseen = problem.frame.relations.null(0)[0]
     assert not rs.verify(problem, replace(result, certificate=unseen, **claims))
 
 

@@ -3,7 +3,6 @@
 import numpy as np
 
 from relscale.core.arrays import Array
-from relscale.geometry.products import enclosed_dot, mapped
 from relscale.rigorous.volumes import rank_and_volume
 from relscale.rounding.view import Cloud
 
@@ -23,10 +22,10 @@ def is_deficient(cloud: Cloud, c: Array | None) -> bool:
     rows, frame, (m, n) = cloud.rows, cloud.frame, cloud.rows.shape
     if not frame.is_refined or (m < n and c is None):
         return True
-    left = enclosed_dot(rows, list(frame.relations))
-    is_proof = ~(left.mid.any(axis=0) | left.rad.any(axis=0))
+    misses = (abs(batch.missed(rows)).high for batch in frame.relations.batches(m))
+    is_proof = ~np.concatenate([miss.any(axis=0) for miss in misses])
     if c is not None:
-        is_proof &= abs(mapped(c, frame.relations)).low > 0
+        is_proof &= abs(frame.relations.missed_by(c)).low > 0
     if is_proof.any():
         return True
     distinct = np.empty((0, n))

@@ -151,7 +151,7 @@ class OptimalDesign(Problem):
         """Elfving's problem for c. Otherwise it takes a parameter that cannot be estimated."""
         if self.c is not None:
             return _Elfving(self.rows, self.c)
-        return Energy(self.rows, np.eye(self.F.shape[1])[self.frame.dropped[0]])
+        return Energy(self.rows, np.eye(1, self.F.shape[1], self.frame.dropped[0])[0])
 
     @cached_property
     def frame(self) -> Frame:

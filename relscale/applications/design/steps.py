@@ -81,7 +81,7 @@ def interior(problem: OptimalDesign, settings: Settings) -> Steps:
 def _steps(problem: OptimalDesign, method: Callable[[LocalRows], Iterator[Design]]) -> Steps:
     if problem.is_deficient:
         worst = -math.inf if problem.maximize else math.inf
-        unseen = problem.frame.relations[0][:, 0]
+        unseen = problem.frame.relations.null(0)[0]
         yield Step(worst, worst, "start", dual=Known(unseen))
     elif problem.frame.is_flat:
         yield Step(-math.inf, math.inf, "start")

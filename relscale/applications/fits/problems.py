@@ -28,7 +28,7 @@ from relscale.core.errors import InputError, require
 from relscale.core.problem import Answer, Bounds
 from relscale.geometry.dependence import Roles
 from relscale.geometry.lattice import FloatLattice, exact
-from relscale.geometry.rows import Rows
+from relscale.geometry.rows import Rows, identity
 from relscale.geometry.span import Span, dropped_note
 from relscale.geometry.tolerance import allowance
 from relscale.rigorous import Interval
@@ -134,10 +134,11 @@ class Fit(Sublinear):
         return loss_remedy(self.loss) or advice
 
     def _section(self) -> Section:
-        frame, axes = self.frame, np.eye(self.rows.shape[1])
+        frame, n = self.frame, self.rows.shape[1]
+        last = np.eye(1, n, n - 1)
         if not frame.is_refined:
-            return Section(self.rows, frame, axes[-1], self.norm, -axes[:-1])
-        signs = 2 * axes[:, -1:] - 1
+            return Section(self.rows, frame, last[0], self.norm, -identity(n)[:-1])
+        signs = 2 * last.T - 1
         chart = Chart(frame, [signs * part for part in frame.parts], frame.columns[:-1])
         return Section.charted(self.rows, chart, self.norm, has_own_rows=True)
 
@@ -176,18 +177,18 @@ class Fit(Sublinear):
 
     @cached_property
     def _allowance(self) -> Array:
-        relation, column = self.frame.relations[0][:, -1:], self.frame.dropped[-1:]
-        return allowance(self.observations, relation, column, is_response=True)[1][:, 0]
+        relation = self.frame.relations.some(slice(-1, None))
+        return allowance(self.observations, relation, is_response=True)[1][:, 0]
 
     def _exact_fit(self) -> Array:
         frame = self.frame
-        relation = [-part[:-1, -1] for part in frame.relations]
+        relation = [-part[:-1] for part in frame.relations.null(-1)]
         x, columns = relation[0].copy(), frame.columns
         if self.loss.value(self.products(x)) > self.noise:
             lattice = FloatLattice([part[columns] for part in frame.parts])
             fine = self._allowance * (1.0 if self.loss.powers is None else self.loss.powers)
             finest = fine[fine > 0].min() if fine.any() else 0.0
-            x[columns] = lattice.nearest(exact(relation)[columns], finest / 8)
+            x[columns] = lattice.nearest(exact([part[columns] for part in relation]), finest / 8)
         return x
 
     def _split(self, x: Array) -> tuple[float, Array]:

@@ -12,7 +12,6 @@ from relscale.core.errors import require
 from relscale.geometry.dependence import NO_ROLES, dependence
 from relscale.geometry.linear_system import part_of
 from relscale.geometry.polyhedron import Polyhedron
-from relscale.geometry.products import enclosed_dot
 from relscale.geometry.rows import as_rows
 from relscale.rigorous.parts import parts_product
 
@@ -92,12 +91,12 @@ def computed_equation(matrix: "Matrix | None") -> int | None:
     """A row that is nearly, but not exactly, a combination of the others."""
     if matrix is None or matrix.shape[0] ** 2 * max(matrix.shape) > _QUICK:
         return None
-    rows = as_rows(sparse.csr_array(matrix.T))
+    rows = as_rows(columns := sparse.csr_array(matrix.T))
     found = dependence(rows, NO_ROLES)
     if not found.dropped.size:
         return None
-    defects = np.abs(enclosed_dot(rows, list(found.relations)).mid).max(axis=0)
-    terms = (abs(matrix.T) @ np.abs(found.relations[0])).max(axis=0)
+    defects = np.abs(found.missed(rows).mid).max(axis=0)
+    terms = found.terms(columns).max(axis=0)
     return next(map(int, found.dropped[defects > 1e-6 * EPS * terms]), None)
 
 

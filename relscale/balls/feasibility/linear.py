@@ -18,6 +18,7 @@ from relscale.core.step import Known, Step
 from relscale.geometry.ellipsoid import Ellipsoid
 from relscale.geometry.highs import estimate, minimize
 from relscale.geometry.polyhedron import Polyhedron
+from relscale.geometry.shortening import shortened
 from relscale.geometry.straightening import spreads_and_axes, straightening
 from relscale.geometry.waiting import waiting_for
 from relscale.rigorous import accurate_product
@@ -31,9 +32,10 @@ def linear(problem: ConvexFeasibility, settings: Settings) -> Steps:
     system, origin = problem.system, np.zeros(problem.system.dimension)
     yield feasibility_step(problem, FeasibilityIterate(problem.first_point), "start")
     normals, offsets = system.normals, system.offsets
-    if (frame := straightening(*spreads_and_axes(normals))) is None:
-        frame = np.eye(len(origin))
-    else:
+    short = shortened(normals)
+    straight = straightening(*spreads_and_axes(short.vectors))
+    frame = short.restored(np.eye(short.vectors.shape[1]) if straight is None else straight)
+    if straight is not None or short.basis is not None:
         normals = accurate_product(system.rows, frame).mid / system.row_lengths.mid[:, None]
     for _ in range(_MOST_ROUNDS):
         deep = yield from waiting_for(partial(deepest_point, normals, offsets), normals.size)

@@ -20,6 +20,7 @@ from relscale.core.method import AT_FLOAT_LIMIT, Settings, Steps
 from relscale.core.threads import one_thread
 from relscale.geometry.normal_equations import solver
 from relscale.geometry.rows import DenseRows
+from relscale.geometry.shortening import shortened
 
 _MOST_STEPS = 600
 _SHRINK = 5
@@ -60,14 +61,15 @@ def _derivatives(values: Array, mu: float) -> tuple[Array, Array]:
 def _direction(system: Constraints, tangency: Tangency, mu: float) -> tuple[Array, float, Array]:
     """The Newton step, its decrement, and the multipliers that it predicts."""
     first, second = _derivatives(tangency.values, mu)
-    slopes, at = tangency.slopes, system.balls_at
+    short = shortened(tangency.slopes)
+    slopes, at = short.vectors, system.balls_at
     outside = np.maximum(tangency.values[at], 0)
     bend = first[at] / (system.balls.radii + outside)
     hessian = DenseRows(slopes).gram(second) - DenseRows(slopes[at]).gram(bend * (outside > 0))
-    hessian += bend.sum() * (1 + 1e-12) * np.eye(system.dimension)
+    hessian += bend.sum() * (1 + 1e-12) * np.eye(len(hessian))
     move = -solver(hessian, floor=0.0)(first @ slopes)
     rates = slopes @ move
-    return move, -float(first @ rates), np.clip(first + second * rates, 0, 1)
+    return short.restored(move), -float(first @ rates), np.clip(first + second * rates, 0, 1)
 
 
 def _step_length(system: Constraints, x: Array, move: Array, mu: float) -> float:

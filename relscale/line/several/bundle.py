@@ -59,7 +59,7 @@ class Bundle:
             return math.inf
         first = self.cases[0]
         if (dropped := first.proof.span.dropped).size:
-            normals = normals - normals[:, dropped] @ first.frame.relations[0].T
+            normals = normals - first.frame.relations.combined(normals.T[dropped]).T
         targets = np.concatenate([case.d for case in self.cases])
         work = accurate_product(targets[None], normals.ravel())[0]
         products = []
