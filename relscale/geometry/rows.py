@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg.blas import dsyrk
 
 from relscale.core.arrays import Array, Indices, Matrix
 from relscale.rigorous import Interval, product
@@ -13,6 +14,9 @@ from relscale.rigorous import Interval, product
 # About 1 MB: a block and its temporaries stay in the cache.
 BLOCK_ENTRIES = 2**17
 _LONGEST_SUM = 2**13
+_MANY_SCORES, _SCORE_STRIDE = 20_000, 29
+# Coefficients with fewer non-zeros than this share pick their rows out, and skip the pass.
+SPARSE_SHARE = 0.02
 
 
 class Rows(ABC):
@@ -49,6 +53,9 @@ class Rows(ABC):
 
     def enclose_combine(self, v: Array, within: Array | None = None) -> Interval:
         """Sums that are meant to cancel need `within`, the radius that will do for each column."""
+        if 0 < np.count_nonzero(v) < SPARSE_SHARE * len(v):
+            used = np.flatnonzero(v)
+            return ChosenRows(self, used).enclose_combine(v[used], within)
         shares = []
         for span, piece in self.pieces():
             # A sum's error bound grows with its length.
@@ -92,6 +99,12 @@ class Rows(ABC):
         """`gram`, with anything below the diagonal."""
         return self.gram(weights)
 
+    def sum_of_squares(self) -> float:
+        """Of all the entries. It is read at the speed of memory, which a product is not."""
+        pieces = (piece for _, piece in self.float_pieces())
+        entries = (p.ravel("K") if isinstance(p, np.ndarray) else p.data for p in pieces)
+        return float(sum(flat @ flat for flat in entries))
+
     def squared_norms(self, transform: Array, center: Array | None = None) -> Array:
         """|(a_i - center) T|^2 for every row."""
         norms = np.empty(self.shape[0])
@@ -127,6 +140,13 @@ class DenseRows(BlockRows):
 
     def combine(self, coefficients: Array) -> Array:
         return coefficients @ self.data
+
+    def upper_gram(self, weights: Array | None = None) -> Array:
+        total = np.zeros((self.shape[1],) * 2, order="F")
+        for span, block in self.blocks():
+            scaled = block if weights is None else block * np.sqrt(weights[span])[:, None]
+            total = dsyrk(1.0, scaled.T, beta=1.0, c=total, lower=True, overwrite_c=True)
+        return total.T
 
 
 class SparseRows(Rows):
@@ -288,4 +308,11 @@ def largest(scores: Array, count: int) -> Indices:
     """The indices of the `count` greatest scores, in no order."""
     if count >= scores.size:
         return np.arange(scores.size)
+    if scores.size > max(_MANY_SCORES, 8 * count):
+        # A sample's cut leaves about one and a half times as many. It may fail, but seldom.
+        sample = scores[::_SCORE_STRIDE]
+        place = sample.size - 3 * count // (2 * _SCORE_STRIDE) - 10
+        high = np.flatnonzero(~(scores < np.partition(sample, place)[place]))
+        if count <= high.size < scores.size / 2:
+            return high[largest(scores[high], count)]
     return np.argpartition(scores, scores.size - count)[scores.size - count :]

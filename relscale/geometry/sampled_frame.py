@@ -16,24 +16,31 @@ from relscale.geometry.triangles import scatter_root
 
 # Primes, so that a table which repeats every 4, 10 or 12 rows still shows all its kinds of row.
 _STRIDES = 31, 23, 13, 7
-_LEAST_ROWS, _ROWS_PER_COLUMN = 2000, 40
+_LEAST_ROWS = 2000
+# For a round frame, and for a rough one.
+_ROWS_PER_COLUMN = 40, 10
 _MOST_STRETCH = 10
+# Long rows magnify a rough frame's rounding errors, up to this.
+_MOST_ROUNDOFF = 1e-8
 # The sample is read dense, which for wider sparse rows costs more than it saves.
 _MOST_SPARSE_COLUMNS = 100
 
 
-def span_frame(rows: Rows, roles: Roles = NO_ROLES) -> Frame:
-    """A frame of the rows' span, by the quickest route that suits them."""
+def span_frame(rows: Rows, roles: Roles = NO_ROLES, *, is_rough: bool = False) -> Frame:
+    """A frame of the rows' span, by the quickest route that suits them.
+
+    A rough one is for methods that find their own metric, and ask only that few digits are lost.
+    """
     if not isinstance(rows, SparseRows):
-        return _from_sample(rows) or whiten(rows, centered=False, roles=roles)
+        return _from_sample(rows, is_rough) or whiten(rows, centered=False, roles=roles)
     is_narrow = rows.shape[1] <= _MOST_SPARSE_COLUMNS
-    return (_from_sample(rows) if is_narrow else None) or whiten_sparse(rows, roles)
+    return (_from_sample(rows, is_rough) if is_narrow else None) or whiten_sparse(rows, roles)
 
 
-def _from_sample(rows: Rows) -> Frame | None:
+def _from_sample(rows: Rows, is_rough: bool) -> Frame | None:
     """None if the rows are few, or if the sample misses a direction or some very long rows."""
     m, n = rows.shape
-    needed = max(_LEAST_ROWS, _ROWS_PER_COLUMN * n)
+    needed = max(_LEAST_ROWS, _ROWS_PER_COLUMN[is_rough] * n)
     stride = next((stride for stride in _STRIDES if m >= stride * needed), None)
     if stride is None:
         return None
@@ -42,8 +49,18 @@ def _from_sample(rows: Rows) -> Frame | None:
         frame = full_frame(origin, sample.gram() / sample.shape[0])
     if not (frame := frame or clear_frame(sample, origin, scatter_root(sample, origin), m)):
         return None
+    stretch = max(_MOST_STRETCH, min(_MOST_ROUNDOFF / frame.roundoff, 3e4) ** 2 * is_rough)
+    return replace(frame, stride=stride) if _is_round(rows, frame, stretch * m) else None
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def _is_round(rows: Rows, frame: Frame, limit: float) -> bool:
+    """Whether the squares of the local rows, in a typical direction, add up to at most `limit`."""
+    m, n = rows.shape
+    gain = np.vdot(frame.to_local, frame.to_local) / n
+    is_hopeful = gain * m * np.vdot(frame.to_user, frame.to_user) <= limit
+    if is_hopeful and gain * rows.sum_of_squares() <= limit:
+        return True
     probe = np.random.default_rng(0).normal(size=n)
-    with np.errstate(over="ignore", invalid="ignore"):
-        products = rows.dot(frame.to_local @ probe)
-        is_round = products @ products <= _MOST_STRETCH * m * (probe @ probe)
-    return replace(frame, stride=stride) if is_round else None
+    products = rows.dot(frame.to_local @ probe)
+    return bool(products @ products <= limit * (probe @ probe))

@@ -1,6 +1,8 @@
-"""Working sets for rows that sample a curve in order, as a filter's frequencies do.
+"""Working sets for rows that sample a curve, as a filter's frequencies do.
 
-The worst rows of such data are neighbours, and one of them says nearly all that the others would.
+The worst rows of such data are nearly equal, and one of them says nearly all that the others
+would. Rows in order give one peak for each run of neighbours. In any other order the peaks are
+merely the worst rows, and the evenly spaced ones, which are then a random sample, do the work.
 """
 
 import numpy as np
@@ -8,34 +10,33 @@ import numpy as np
 from relscale.core.arrays import Array, Indices
 from relscale.geometry.rows import Rows, largest
 
-# The mean step between neighbours, over the mean size. Unrelated rows give 1.4 or more.
-_MOST_ROUGHNESS = 0.3
-_FIRST_LOOK = 4096
+_WORST_ROWS, _ALIKE = 24, 0.99
+# For each dimension.
+_FIRST_ROWS = 3
+_LEAST_COUNT = 20
 
 
-def follows_curve(rows: Rows, products: Array) -> bool:
-    """The products at hand dismiss most data for free, but any sorted table could pass by them."""
-    if not _is_smooth(products[:_FIRST_LOOK]) or not _is_smooth(products):
-        return False
-    return _is_smooth(rows.dot(np.random.default_rng(0).normal(size=rows.shape[1])))
+def is_crowded(rows: Rows, sizes: Array, worst: Indices) -> bool:
+    """Whether most of the very worst rows have a near twin among them."""
+    block = rows.take(worst[largest(sizes[worst], _WORST_ROWS)])
+    gram = block @ block.T
+    squares = np.diag(gram)
+    twins = (2 * np.abs(gram) > _ALIKE * np.add.outer(squares, squares)).sum(axis=1) - 1
+    return bool(np.mean(twins > 0) > 2 / 3)
 
 
-def spread_rows(sizes: Array, count: int) -> Indices:
+def spread_rows(sizes: Array, n: int) -> Indices:
     """Evenly spaced rows, and the highest peaks."""
-    return np.union1d(_spaced(np.arange(sizes.size), count), _peaks(sizes, count // 2))
+    count = max(n, _LEAST_COUNT)
+    return np.union1d(_spaced(np.arange(sizes.size), _FIRST_ROWS * count), _peaks(sizes, count))
 
 
-def entering_rows(sizes: Array, members: Indices, count: int) -> Indices:
-    """The highest peaks, and a few rows across the violated runs, since the peaks will move."""
-    violated = np.flatnonzero(sizes > sizes[members].max())
-    return np.setdiff1d(
-        np.append(_peaks(sizes, count // 2), _spaced(violated, count // 5)), members
-    )
-
-
-def _is_smooth(values: Array) -> bool:
-    """Without squares, which would let one jump between two bands decide."""
-    return bool(np.abs(np.diff(values)).sum() < _MOST_ROUGHNESS * np.abs(values).sum())
+def entering_rows(sizes: Array, members: Indices, n: int) -> Indices:
+    """The highest peaks, and some rows across the violated runs, since the peaks will move."""
+    count, violated = max(n, _LEAST_COUNT), np.flatnonzero(sizes > sizes[members].max())
+    has_runs = np.count_nonzero(np.diff(violated) == 1) > violated.size / 2
+    peaks, spaced = (count + count // 10, count // 3) if has_runs else (count // 4, 3 * count // 2)
+    return np.setdiff1d(np.append(_peaks(sizes, peaks), _spaced(violated, spaced)), members)
 
 
 def _peaks(sizes: Array, count: int) -> Indices:

@@ -8,12 +8,15 @@ import numpy as np
 from scipy import sparse
 
 from relscale.core.precision import is_sharp
-from relscale.rigorous.error_free import TINY, UNIT, Floats, Pair, padded
+from relscale.rigorous.error_free import TINY, UNIT, Floats, Pair, leading, padded
 from relscale.rigorous.splitting import ALL_SLICES, split_product, tiles
 
 # Up to this many multiplications, accuracy costs less than a millisecond.
 _SMALL = 2**14
 _GOOD_ENOUGH = 1e-10
+_CACHED_ENTRIES = 2**15
+# Products of leading bits at this scale or above cannot underflow.
+_LEAST_SCALE = 2.0**-400
 
 
 def accurate(
@@ -40,7 +43,9 @@ def first(matrix: Any, x: Floats, offset: Floats) -> Pair:
 def within(matrix: Any, x: Floats, offset: Floats, limit: Floats = None) -> Pair:
     """matrix @ x + offset, with radii below `limit` if the last place allows."""
     mid, rad = first(matrix, x, offset)
-    for tier in _BETTER[-1:] if x.ndim == 1 and is_sharp() else _BETTER:
+    is_tall = isinstance(matrix, np.ndarray) and x.ndim == 1 and len(matrix) > 8 * len(x)
+    better = (_halved, *_BETTER) if is_tall else _BETTER
+    for tier in better[-1:] if x.ndim == 1 and is_sharp() else better:
         sizes = np.abs(mid)
         if is_sharp():
             wanted = UNIT * (sizes if x.ndim == 1 else sizes.max(axis=0, initial=0.0))
@@ -84,9 +89,10 @@ def _plain(matrix: Any, x: Floats, offset: Floats, *, by_norms: bool = False) ->
     The norms of a block and of x bound |A||x| more coarsely, and almost for free.
     """
     if sparse.issparse(matrix):
-        rows = sparse.csr_array(matrix)
+        rows = matrix if matrix.format == "csc" else sparse.csr_array(matrix)
         mid, size = rows @ x, abs(rows) @ np.abs(x)
-        length = int(np.diff(rows.indptr).max(initial=0))
+        counts = np.bincount(rows.indices) if rows.format == "csc" else np.diff(rows.indptr)
+        length = int(counts.max(initial=0))
     else:
         mid, size, length = _dense_product(matrix, x, by_norms)
     if offset is not None:
@@ -103,21 +109,58 @@ def _dense_product(matrix: Any, x: Floats, by_norms: bool) -> tuple[Floats, Floa
         used = np.flatnonzero(x)
         matrix, x = matrix[:, used], x[used]
     # One call uses every core. A wide matrix goes by blocks, which keeps its sums short.
+    # So does a vector, whose product waits for memory, and is nearly free on a block at hand.
     is_whole = type(matrix) is np.ndarray and matrix.dtype == float and len(matrix) >= len(x)
+    is_whole = is_whole and x.ndim > 1
     mid = matrix @ x if is_whole else np.zeros((matrix.shape[0], *x.shape[1:]))
     size, length, blocks = np.zeros(mid.shape), 0, 0
     for rows, columns in tiles(matrix):
         block, part = np.asarray(matrix[rows, columns], dtype=float), x[columns]
-        if not is_whole:
-            mid[rows] += block @ part
         if by_norms:
-            flat = block.ravel(order="K")
             lengths = np.sqrt(np.einsum("i...,i...->...", part, part) + TINY * len(part))
-            size[rows] += padded(np.sqrt(flat @ flat + TINY * flat.size), flat.size) * lengths
+            size[rows] += (_row_norms(block) if x.ndim == 1 else _norm(block)) * lengths
         else:
             size[rows] += np.abs(block) @ np.abs(part)
+        if not is_whole:
+            mid[rows] += block @ part
         length, blocks = max(length, len(part)), blocks + (len(part) < len(x))
     return mid, size, length + blocks
+
+
+def _norm(block: Floats) -> float:
+    """At least the root of the sum of squares."""
+    flat = block.ravel(order="K")
+    return float(padded(np.sqrt(flat @ flat + TINY * flat.size), flat.size))
+
+
+def _row_norms(block: Floats) -> Floats:
+    """One huge row then spoils no other row's bound."""
+    n = block.shape[1]
+    return padded(np.sqrt(np.einsum("ij,ij->i", block, block) + TINY * n), n)
+
+
+def _halved(matrix: Any, x: Floats, offset: Floats) -> Pair:
+    """For a vector x: the leading bits of both factors multiply exactly, and the rest is small.
+
+    One scale serves a whole block, so this gains about six digits for the cost of three products.
+    """
+    m, n = matrix.shape
+    bits, top = (53 - n.bit_length()) // 2, max(float(np.abs(x).max()), _LEAST_SCALE)
+    x_head = leading(x, top, bits)
+    halves = np.column_stack([x_head, x - x_head])
+    heads, rests, size = np.empty((m, 2)), np.empty(m), np.empty(m)
+    stride = max(1, _CACHED_ENTRIES // n)
+    for rows in (slice(start, start + stride) for start in range(0, m, stride)):
+        block = np.asarray(matrix[rows], dtype=float)
+        size[rows] = scale = max(_norm(block), _LEAST_SCALE)
+        part = leading(block, scale, bits)
+        heads[rows] = part @ halves
+        rests[rows] = np.subtract(block, part, out=part) @ x
+    # No head is above twice its scale, and no rest above 2^-bits of it. There are 2n small terms.
+    size *= padded(4 * n * (n + 2) * UNIT * 2.0**-bits * top, 4 * n)
+    large = heads[:, 0] if offset is None else heads[:, 0] + offset
+    mid = large + (heads[:, 1] + rests)
+    return mid, padded(size + UNIT * (np.abs(large) + np.abs(mid)) + TINY * (2 * n + 4))
 
 
 _BETTER = _plain, partial(split, slices=1), partial(split, slices=2), split

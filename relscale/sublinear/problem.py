@@ -70,7 +70,7 @@ class Sublinear(Problem):
 
     @cached_property
     def frame(self) -> Frame:
-        frame = span_frame(self.rows, self.roles)
+        frame = span_frame(self.rows, self.roles, is_rough=self.norm == "max")
         # A sum's bound pays for its rounding errors on the whitened rows, and all share it best.
         is_coarse = frame.stride > 1 and frame.roundoff > _COARSE and not frame.is_refined
         needs_all = self.norm == "sum" and is_coarse

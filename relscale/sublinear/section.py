@@ -119,10 +119,12 @@ class Section:
 
     def repaired(self, coefficients: Array) -> Array:
         """The v nearest to these whose sum of v_i a_i is a multiple of d, with dual norm 1."""
+        # A repair of mere rounding errors would cost a maximum's v its sparsity, and gain nothing.
+        allowed = max(1e-12, self.frame.roundoff) if self.norm == "max" else 1e-12
         for _ in range(2):
             _, along = _split(self.local_rows.combine(coefficients), self.normal, self.nearest)
             mass = self.objective.dual_norm(coefficients)
-            if dnrm2(along) <= 1e-12 * self._least_slope * mass:
+            if dnrm2(along) <= allowed * self._least_slope * mass:
                 break
             coefficients = coefficients - self.local_rows.spread(along)
         return coefficients / (self.objective.dual_norm(coefficients) or 1.0)

@@ -5,7 +5,7 @@ from scipy import sparse
 
 import relscale as rs
 from relscale.geometry.rows import DenseRows
-from relscale.line.curves import entering_rows, follows_curve
+from relscale.line.curves import entering_rows, is_crowded
 from tests.programs import least_residual
 
 GRID = np.linspace(-1, 1, 1500)
@@ -38,19 +38,20 @@ def test_a_curve_takes_few_rounds_to_the_optimum(name):
     assert rounds <= 6
 
 
-def test_shuffled_frequencies_give_the_same_filter_in_more_rounds():
+def test_shuffled_frequencies_give_the_same_filter_in_few_more_rounds():
     order = np.random.default_rng(0).permutation(BANDS.size)
     ordered, few = solve_counting_rounds(rs.ChebyshevFit(*FILTER))
     shuffled, many = solve_counting_rounds(rs.ChebyshevFit(*(part[order] for part in FILTER)))
     assert shuffled.x == pytest.approx(ordered.x, abs=1e-7)
-    assert few < many
+    assert many <= few + 4
 
 
-def test_a_sorted_table_is_no_curve():
-    table = np.random.default_rng(0).normal(size=(2000, 10))
-    table = table[table[:, 0].argsort()]
-    assert not follows_curve(DenseRows(table), table[:, 0])
-    assert follows_curve(DenseRows(POWERS), POWERS[:, 0])
+def test_a_curve_is_known_in_any_order_and_a_table_is_none():
+    rng = np.random.default_rng(0)
+    tables = rng.normal(size=(2000, 10)), rng.standard_cauchy((2000, 10))
+    for rows in *tables, POWERS, rng.permutation(POWERS):
+        found = is_crowded(DenseRows(rows), np.abs(rows[:, 0]), np.arange(len(rows)))
+        assert found == (len(rows) == len(POWERS))
 
 
 def test_the_worst_row_always_enters_and_no_member_does():

@@ -24,6 +24,7 @@ from relscale.rigorous import (
     singular_range,
     solve,
 )
+from relscale.rigorous.tiers import _halved
 from tests.exact.rational import determinant, exact, solve_exactly
 
 getcontext().prec = 80
@@ -171,3 +172,16 @@ def test_singular_range(thin):
     low, high = singular_range(np.array([[3, 4], [-4 * thin, 3 * thin], [0, 0]]) * 2.0**600)
     assert 5 * thin * (1 - 1e-5) <= low / 2.0**600 <= 5 * thin
     assert 5 <= high / 2.0**600 <= 5 + 1e-12
+
+
+@pytest.mark.parametrize("decades", SPREADS)
+@pytest.mark.parametrize("scale", [1.0, 1e-150, 1e100])
+def test_halved_products_hold_after_cancellation(decades, scale):
+    rng = np.random.default_rng(decades)
+    A, x = scale * wild(rng, (40, 7), decades), wild(rng, 7, decades)
+    with np.errstate(all="ignore"):
+        offset = np.nan_to_num(-(A @ x))
+        found = Interval(*_halved(A, x, offset))
+    assert_holds(found, exact(A) @ exact(x) + exact(offset))
+    if not decades and scale == 1:
+        assert found.rad.max() < 1e-17

@@ -4,12 +4,9 @@ import numpy as np
 from scipy import sparse
 
 from relscale.core.arrays import EPS, Array, Indices, Matrix
-from relscale.geometry.rows import BlockRows, DenseRows, Rows, SparseRows, stacked
+from relscale.geometry.rows import SPARSE_SHARE, BlockRows, DenseRows, Rows, SparseRows, stacked
 from relscale.rigorous import Interval, product
 from relscale.rigorous.sums import long_sum
-
-# Coefficients with fewer non-zeros than this share pick their rows out, and skip the pass.
-_SPARSE_SHARE = 0.02
 
 
 class _Observations(Rows):
@@ -44,7 +41,7 @@ class _Observations(Rows):
         return Interval(inner.mid, radius)
 
     def enclose_combine(self, v: Array, within: Array | None = None) -> Interval:
-        if np.count_nonzero(v) < _SPARSE_SHARE * len(v):
+        if np.count_nonzero(v) < SPARSE_SHARE * len(v):
             used = np.flatnonzero(v)
             return product(self.take(used).T, v[used], within=within)
         head = [long_sum(v)[None]] if self._first else []
@@ -54,12 +51,16 @@ class _Observations(Rows):
 
     def combine(self, coefficients: Array) -> Array:
         is_used = coefficients != 0
-        if np.count_nonzero(is_used) < _SPARSE_SHARE * len(coefficients):
+        if np.count_nonzero(is_used) < SPARSE_SHARE * len(coefficients):
             used = np.flatnonzero(is_used)
             return coefficients[used] @ self.take(used)
         head = [coefficients.sum()] * self._first
         middle = self._predictors.combine(coefficients)
         return np.concatenate([head, middle, [coefficients @ self._response]])
+
+    def sum_of_squares(self) -> float:
+        ends = self._first * self.shape[0] + float(self._response @ self._response)
+        return ends + self._predictors.sum_of_squares()
 
     def gram(self, weights: Array | None = None) -> Array:
         if weights is not None:
@@ -79,5 +80,14 @@ def observation_rows(predictors: Matrix, response: Array, *, intercept: bool) ->
     if isinstance(predictors, np.ndarray):
         storage = BlockRows if isinstance(predictors, np.memmap) else DenseRows
         return _Observations(storage(predictors), response, intercept=intercept)
-    ones = [np.ones((len(response), 1))] * intercept
-    return SparseRows(sparse.csr_array(sparse.hstack([*ones, predictors, response[:, None]])))
+    ones = [_column(np.ones(len(response)))] * intercept
+    return SparseRows(sparse.hstack([*ones, predictors, _column(response)], format="csr"))
+
+
+def _column(values: Array) -> sparse.csr_array:
+    """Blocks that are all in this format are joined without a sort."""
+    is_stored = values != 0
+    ends = np.zeros(len(values) + 1, np.int32)
+    np.cumsum(is_stored, out=ends[1:])
+    entries = values[is_stored], np.zeros(ends[-1], np.int32), ends
+    return sparse.csr_array(entries, shape=(len(values), 1))
