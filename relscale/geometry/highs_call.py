@@ -21,6 +21,7 @@ _OPTIONS = {
     "dual_feasibility_tolerance": 1e-10,
     "small_matrix_value": 1e-12,
 }
+_BREAKDOWNS = "kNotset", "kPresolveError", "kSolveError", "kPostsolveError"
 _MOST_ROUNDS = 60
 _WATCH_SECONDS = 0.05
 
@@ -74,6 +75,11 @@ def _run(region: LinearSystem, cost: Array, stop: Event | None) -> Guess:
         solver.setOptionValue(name, value)
     solver.passModel(model)
     _run_until(solver, stop)
+    if solver.getModelStatus().name in _BREAKDOWNS and not (stop and stop.is_set()):
+        # Presolve can leave a degenerate program in a state that the simplex method cannot mend.
+        solver.clearSolver()
+        solver.setOptionValue("presolve", "off")
+        _run_until(solver, stop)
     if (status := solver.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
         return Guess(seems_empty=status == highspy.HighsModelStatus.kInfeasible)
     solution = solver.getSolution()

@@ -1,18 +1,21 @@
 """A point deep inside {A x <= b}, and the affine hull when hidden equalities make the set flat."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from threading import Event
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import sparse
+from scipy import linalg, sparse
 
 from relscale.core.arrays import EPS, Array, Indices, Matrix
 from relscale.core.errors import CertificateError, require
+from relscale.geometry.barrier import inner_point, way_out
 from relscale.geometry.flatness import Plane
-from relscale.geometry.highs_call import optimum
+from relscale.geometry.highs_call import Guess, optimum
+from relscale.geometry.linear_system import Mask, part_of
+from relscale.geometry.opposites import distinct_rows
 from relscale.geometry.polyhedron import Polyhedron
 from relscale.geometry.rows import as_rows, row_lengths
 from relscale.geometry.straightening import spreads_and_axes, straightening
@@ -24,6 +27,9 @@ _ZOOM = 1e6
 _MOST_ZOOMS = 5
 # From farther outside than this, the rounding of the slacks exceeds HiGHS's tolerances.
 _FAR = 2.0**16
+# An array with this many entries, and so small a share of them other than 0, is held sparse.
+_LARGE, _MOSTLY_ZERO = 100_000, 0.02
+_FEW_COLUMNS = 100
 
 Centring = Callable[[Array], tuple[Array, Array]]
 
@@ -34,7 +40,7 @@ class Hull:
 
     basis: Array | None
     """Orthonormal columns in scaled coordinates. None stands for the whole space."""
-    is_facet: NDArray[np.bool_]
+    is_facet: Mask
     equal: Indices
     """The rows that hold with equality."""
     plane: Plane | None = None
@@ -51,11 +57,21 @@ class Interior:
 
 
 class Halfspaces:
-    """{A x <= b} as unit `normals` and `offsets` in the scaled coordinates x / `units`."""
+    """{A x <= b} as unit `normals` and `offsets` in the scaled coordinates x / `units`.
 
-    def __init__(self, matrix: Matrix, b: Array, stop: Event | None = None) -> None:
-        self.stop = stop
+    The interior point is the centre of a largest ball, unless `any_point` well inside will do.
+    """
+
+    def __init__(
+        self, matrix: Matrix, b: Array, stop: Event | None = None, *, any_point: bool = False
+    ) -> None:
+        self.stop, self._any_point = stop, any_point
         self._interior: Interior | None = None
+        self._last_plane: tuple[Indices, Plane] | None = None
+        self._was_dense = not sparse.issparse(matrix)
+        is_large = self._was_dense and matrix.size > _LARGE
+        if is_large and np.count_nonzero(matrix) < _MOSTLY_ZERO * matrix.size:
+            matrix = sparse.csr_array(matrix, dtype=float)
         self.region = Polyhedron.of(matrix, b)
         scaling = self.region.scaling
         scaled = scaling.apply(matrix)
@@ -104,6 +120,19 @@ class Halfspaces:
         space = self.hull(origin, None)
         if np.any(is_absurd := ~space.is_facet & (self.offsets < 0)):
             return Interior(None, is_absurd * self.row_scales)
+        if self._narrowed:
+            columns, narrow = self._narrowed
+            inside = narrow.interior
+            if inside.point is not None:
+                origin[columns] = inside.point
+            return Interior(None if inside.point is None else origin, inside.multipliers)
+        if self._has_equation:
+            found = self._interior_on_equations(space)
+        else:
+            found = self._plain_interior(space) if self._any_point else None
+        return found or self._delicate_interior(origin, space)
+
+    def _delicate_interior(self, origin: Array, space: Hull) -> Interior:
         point, weights = self._deepest(origin, space)
         if weights is None:
             return Interior(point * self.units)
@@ -120,8 +149,76 @@ class Halfspaces:
             return Interior(point * self.units)
         raise ArithmeticError("the polytope is as thin as the rounding error of its data")
 
+    def _interior_on_equations(self, space: Hull) -> Interior | None:
+        """HiGHS is many times faster when it is told which rows are equations."""
+        facets = np.flatnonzero(space.is_facet)
+        distinct = distinct_rows(self.region.A[facets], self.region.b[facets])
+        kept, is_equation = distinct.kept, distinct.is_equation
+        rows = sparse.csr_array(self.normals[facets[kept]])
+        found = _largest_ball(rows, self.offsets[facets[kept]], is_equation, self.stop)
+        if found.x is None or not is_equation.any():
+            return None
+        point = found.x[:-1]
+        is_tight = space.is_facet & (self.slacks(point) <= 4 * self._last_places(point))
+        is_tight[facets] |= is_equation[distinct.labels]
+        return self._flat_interior(point, is_tight)
+
+    def _plain_interior(self, space: Hull) -> Interior | None:
+        facets = np.flatnonzero(space.is_facet)
+        if facets.size <= len(self.units):
+            return None
+        found = inner_point(as_rows(self.normals[facets]), self.offsets[facets], self.stop)
+        if (point := found.x) is not None:
+            is_inside = np.all((self.slacks(point) > 2 * self.noise(point))[facets])
+            return Interior(point * self.units) if is_inside else None
+        # HiGHS names fewer rows as the cause, which is worth its time unless there are many.
+        if found.weights is not None and self.normals.size > _LARGE:
+            multipliers = np.zeros(len(self.offsets))
+            multipliers[facets] = found.weights * self.row_scales[facets]
+            with suppress(CertificateError):
+                if self.region.is_refuted_by(multipliers):
+                    return Interior(None, multipliers)
+        return None
+
+    @cached_property
+    def _narrowed(self) -> "tuple[Indices, Halfspaces] | None":
+        """Of far more columns than rows: enough to span the others, and one more for a ray."""
+        m, n = self.normals.shape
+        if n <= 4 * m + _FEW_COLUMNS:
+            return None
+        order = linalg.qr(as_rows(self.normals).take(slice(None)), mode="r", pivoting=True)[1]
+        columns = np.sort(order[: m + 1])
+        matrix, sides = self.region.A[:, columns], self.region.b
+        return columns, Halfspaces(matrix, sides, self.stop, any_point=self._any_point)
+
+    @cached_property
+    def _has_equation(self) -> bool:
+        """Whether some row seems to reverse another, by their values at one arbitrary point."""
+        values = self.normals @ np.sin(np.arange(1.0, len(self.units) + 1)) + np.e * self.offsets
+        return bool(np.isin(-values[values < 0], values).any())
+
+    def _is_boxed(self) -> bool:
+        """Whether each variable has a bound of its own on either side."""
+        bounds = self.normals[np.flatnonzero((self.normals != 0).sum(axis=1) == 1)]
+        return bool(np.all(((bounds > 0).sum(axis=0) > 0) & ((bounds < 0).sum(axis=0) > 0)))
+
     def endless_direction(self) -> Array | None:
         """A proved line that meets no facet, or else a ray that draws away from them."""
+        if self._narrowed:
+            (columns, narrow), wide = self._narrowed, np.zeros(len(self.units))
+            if (ray := narrow.endless_direction()) is not None:
+                wide[columns] = ray
+            return None if ray is None else wide
+        if (
+            self._is_boxed()
+            or (found := way_out(as_rows(self.normals), self.stop)).weights is not None
+        ):
+            return None
+        if found.x is not None and self.normals.size > _LARGE and self._is_ray(found.x):
+            return np.asarray(found.x * self.units)
+        return self._delicate_ray()
+
+    def _delicate_ray(self) -> Array | None:
         spreads, axes = self._principal
         rays = [axes[-1], -axes[-1]] if spreads[-1] <= 1e-14 * spreads[0] else []
         if (line := next(filter(self._is_ray, rays), None)) is not None:
@@ -138,6 +235,10 @@ class Halfspaces:
     @cached_property
     def _principal(self) -> tuple[Array, Array]:
         return spreads_and_axes(self.normals)
+
+    def _straightening(self) -> Array | None:
+        """Bounds on every variable spread the rows well enough."""
+        return None if self._is_boxed() else straightening(*self._principal)
 
     def _normals_on(self, frame: Array) -> Array:
         images = accurate_product(self.region.A, self.units[:, None] * frame).mid
@@ -156,11 +257,14 @@ class Halfspaces:
         terms = np.abs(self.offsets) + abs(self.normals) @ np.abs(scaled_point)
         return np.asarray(EPS * (terms + self._least_offset))
 
-    def _flat_interior(self, point: Array, is_tight: NDArray[np.bool_]) -> Interior | None:
+    def _flat_interior(self, point: Array, is_tight: Mask) -> Interior | None:
         """If the tight rows hide equalities, and the others leave room on their plane."""
         tight, weights = np.flatnonzero(is_tight), np.zeros(len(is_tight))
         if tight.size:
-            weights[tight] = _widest_dependency(sparse.csr_array(self.normals[tight]), self.stop)
+            distinct = distinct_rows(self.region.A[tight], self.region.b[tight])
+            normals = sparse.csr_array(self.normals[tight[distinct.kept]])
+            net = _widest_dependency(normals, distinct.is_equation, self.stop)
+            weights[tight] = distinct.shared_out(net)
         if not weights.any():
             return None
         multipliers, plane = weights * self.row_scales, self._plane(np.flatnonzero(weights))
@@ -222,24 +326,18 @@ class Halfspaces:
         count = normals.shape[0]
         # Sparse rows would be dense in the hull's own coordinates, so they keep the equalities.
         is_projected = not sparse.issparse(normals)
-        if (
-            basis is None
-            and is_projected
-            and (basis := straightening(*self._principal)) is not None
-        ):
-            rows = sparse.csr_array(self._normals_on(basis)[hull.is_facet])
+        if basis is None and self._was_dense and (basis := self._straightening()) is not None:
+            rows, is_projected = sparse.csr_array(self._normals_on(basis)[hull.is_facet]), True
         elif basis is not None and is_projected:
             rows = sparse.csr_array(normals @ basis)
         else:
-            rows = sparse.vstack([sparse.csr_array(normals), self.normals[hull.equal]])
+            equal = hull.equal[hull.plane.distinct.kept] if hull.plane else hull.equal
+            rows = sparse.vstack([sparse.csr_array(normals), self.normals[equal]])
         is_equality = np.arange(rows.shape[0]) >= count
-        lifted = sparse.hstack([rows, 1.0 * ~is_equality[:, None]], format="csr")
-        cost = np.append(np.zeros(rows.shape[1]), -1.0)
-        low, high = np.full(len(cost), -np.inf), np.where(cost, 1.0, np.inf)
 
         def centre(slacks: Array) -> tuple[Array, Array]:
             sides = np.pad(slacks, (0, len(is_equality) - count))
-            found = optimum(Polyhedron(lifted, sides, is_equality, low, high), cost, self.stop)
+            found = _largest_ball(rows, sides, is_equality, self.stop)
             if found.x is None or found.multipliers is None:
                 raise ArithmeticError("HiGHS found no centre of the polytope")
             move = found.x[:-1]
@@ -250,16 +348,35 @@ class Halfspaces:
         return centre
 
     def _plane(self, equal: Indices) -> Plane:
-        rows = as_rows(self.region.A).take(equal)
-        return Plane(rows, self.region.b[equal], self.row_scales[equal], self.units)
+        """Its factorisation is the dearest part of a flat set, so the last one is kept."""
+        if (last := self._last_plane) is None or not np.array_equal(last[0], equal):
+            rows, sides = part_of(self.region.A, equal).astype(float), self.region.b[equal]
+            plane = Plane.of(rows, sides, self.row_scales[equal], self.units)
+            last = self._last_plane = equal, plane
+        return last[1]
 
 
-def _widest_dependency(normals: sparse.csr_array, stop: Event | None) -> Array:
-    """Weights, each 0 or at least 1, that cancel as many of the normals as any can."""
-    m, n = normals.shape
-    ones = np.ones(m)
-    both = sparse.hstack([normals.T, normals.T], format="csr")
-    high = np.append(ones, ones * np.inf)
-    region = Polyhedron(both, np.zeros(n), np.ones(n, bool), np.zeros(2 * m), high)
-    found = optimum(region, np.append(-ones, 0 * ones), stop).x
-    return 0 * ones if found is None else np.where(found[:m] > 0.5, found[:m] + found[m:], 0.0)
+def _largest_ball(rows: Matrix, sides: Array, is_equality: Mask, stop: Event | None) -> Guess:
+    """Its centre, and then its radius, which need not exceed 1."""
+    lifted = sparse.hstack([rows, 1.0 * ~is_equality[:, None]], format="csr")
+    cost = np.append(np.zeros(rows.shape[1]), -1.0)
+    low, high = np.full(len(cost), -np.inf), np.where(cost, 1.0, np.inf)
+    return optimum(Polyhedron(lifted, sides, is_equality, low, high), cost, stop)
+
+
+def _widest_dependency(normals: sparse.csr_array, is_equation: Mask, stop: Event | None) -> Array:
+    """Weights that cancel as many of the normals as any can.
+
+    An equation's has any sign, and each other is 0 or at least 1.
+    """
+    (m, n), sided = normals.shape, np.flatnonzero(~is_equation)
+    both = sparse.hstack([normals.T, normals[sided].T], format="csr")
+    low = np.append(np.where(is_equation, -np.inf, 0.0), np.zeros(len(sided)))
+    high = np.append(np.full(m, np.inf), np.ones(len(sided)))
+    region = Polyhedron(both, np.zeros(n), np.ones(n, bool), low, high)
+    found = optimum(region, -1.0 * (high == 1), stop).x if sided.size else None
+    if found is None:
+        return np.zeros(m)
+    weights, counted = found[:m], found[m:]
+    weights[sided] = np.where(counted > 0.5, weights[sided] + counted, 0.0)
+    return weights

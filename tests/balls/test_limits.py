@@ -12,7 +12,8 @@ from tests.cases.polytopes import polytope
 
 A, B = polytope(0, 800, 30)
 PROBLEMS = {
-    "inscribe": lambda: rs.InscribedEllipsoid(A, B),
+    # Only a flat polytope needs HiGHS.
+    "inscribe": lambda: rs.InscribedEllipsoid(A, B, A_eq=np.ones((1, 30)), b_eq=[60]),
     "polytope": lambda: rs.PolytopeFarthestPoint(A, B, np.full(30, 1e4)),
     "feasibility": lambda: rs.ConvexFeasibility(list(map(rs.HalfSpace, A, B))),
 }

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from relscale.core.arrays import Array
-from relscale.geometry.triangles import invert_triangle, log_diagonal, qr_triangle
+from relscale.geometry.triangles import log_diagonal
+from relscale.rounding.inscribed.whitening import weighted_whitening
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +27,10 @@ def proved_by(normals: Array, slacks: Array, weights: Array) -> Proved:
     m, n = normals.shape
     if m < n:
         return Proved(math.inf)
-    triangle = qr_triangle([normals * np.sqrt(weights)[:, None]], n)
-    if not np.diag(triangle).all():
+    try:
+        root = weighted_whitening(normals, weights)
+    except np.linalg.LinAlgError:
         return Proved(math.inf)
-    root = invert_triangle(triangle)
     images = normals @ root
     reach = np.linalg.norm(images, axis=1)
     pull = weights * reach
@@ -38,7 +39,7 @@ def proved_by(normals: Array, slacks: Array, weights: Array) -> Proved:
     kept, total = 1 - correction.max(), (pull * (1 - correction)) @ slacks
     if not (kept > 0 and total > 0):
         return Proved(math.inf)
-    log_det = n * math.log(total / (n * kept)) - log_diagonal(triangle)
+    log_det = n * math.log(total / (n * kept)) + log_diagonal(root)
     room = 1 - np.linalg.norm(imbalance)
     if room <= 0:
         return Proved(log_det)

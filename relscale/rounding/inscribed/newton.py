@@ -12,6 +12,7 @@ from relscale.core.step import NOTHING, Known, Step
 from relscale.geometry.ellipsoid import Ellipsoid
 from relscale.geometry.interior import Halfspaces
 from relscale.geometry.rows import largest
+from relscale.geometry.triangles import log_diagonal
 from relscale.geometry.waiting import waiting_for
 from relscale.rounding.inscribed.centering import Centered, centered_in
 from relscale.rounding.inscribed.duality import proved_by
@@ -35,38 +36,43 @@ def newton(problem: InscribedEllipsoid, settings: Settings) -> Steps:
 
 def _recognised(problem: InscribedEllipsoid, stop: Event | None) -> Centered | Step:
     """Round coordinates, or else the one step that an empty, endless or one-point set needs."""
-    spaces = Halfspaces(problem.A, problem.b, stop)
+    spaces = Halfspaces(problem.A, problem.b, stop, any_point=True)
     interior = spaces.interior
+    if stop and stop.is_set():
+        raise ArithmeticError("the search for an inner point was stopped")
     problem.adopt(spaces)
     if interior.point is None:
         proof = InscribedCertificate(contradiction=interior.multipliers)
         return Step(-math.inf, -math.inf, "empty", dual=Known(proof), stage="shape")
-    directions = problem.directions(problem.hull)
-    if directions.shape[1] == 0:
-        return Step(0.0, 0.0, "point", primal=Known(Ellipsoid(interior.point, directions)))
     if (ray := spaces.endless_direction()) is not None:
         proof = InscribedCertificate(ray=ray)
         return Step(math.inf, math.inf, "unbounded", primal=Known(proof), stage="shape")
+    directions = problem.directions(problem.hull)
+    if directions.shape[1] == 0:
+        return Step(0.0, 0.0, "point", primal=Known(Ellipsoid(interior.point, directions)))
     return centered_in(spaces, problem.hull, interior.point)
 
 
 def _working_set(centered: Centered) -> Steps:
     """A Newton step is cubic in the facets, so it sees only those that have been crossed."""
     facets, n = np.flatnonzero(np.isfinite(centered.slacks)), centered.dikin.rank
+    front = np.setdiff1d(facets, centered.hidden)
     batch = max(100, 8 * n)
-    members = facets if len(facets) <= 4 * batch else facets[:: len(facets) // batch]
+    members = front if len(front) <= 4 * batch else front[:: len(front) // batch]
     # No point is further than m from the analytic centre, so this box cuts nothing off.
-    box = np.vstack([np.eye(n), -np.eye(n)])[: 2 * n * (members is not facets)] / (2 * len(facets))
+    box = np.vstack([np.eye(n), -np.eye(n)])[: 2 * n * (members is not front)] / (2 * len(facets))
     while True:
         normals = np.vstack([centered.normals(members), box])
-        state = starting_state(normals)
+        state, waiting = starting_state(normals), np.setdiff1d(front, members)
         event, length = "facets", 0.0
         for _ in range(_MOST_STEPS):
             position, reach = centered.extents(state.center, state.factor)
             yield _step(centered, members, normals, state, position, reach, event, length)
-            overshoot = (position + reach - 1) / np.maximum(reach, 1e-300)
+            overshoot = np.maximum(position + reach - 1, 0) / np.maximum(reach, 1e-100)
             overshoot[members] = 0
-            if _own_gap(normals, state) < overshoot.max() / 30:
+            if (worst := overshoot[waiting].max(initial=0)) and _own_gap(
+                normals, state
+            ) < worst / 30:
                 break
             (state, length), event = newton_step(normals, state), "newton"
             if state.weights @ state.clearances < 1e-15:
@@ -94,30 +100,34 @@ def _step(
     event: str,
     length: float,
 ) -> Step:
-    ellipsoid = centered.push(state.center, state.factor)
-    inner = None
-    if position.max() < 1:
-        inner = ellipsoid.scaled(1 / float((reach / (1 - position)).max()))
+    size = 1 / float((reach / (1 - position)).max()) if position.max() < 1 else None
+    volume = centered.log_volume + log_diagonal(state.factor)
     weights = state.weights[: len(members)]
     rows = normals[: len(members)] @ state.factor
     proved = proved_by(rows, 1 - position[members], weights)
     shares = weights * reach[members] ** 2
     return Step(
-        lower=inner.log_volume if inner else -math.inf,
-        upper=ellipsoid.log_volume + proved.log_det,
+        lower=volume + len(state.center) * math.log(size) if size else -math.inf,
+        upper=volume + proved.log_det,
         event=event,
-        snapshot=partial(_iterate, ellipsoid, inner, members, shares, len(position)),
-        primal=Known(inner) if inner else NOTHING,
+        snapshot=partial(_iterate, centered, state, size, members, shares),
+        primal=partial(_resized, centered, state, size) if size else NOTHING,
         dual=partial(_certificate, centered, members, weights),
         stage="newton",
         info={"step_size": length, "working_set": len(members)},
     )
 
 
+def _resized(centered: Centered, state: State, size: float) -> Ellipsoid:
+    return centered.push(state.center, state.factor).scaled(size)
+
+
 def _iterate(
-    ellipsoid: Ellipsoid, inner: Ellipsoid | None, members: Indices, shares: Array, m: int
+    centered: Centered, state: State, size: float | None, members: Indices, shares: Array
 ) -> InscribedIterate:
-    return InscribedIterate(ellipsoid, inner, _spread(shares / shares.sum(), members, m))
+    ellipsoid = centered.push(state.center, state.factor)
+    weights = _spread(shares / shares.sum(), members, len(centered.slacks))
+    return InscribedIterate(ellipsoid, ellipsoid.scaled(size) if size else None, weights)
 
 
 def _certificate(centered: Centered, members: Indices, weights: Array) -> InscribedCertificate:

@@ -14,7 +14,8 @@ from relscale.core.arrays import EPS, Array, Indices
 from relscale.core.errors import require
 from relscale.geometry.ellipsoid import Ellipsoid, log_ball_volume
 from relscale.geometry.interior import Halfspaces, Hull
-from relscale.geometry.rows import as_rows
+from relscale.geometry.linear_system import part_of
+from relscale.geometry.rows import ChosenRows, as_rows
 from relscale.geometry.triangles import invert_triangle, qr_triangle
 from relscale.rigorous import Interval, log_det, product
 from relscale.rigorous.distances import length_range
@@ -32,27 +33,29 @@ class Placement:
     def rows(self, which: Indices | slice) -> tuple[Interval, Interval, Array]:
         """These rows as normals @ u <= slacks, and the powers of 2 that they were divided by."""
         spaces, center, factor = self.spaces, self.ellipsoid.center, self.ellipsoid.factor
-        block, sides = as_rows(spaces.region.A).take(which), spaces.region.b[which]
+        block, sides = part_of(spaces.region.A, which), spaces.region.b[which]
         sizes = np.abs(sides - block @ center)
         slacks = -product(block, center, -sides, within=_ACCURACY / 100 * sizes)
         normals = product(block, factor, within=_ACCURACY * sizes[:, None])
         if self.hull.plane is not None:
             shift, turn, drifts = self._projection
-            lengths = Interval(1 + 1e-9) / spaces.row_scales[which] * block.any(axis=1)
+            lengths = Interval(1 + 1e-9) / spaces.row_scales[which] * ((block != 0).sum(axis=1) > 0)
             slacks -= product(block, shift) + Interval(0.0, (lengths * drifts[0]).high)
-            normals += product(block, turn) + Interval(0.0, (lengths * drifts[1]).high[:, None])
+            normals += product(block, turn, within=_ACCURACY * sizes[:, None]) + Interval(
+                0.0, (lengths * drifts[1]).high[:, None]
+            )
         units = power_of_two(np.abs(slacks.mid))
         return normals * (1 / units[:, None]), slacks * (1 / units), units
 
+    @cached_property
     def room(self) -> float:
         """A factor by which it can surely grow."""
-        is_open = np.ones(len(self.spaces.offsets), bool)
-        is_open[self.hull.equal] = False
+        others = np.setdiff1d(np.arange(len(self.spaces.offsets)), self.hull.equal)
         room = math.inf
-        for span in as_rows(self.spaces.region.A).spans():
-            normals, slacks, _ = self.rows(span)
-            counted = is_open[span] & (normals.mid.any(axis=1) | normals.rad.any(axis=1))
-            is_inside = np.where(counted, slacks.low > 0, (slacks.low >= 0) | ~is_open[span])
+        for span in ChosenRows(as_rows(self.spaces.region.A), others).spans():
+            normals, slacks, _ = self.rows(others[span])
+            counted = normals.mid.any(axis=1) | normals.rad.any(axis=1)
+            is_inside = np.where(counted, slacks.low > 0, slacks.low >= 0)
             require(is_inside.all(), "The centre is not inside the polytope.")
             if counted.any():
                 reach = length_range(normals[counted]).high
@@ -79,7 +82,7 @@ class Placement:
         if plane is None:
             return
         shift, turn, _ = self._projection
-        terms = np.abs(plane.rows) @ (np.abs(center) + np.abs(factor).sum(axis=1))
+        terms = abs(plane.rows) @ (np.abs(center) + np.abs(factor).sum(axis=1))
         size = (
             np.linalg.norm(factor / plane.units[:, None]) + EPS * np.abs(center / plane.units).max()
         )
@@ -92,6 +95,8 @@ class Placement:
         """Corrections to the centre and the factor, and how far each may still be off."""
         plane, center, factor = self.hull.plane, self.ellipsoid.center, self.ellipsoid.factor
         assert plane is not None
-        shift, turn = plane.correction(center, plane.sides), plane.correction(factor)
-        drifts = plane.drift([center, shift], plane.sides), plane.drift([factor, turn])
-        return shift, turn, drifts
+        (shift, drift), (turn, tilt) = (
+            plane.projection(center, plane.sides),
+            plane.projection(factor),
+        )
+        return shift, turn, (drift, tilt)

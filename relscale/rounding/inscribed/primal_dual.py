@@ -13,7 +13,7 @@ from scipy import linalg
 
 from relscale.core.arrays import Array
 from relscale.core.threads import one_thread
-from relscale.geometry.triangles import invert_triangle, qr_triangle
+from relscale.rounding.inscribed.whitening import weighted_whitening
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,14 +24,15 @@ class State:
     clearances: Array
     """z: the room between the ellipsoid and each facet, once the iterate is feasible."""
     factor: Array
+    """Upper triangular."""
 
 
 def starting_state(normals: Array) -> State:
-    weights = np.ones(len(normals))
-    reach = np.linalg.norm(normals @ _factor(normals, weights), axis=1)
-    weights *= reach.max() ** 2
-    clearances = np.maximum(0.1, 1 - reach / reach.max())
-    return State(np.zeros(normals.shape[1]), weights, clearances, _factor(normals, weights))
+    factor = weighted_whitening(normals, np.ones(len(normals)))
+    reach = np.linalg.norm(normals @ factor, axis=1)
+    weights, clearances = np.full(len(normals), reach.max() ** 2), 1 - reach / reach.max()
+    center = np.zeros(normals.shape[1])
+    return State(center, weights, np.maximum(0.1, clearances), factor / reach.max())
 
 
 @one_thread()
@@ -47,13 +48,8 @@ def newton_step(normals: Array, state: State) -> tuple[State, float]:
     mu = mean * float(np.clip(max(infeasibility, mean), 0.02, 0.5))
     wanted = mu / y - z
     # Eliminating dz leaves G (dy / y) = 2 y h (A dx - overlap + wanted).
-    scaled = rows * np.sqrt(y)[:, None]
-    coupling = (scaled @ scaled.T) ** 2
-    coupling[np.diag_indices_from(coupling)] *= 1 + 1e-14
-    coupling[np.diag_indices_from(coupling)] += 2 * y * h * z
     sides = np.column_stack([rows, overlap - wanted])
-    factor = linalg.cho_factor(coupling, overwrite_a=True, check_finite=False)
-    responses = linalg.cho_solve(factor, sides * (2 * y * h)[:, None], check_finite=False)
+    responses = _coupled(rows * np.sqrt(y)[:, None], 2 * y * h * z, sides * (2 * y * h)[:, None])
     system = (rows * y[:, None]).T @ (responses * (h + z)[:, None] - sides)
     dx = np.linalg.solve(system[:, :-1], imbalance + system[:, -1])
     growth = responses @ np.append(dx, -1)
@@ -62,8 +58,14 @@ def newton_step(normals: Array, state: State) -> tuple[State, float]:
     length = min(1.0, float(np.clip(1 - infeasibility, 0.75, 0.99)) / steepest)
     weights = y * (1 + length * growth)
     center = state.center + length * state.factor @ dx
-    return State(center, weights, z + length * dz, _factor(normals, weights)), length
+    factor = state.factor @ weighted_whitening(rows, weights)
+    return State(center, weights, z + length * dz, factor), length
 
 
-def _factor(normals: Array, weights: Array) -> Array:
-    return invert_triangle(qr_triangle([normals * np.sqrt(weights)[:, None]], normals.shape[1]))
+def _coupled(scaled: Array, diagonal: Array, sides: Array) -> Array:
+    """G^-1 sides, for G = (S S')^2, entry by entry, plus a diagonal. G is never copied."""
+    coupling = linalg.blas.dsyrk(1.0, scaled.T, trans=1, lower=1)
+    coupling *= coupling
+    np.fill_diagonal(coupling, np.diag(coupling) * (1 + 1e-14) + diagonal)
+    factor = linalg.cho_factor(coupling, lower=True, overwrite_a=True, check_finite=False)
+    return np.asarray(linalg.cho_solve(factor, sides, check_finite=False))

@@ -14,7 +14,7 @@ from relscale.core.problem import Answer, Bounds, Problem, log_gap
 from relscale.core.status import Status
 from relscale.geometry.ellipsoid import Ellipsoid
 from relscale.geometry.interior import Halfspaces, Hull
-from relscale.rigorous import Interval
+from relscale.rigorous import Interval, is_sharp
 from relscale.rounding.inscribed.centering import directions_of
 from relscale.rounding.inscribed.placement import Placement
 from relscale.rounding.inscribed.proof import proof_by
@@ -22,9 +22,30 @@ from relscale.rounding.inscribed.sides import stacked
 from relscale.rounding.inscribed.solution import InnerEllipsoid, InscribedCertificate
 
 _THIN = 1e6
+_NEARLY_TOUCHING = 2e-11
 _MOST_SHRINKINGS = 30
 # Another machine's check must arrive at no greater a ratio.
 _RATIO_ROOM = 1 + 1e-8
+
+
+@dataclass(frozen=True, eq=False)
+class _Concluded:
+    """What `conclude` has just proved, on arrays of its own, so that `check` need not repeat it."""
+
+    placed: Placement
+    weights: Array | None
+    proved: tuple[float, float]
+    was_sharp: bool
+
+    def is_of(self, placed: Placement, weights: Array | None) -> bool:
+        own, other = self.placed, placed
+        return (
+            (own.spaces, own.hull.plane, self.was_sharp)
+            == (other.spaces, other.hull.plane, is_sharp())
+            and np.array_equal(own.ellipsoid.center, other.ellipsoid.center)
+            and np.array_equal(own.ellipsoid.factor, other.ellipsoid.factor)
+            and np.array_equal(self.weights, weights)  # type: ignore[arg-type]
+        )
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -93,7 +114,7 @@ class InscribedEllipsoid(Problem):
 
     @cached_property
     def halfspaces(self) -> Halfspaces:
-        return Halfspaces(self.A, self.b)
+        return Halfspaces(self.A, self.b, any_point=True)
 
     def adopt(self, spaces: Halfspaces) -> None:
         """Keep half-spaces whose interior a run has found, so that no check waits for HiGHS."""
@@ -140,8 +161,12 @@ class InscribedEllipsoid(Problem):
             return Answer(interior.point, certificate=primal)
         proof = replace(dual or InscribedCertificate(), equalities=interior.multipliers)
         placed = self._fitted(primal, math.inf if may_grow else 1.0)
-        ratio = _proved(placed, proof.weights)[1] * (_RATIO_ROOM if primal.rank else 1.0)
-        solution = InnerEllipsoid(placed.ellipsoid.center, placed.ellipsoid.factor, ratio)
+        weights = None if proof.weights is None else np.array(proof.weights)
+        proved = _proved(placed, weights)
+        vars(self)["_concluded"] = _Concluded(placed, weights, proved, is_sharp())
+        ratio = proved[1] * (_RATIO_ROOM if primal.rank else 1.0)
+        center, factor = np.copy(placed.ellipsoid.center), np.copy(placed.ellipsoid.factor)
+        solution = InnerEllipsoid(center, factor, ratio)
         return Answer(solution.center, solution, proof, _shape_note(solution, self.hull))
 
     def check(self, answer: Answer) -> Bounds:
@@ -166,11 +191,13 @@ class InscribedEllipsoid(Problem):
         fits = solution.factor.shape == self.directions(hull).shape
         require(fits, "The ellipsoid's dimension is not the polytope's.")
         require(np.isfinite(solution.factor).all(), "The ellipsoid is not finite.")
-        placed = Placement(self.halfspaces, hull, solution)
+        placed, known = Placement(self.halfspaces, hull, solution), None
+        if (last := vars(self).pop("_concluded", None)) and last.is_of(placed, proof.weights):
+            placed, known = last.placed, last.proved
         placed.require_in_plane(4 * EPS if answer.is_rigorous else 1e-11)
-        room = min(placed.room(), 1.0)
+        room = min(placed.room, 1.0)
         require(room >= (1 if answer.is_rigorous else 1 - 1e-9), "The ellipsoid crosses a facet.")
-        excess, ratio = _proved(placed, proof.weights)
+        excess, ratio = known or _proved(placed, proof.weights)
         is_held = solution.ratio >= ratio * (1 if answer.is_rigorous else 1 - 1e-6)
         require(is_held, "The outer ellipsoid is not proved.")
         volume = placed.log_volume()
@@ -178,18 +205,22 @@ class InscribedEllipsoid(Problem):
 
     def _fitted(self, ellipsoid: Ellipsoid, most: float = math.inf) -> Placement:
         """Resized until, with its entries rounded, it is proved to lie inside."""
-        center, factor = ellipsoid.center, ellipsoid.factor
+        center, factor = np.copy(ellipsoid.center), ellipsoid.factor
         if plane := self.hull.plane:
             center = center + plane.correction(center, plane.sides)
             factor = factor + plane.correction(factor)
         place = partial(Placement, self.halfspaces, self.hull)
         if ellipsoid.rank == 0:
             return place(Ellipsoid(center, factor))
-        size, margin = place(Ellipsoid(center, factor)).room(), 4 * EPS * (ellipsoid.rank + 16)
-        size = min(size, most)
+        # A method's ellipsoid touches the polytope already, to all but the last few digits.
+        guess = 1.0 if is_sharp() else 1 - _NEARLY_TOUCHING
+        placed = place(Ellipsoid(center, factor * guess))
+        if guess < 1 <= placed.room and min(guess * placed.room, most) <= 1 + _NEARLY_TOUCHING:
+            return placed
+        size, margin = min(guess * placed.room, most), 4 * EPS * (ellipsoid.rank + 16)
         for _ in range(_MOST_SHRINKINGS):
             placed = place(Ellipsoid(center, factor * (size / (1 + margin))))
-            if (room := placed.room()) >= 1:
+            if (room := placed.room) >= 1:
                 return placed
             margin = max(2 * margin, margin + 1 - room)
         raise CertificateError("The polytope is too thin for an ellipsoid of floats.")
