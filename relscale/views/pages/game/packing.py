@@ -16,6 +16,8 @@ from relscale.views.stage.page import Run
 from relscale.views.stage.scene import Scene
 from relscale.views.stage.shapes import Oval, Path, Plane, Points, Shape
 
+_ROUNDING_STEPS = 10
+
 
 def packing_problem(scene: Scene) -> Packing:
     feet, gains = scene.rows("limits"), scene.rows("gain")[0]
@@ -40,6 +42,11 @@ def draw_packing(scene: Scene, run: Run | None) -> Drawing:
     if not exact.success:
         caption = "The gain has no limit. Tilt a constraint so that it bounds both variables."
         return Drawing([view], shapes, [Frame(0, caption)])
+    if run.method == "auto":
+        # It needs no ellipse, so the papers' rounding is drawn for the set's sake.
+        rounding: list[Step] = []
+        solve(run.problem, "smoothbis", max_iter=_ROUNDING_STEPS, callback=rounding.append)
+        shapes += _ellipses(rounding[-1])
     path = np.array([step.iterate.x for step in run.trace])
     shapes += [
         Points([exact.solution.primal], 13, symbol="diamond", role="optimum", name="optimum"),
@@ -54,19 +61,25 @@ def _corners(normals: Array) -> Array:
     return np.vstack([corners, corners * [1, 0], corners * [0, 1], [0, 0]])
 
 
+def _ellipses(step: Step) -> list[Shape]:
+    radii = step.iterate.radii
+    if radii is None or not radii.all():
+        return []
+    outer = Ellipsoid(np.zeros(2), np.diag(radii))
+    inner = outer.scaled(1 / step.info["ratio"])
+    return [
+        Oval(outer, role="outer", name="diagonal ellipse", dash="dash", width=1.5, glide=True),
+        Oval(inner, role="inner", name="shrunk to fit", fill=0.1, width=1.5, glide=True),
+    ]
+
+
 def _frame(step: Step, gains: Array) -> Frame:
     iterate = step.iterate
     shapes: list[Shape] = [
         Plane(gains, step.upper, role="outer", name="upper bound", width=1.5, glide=True),
         Points([iterate.x], 11, role="iterate", name="iterate", glide=True),
     ]
-    if iterate.radii is not None and iterate.radii.all():
-        outer = Ellipsoid(np.zeros(2), np.diag(iterate.radii))
-        inner = outer.scaled(1 / step.info["ratio"])
-        shapes += [
-            Oval(outer, role="outer", name="diagonal ellipse", dash="dash", width=1.5, glide=True),
-            Oval(inner, role="inner", name="shrunk to fit", fill=0.1, width=1.5, glide=True),
-        ]
+    shapes += _ellipses(step)
     what = "Start from a mix of both variables." if step.event == "start" else action(step)
     low, high = quoted_bounds(step.lower, step.upper)
     gain = f"x = {coordinates(iterate.x)} gains {low}"
