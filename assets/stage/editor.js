@@ -16,7 +16,7 @@ export class Editor {
   constructor(onPreview) {
     this.send = null;
     this.previews = new Previews({
-      onReply: (reply) => this.isPending && reply.ack > this.shown && onPreview(reply),
+      onReply: (reply) => this.isPending && reply.ack >= this.shown && onPreview(reply),
       onClose: () => this.flush(),
     });
     this.layers = [];
@@ -131,7 +131,9 @@ export class Editor {
     this.latest = ++serial;
     this.queue.push({ ...action, serial });
     this.version++;
-    this.previews.ask([...(this.inFlight?.actions ?? []), ...this.queue]);
+    const isDrop = action.gesture && !action.dragging;
+    const pending = [...(this.inFlight?.actions ?? []), ...this.queue];
+    this.previews.ask(pending, { draft: !isDrop, whole: !action.dragging });
     if (this.previews.isOpen && !this.gesture)
       this.hold ??= setTimeout(() => this.release(), LONGEST_HOLD_MS);
     this.flush();

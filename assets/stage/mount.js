@@ -23,11 +23,9 @@ export default function mount({ data, parentElement, setStateValue }) {
   const { ready } = link;
   ready.then(
     (stage) => {
-      if (link.text !== data.picture) link.picture = JSON.parse(data.picture);
-      link.text = data.picture;
       stage.rows.onPick = (message) => setStateValue("pick", message);
       stage.player.follow(data.follow, (message) => setStateValue("step", message));
-      stage.update(link.picture, data);
+      stage.update(data.picture, data);
     },
     (error) => (parentElement.textContent = `The stage could not start: ${error.message}. Reload the page.`),
   );

@@ -3,6 +3,7 @@
 export class Previews {
   constructor({ onReply, onClose }) {
     Object.assign(this, { onReply, onClose });
+    this.close();
   }
 
   get isOpen() {
@@ -22,21 +23,29 @@ export class Previews {
     };
     this.socket.onmessage = ({ data }) => {
       this.isWaiting = false;
-      if (this.next) this.ask(this.next);
+      this.askNext();
       this.onReply(JSON.parse(data));
     };
   }
 
-  ask(actions) {
+  // For a draft, the whole run, or one after the other. It replaces what has not been asked yet.
+  ask(actions, { draft, whole }) {
     if (!this.isOpen) return;
-    this.next = this.isWaiting ? actions : null;
-    if (!this.isWaiting) this.socket.send(JSON.stringify({ key: this.key, actions }));
+    this.wishes = [draft && { actions }, whole && { actions, whole }].filter(Boolean);
+    this.askNext();
+  }
+
+  askNext() {
+    if (this.isWaiting || !this.wishes.length) return;
+    this.socket.send(JSON.stringify({ key: this.key, ...this.wishes.shift() }));
     this.isWaiting = true;
   }
 
   close() {
     if (this.socket) this.socket.onclose = this.socket.onmessage = null;
     this.socket?.close();
-    this.socket = this.next = this.isWaiting = null;
+    this.socket = null;
+    this.isWaiting = false;
+    this.wishes = [];
   }
 }

@@ -70,7 +70,10 @@ export class Stage {
     if (this.editor.acknowledge(state.ack)) this.show(picture, state);
   }
 
-  show(picture, { epoch, ack, commands, answer, autoplay, picked }) {
+  // Python sends a picture as text, which shows when it is the one that we have.
+  show(sent, { epoch, ack, commands, answer, autoplay, picked }) {
+    const picture = sent === this.sent ? this.picture : typeof sent === "string" ? JSON.parse(sent) : sent;
+    this.sent = sent;
     this.commands = commands;
     this.answer = answer;
     this.editor.receive(picture.layers, ack);

@@ -58,11 +58,12 @@ class Previews:
             message = json.loads(request)
             desk = self._offers[message["key"]].desk.copy()
             desk.apply(message["actions"])
+            is_draft = not message.get("whole")
         except (AttributeError, KeyError, TypeError, ValueError):
             return None
-        shown = display_of(desk, is_draft=True)
+        shown = display_of(desk, is_draft=is_draft)
         state = {"ack": desk.heard, "epoch": str(desk.epoch), "commands": desk.commands()}
-        return compact({"picture": shown.picture, "answer": shown.answer, **state})
+        return compact({"picture": compact(shown.picture), "answer": shown.answer, **state})
 
     async def _converse(self, socket: WebSocket) -> None:
         await socket.accept()

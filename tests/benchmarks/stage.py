@@ -1,13 +1,15 @@
 """How quickly each page answers an edit in 2-D, and how smoothly it plays.
 
-An argument is a page, or `page:example`. Times run from the user's event to the frame after the one
-that drew Python's answer for that edit: the run's end, and its checked figures in the answer panel.
+An argument is a page, or `page:example`. Each time runs from the user's event to the start of the
+frame after the one that drew what it waits for. Python's answer for an edit is the run's end on the
+stage, with its checked figures in the answer panel.
 
 | Column | The event | Waits for |
 |---|---|---|
-| Drag | a move within a drag | the answer |
-| Whole edit | a click on Undo or Redo, whose scene is solved afresh | the answer |
-| Whole run | the same click | the run that can be played, after Streamlit's rerun |
+| Drag | a move within a drag | Python's answer |
+| Whole edit | a click on Undo or Redo, whose scene is solved afresh | Python's answer |
+| Run and charts | the same click | every step, ready to play, and the charts |
+| Link and controls | the same click | that, and Streamlit's rerun |
 """
 
 import argparse
@@ -19,25 +21,33 @@ from tests.benchmarks.commits import checked_out
 from tests.browser.driver import App, chromium, serve
 
 MOVES, UNDOS = 12, 5
-COLUMNS = ("Drag", "Whole edit", "Whole run")
+COLUMNS = ("Drag", "Whole edit", "Run and charts", "Link and controls")
+
+# It starts before the stage's loop, and so runs first in every frame.
+FRAME_CLOCK = """(function note() {
+    window.frameStart = performance.now();
+    requestAnimationFrame(note);
+})()"""
 
 # A stage without previews has no `behind`: it is behind for as long as it is busy.
-WATCH_EDIT = """(node, type) => {
-    const before = node.stage.picture;
+WATCH_EDIT = """({ stage, dataset }, isDrag) => {
+    const before = stage.picture;
     const frame = () => new Promise(requestAnimationFrame);
-    const painted = async (event, isWaiting) => {
+    const answered = () => stage.picture !== before && (dataset.behind ?? dataset.busy) === "false";
+    const whole = () => answered() && !stage.picture.draft && !stage.hasStaleCharts;
+    const settled = () => whole() && dataset.busy === "false";
+    const painted = async (event, isDrawn) => {
         do await frame();
-        while (node.stage.picture === before || isWaiting(node.dataset) === "true");
+        while (!isDrawn());
         await frame();
-        return performance.now() - event.timeStamp;
+        return frameStart - event.timeStamp;
     };
-    const options = { once: true, capture: true };
-    window.repaint = new Promise((resolve) => addEventListener(type, resolve, options)).then(
-        (event) => Promise.all([
-            painted(event, ({ behind, busy }) => behind ?? busy),
-            painted(event, ({ busy }) => busy),
-        ]),
-    );
+    const type = isDrag ? "pointermove" : "click";
+    const goals = isDrag ? [answered] : [answered, whole, settled];
+    window.repaint = new Promise((resolve) => {
+        const watch = (event) => resolve(Promise.all(goals.map((goal) => painted(event, goal))));
+        addEventListener(type, watch, { once: true, capture: true });
+    });
 }"""
 
 # Counts only the frames in which the first view's drawing changed.
@@ -66,8 +76,14 @@ IDLE = """async () => {
 }"""
 
 
-def timed(app, act, event):
-    app.stage.evaluate(WATCH_EDIT, event)
+def visitor(browser, address):
+    app = App(browser, address)
+    app.page.add_init_script(FRAME_CLOCK)
+    return app
+
+
+def timed(app, act, is_drag=False):
+    app.stage.evaluate(WATCH_EDIT, is_drag)
     act()
     milliseconds = app.page.evaluate("window.repaint")
     app.settle()
@@ -85,14 +101,14 @@ def drag_moves(app):
     mouse.move(x, y)
     mouse.down()
     for move in range(1, MOVES + 1):
-        yield timed(app, partial(mouse.move, x + 3 * move, y + (-1) ** move * 4), "pointermove")
+        yield timed(app, partial(mouse.move, x + 3 * move, y + (-1) ** move * 4), True)
     mouse.up()
     app.settle()
 
 
 def undos(app):
     for name in ("Undo", "Redo") * UNDOS:
-        yield timed(app, app.page.get_by_role("button", name=name, exact=True).click, "click")
+        yield timed(app, app.page.get_by_role("button", name=name, exact=True).click)
 
 
 def medians(*apps):
@@ -106,7 +122,7 @@ def medians(*apps):
 
     moves = list(zip(*map(drag_moves, apps), strict=True))
     wholes = list(zip(*map(undos, apps), strict=True))
-    return [in_turns(moves, 0), in_turns(wholes, 0), in_turns(wholes, 1)]
+    return [in_turns(moves, 0), *(in_turns(wholes, part) for part in range(3))]
 
 
 def print_row(*cells):
@@ -120,7 +136,7 @@ def print_heading(*titles):
 
 def alone(browser, address, names):
     print_heading(*COLUMNS, "Playback, a step a frame", "Share of idle rate")
-    app = App(browser, address)
+    app = visitor(browser, address)
     for name in names:
         app.open(*name.split(":"))
         idle, rate = app.page.evaluate(IDLE), app.stage.evaluate(PLAY)
@@ -131,14 +147,15 @@ def alone(browser, address, names):
 
 def beside(commit, browser, address, names):
     """Both open the earlier commit's scene, so a changed example cannot flatter either."""
-    print_heading(*(text for name in COLUMNS for text in (f"{name} at {commit}", "Now", "Ratio")))
+    print(f"Milliseconds at {commit} → now, and their ratio.\n")
+    print_heading(*COLUMNS)
     with checked_out(commit) as folder, serve(folder=folder, PYTHONPATH=folder) as earlier:
-        apps = App(browser, earlier), App(browser, address)
+        apps = visitor(browser, earlier), visitor(browser, address)
         for name in names:
             scene = apps[0].open(*name.split(":")).scene
             apps[1].open(scene.page, scene=scene)
             cells = [
-                f"{old:.0f} ms | {new:.0f} ms | {new / old:.2f}" if old else "no handles | | "
+                f"{old:.0f} → {new:.0f}: {new / old:.2f}" if old else "no handles"
                 for old, new in medians(*apps)
             ]
             print_row(name, *cells)

@@ -59,7 +59,7 @@ def test_a_random_scene_is_the_one_that_was_previewed(previews):
     desk, action = line_desk(), {"serial": 1, "command": "random", "seed": 7}
     reply = ask(previews, previews.offer(desk)["key"], action)
     desk.apply([action])
-    shown = {layer["name"]: layer["rows"] for layer in reply["picture"]["layers"]}
+    shown = {layer["name"]: layer["rows"] for layer in json.loads(reply["picture"])["layers"]}
     assert shown == desk.scene.layers != line_desk().scene.layers
 
 
