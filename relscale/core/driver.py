@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from threading import Event
 from typing import Any
 
@@ -117,7 +117,7 @@ class Run:
 
     def _advance(self, k: int) -> Step | None:
         try:
-            return replace(next(self._steps), k=k)
+            return next(self._steps).but(k=k)
         except StopIteration as end:
             self._ending = Status.UNCERTIFIED, end.value or "The method ended with open bounds."
         except (np.linalg.LinAlgError, ArithmeticError) as error:

@@ -1,7 +1,7 @@
 """Recording a run within a memory budget."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +25,8 @@ class Recording:
     max_iterates: int = 1000
     first: int = 0
     """Earlier steps are not recorded."""
+    is_lazy: bool = False
+    """Build an iterate only when it is read. For small problems: `max_bytes` does not count it."""
 
     def __post_init__(self) -> None:
         as_count("max_bytes", self.max_bytes, least=2**16)
@@ -99,6 +101,10 @@ class Recorder:
         return k in self._stage_changes or self._step_rule.wants(k)
 
     def _keep(self, step: Step, row: Row) -> None:
+        if self._budget.is_lazy:
+            self._steps.append((step.but(primal=NOTHING, dual=NOTHING), row, 0))
+            self._make_room(step.k)
+            return
         iterate = step.iterate
         size, limit = byte_size(iterate), self._budget.max_bytes // _PART_SHARE
         if step.k == self._budget.first:
@@ -107,7 +113,7 @@ class Recorder:
             self._step_rule = _Thinning(min(self._budget.max_iterates, affordable), step.k)
         if size > limit:
             size = byte_size(iterate := sketched(iterate, limit))
-        kept = replace(step, snapshot=Known(iterate), primal=NOTHING, dual=NOTHING)
+        kept = step.but(snapshot=Known(iterate), primal=NOTHING, dual=NOTHING)
         self._steps.append((kept, row, size))
         self._bytes += size
         self._make_room(step.k)
@@ -122,7 +128,7 @@ class Recorder:
         position = len(self._steps) - 2
         while self._bytes > self._iterate_bytes and position > 0:
             step, row, size = self._steps[position]
-            self._steps[position] = replace(step, snapshot=NOTHING), row, 0
+            self._steps[position] = step.but(snapshot=NOTHING), row, 0
             self._bytes -= size
             position -= 1
 

@@ -57,6 +57,13 @@ class Step:
         _lock(iterate)
         return iterate
 
+    def but(self, **changes: Any) -> "Step":
+        """`dataclasses.replace` for the loops that run at every step, in a fifth of its time."""
+        step = object.__new__(type(self))
+        vars(step).update(vars(self), **changes)
+        vars(step).pop("iterate", None)
+        return step
+
 
 def _lock(value: object) -> None:
     """The arrays may be shared with the running method, so nobody may write to them."""

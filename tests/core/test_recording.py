@@ -45,3 +45,15 @@ def test_an_unrecorded_step_builds_no_iterate():
     seen = []
     assert rs.solve(line(30, 3), "incdec", callback=seen.append).trace is None
     assert not any("iterate" in vars(step) for step in seen)
+
+
+def test_a_lazy_recording_keeps_the_same_steps_and_builds_them_when_they_are_read():
+    problem = rs.EnclosingEllipsoid(np.random.default_rng(0).normal(size=(30, 3)))
+    eager, lazy = (
+        rs.solve(problem, "away", record=rs.Recording(max_iterates=16, is_lazy=is_lazy)).trace
+        for is_lazy in (False, True)
+    )
+    assert not any("iterate" in vars(step) for step in lazy)
+    assert [step.k for step in lazy] == [step.k for step in eager]
+    for late, early in zip(lazy, eager, strict=True):
+        assert np.array_equal(late.iterate.weights, early.iterate.weights)

@@ -30,6 +30,8 @@ from relscale.localsearch.table import Explore
 from relscale.localsearch.terrain import Tally
 
 _REPAIR_STEPS = 4
+# A search meets the same rows again and again, so this many of their bounds are remembered.
+_PROOFS = 8
 # Sparse rows this few are faster dense.
 _SMALL_ENTRIES = 2**16
 
@@ -92,6 +94,7 @@ class SmoothedPolyhedron(Landscape):
         self.scale = 2 * float(np.median(self._depths)) if len(lengths) else 1.0
         self.gamma = (self.scale / 8) ** 2
         self.least_wait = 1 + len(center) ** 2 // 500
+        self._proofs: dict[bytes, tuple[float, object] | None] = {}
 
     def excess(self, point: Array, gamma: float) -> float:
         violations = self._violations(point)
@@ -137,12 +140,10 @@ class SmoothedPolyhedron(Landscape):
         doubt = math.sqrt(gamma) or 1e-3 * self.scale
         for limit in 0, doubt, 8 * doubt:
             chosen = np.append(self._facets[room < limit], self._equalities)
-            multipliers = self._balancing(chosen)
-            try:
-                least = self._problem.region.lower_bound(self.cost, multipliers)
-            except CertificateError:
-                continue
-            return least, LinearCertificate(multipliers)
+            if (key := chosen.tobytes()) not in self._proofs:
+                self._proofs = dict([*self._proofs.items(), (key, self._proof(chosen))][-_PROOFS:])
+            if proof := self._proofs[key]:
+                return proof
         return -math.inf, None
 
     def bounds(self, least_cost: float, found_cost: float) -> Bounds:
@@ -166,6 +167,14 @@ class SmoothedPolyhedron(Landscape):
 
     def _violations(self, point: Array) -> Array:
         return np.asarray(np.maximum(self._rows.dot(point) - self._depths, 0))
+
+    def _proof(self, chosen: Indices) -> tuple[float, object] | None:
+        multipliers = self._balancing(chosen)
+        try:
+            least = self._problem.region.lower_bound(self.cost, multipliers)
+        except CertificateError:
+            return None
+        return least, LinearCertificate(multipliers)
 
     def _balancing(self, chosen: Indices) -> Array:
         """Non-negative multipliers on these inequalities that come closest to cancelling c."""

@@ -60,6 +60,12 @@ class Polytope:
     def is_empty(self) -> bool:
         return len(self._far_corners) == 0
 
+    def lowest_corner(self, cost: Array) -> Array | None:
+        """None unless the polytope is bounded and has corners."""
+        if self.is_empty or self._is_clipped.any():
+            return None
+        return np.asarray(self._far_corners[(self._far_corners @ cost).argmin()])
+
     def within(self, box: Array) -> Array:
         """The corners of the part to draw: in 3-D, an unbounded polytope ends at the view."""
         if box.shape[1] == 3 and self._is_clipped.any():

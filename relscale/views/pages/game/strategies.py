@@ -30,7 +30,7 @@ def draw_game(run: Run, names: tuple[list[str], list[str]]) -> Drawing:
         extent, board = _board(names[player], optima[player], path, born, player)
         views.append(View(extent, _TITLES[player], editable=False, show_axes=False))
         shapes += board
-    return Drawing(views, shapes, list(map(_frame, run.trace, played)))
+    return Drawing(views, shapes, list(map(_frame, run.framed, played[-len(run.framed) :])))
 
 
 def _board(

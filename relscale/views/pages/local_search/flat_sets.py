@@ -56,6 +56,8 @@ class PolytopeRegion(Region):
         return shapes
 
     def optimum(self) -> Array | None:
+        if (corner := self.polytope.lowest_corner(self.cost)) is not None:
+            return corner
         result = solve(self.problem(), "highs")
         return result.x if result.success else None
 

@@ -166,11 +166,14 @@ def _frames(truss: Structure, run: Run, cases: Sequence[int | None]) -> list[Fra
     final = iterates[-1].weights
     prominence = final + np.mean([iterate.weights for iterate in iterates], axis=0)
     shown = largest(prominence, min(2100, _MOST_MARKS // len(iterates) // len(cases)))
+    table = np.array([bar_widths(truss, step.iterate.weights, final)[shown] for step in run.framed])
+    table[table < 1e-4 * _size(truss)] = 0
+    if (is_seen := table.any(axis=0)).any():
+        shown, table = shown[is_seen], table[:, is_seen]
     starts, ends = truss.nodes[truss.bars[shown].T]
     frames = []
-    for step, iterate in zip(run.trace, iterates, strict=True):
-        widths = bar_widths(truss, iterate.weights, final)[shown]
-        widths[widths < 1e-4 * _size(truss)] = 0
+    for step, widths in zip(run.framed, table, strict=True):
+        iterate = step.iterate
         # A recording of very many bars keeps no table of forces.
         forces = run.result.solution.forces if iterate.forces is None else iterate.forces
         forces = np.atleast_2d(forces)[:, shown]
