@@ -11,6 +11,14 @@ import { Tour } from "./tour.js";
 import { prepared, tracesOf } from "./traces.js";
 import { homeCamera, isSameCamera } from "./viewpoint.js";
 
+// A draft keeps a view's axes while its extent drifts by less than this share, which its margin covers.
+const DRAFT_DRIFT = 0.09;
+
+const isNear = (box, [low, high], share) =>
+  [low, high].every((corner, end) =>
+    corner.every((value, i) => Math.abs(box[end][i] - value) <= share * (high[i] - low[i])),
+  );
+
 const axesOf = ({ showAxes, axisNames, ticks, framings }) =>
   JSON.stringify([showAxes, axisNames, ticks, Boolean(framings)]);
 
@@ -45,7 +53,7 @@ export class Panel {
   }
 
   // In 2-D the shapes lie over the plot, so Plotly can rest for as long as the axes stay.
-  setView(view, { layers }) {
+  setView(view, { layers, draft }) {
     this.layers = layers;
     const wasBare = this.dim === 2 && this.plotTracks?.length === 0;
     const moved = String(view.extent) !== String(this.view?.extent);
@@ -62,7 +70,8 @@ export class Panel {
     this.title.textContent = view.title;
     this.isStale ||= hasOtherAxes || !wasBare || this.plotTracks.length > 0;
     this.moved = this.placed = null;
-    if (isOther || (moved && !view.editable && !this.isZoomed)) this.fit({ keepCamera: true });
+    const hasLeft = !this.fitted || !isNear(view.extent, this.fitted, draft ? DRAFT_DRIFT : 0);
+    if (isOther || (hasLeft && !view.editable && !this.isZoomed)) this.fit({ keepCamera: true });
     if (this.dim === 3 && moved) this.growBox();
   }
 
@@ -92,6 +101,7 @@ export class Panel {
 
   fit({ keepCamera = false } = {}) {
     this.framing = null;
+    this.fitted = this.view.extent;
     this.box = this.view.extent.map((corner) => [...corner]);
     this.reset = { camera: !keepCamera || this.reset?.camera };
     this.isZoomed = false;

@@ -77,8 +77,10 @@ export class Stage {
     this.commands = commands;
     this.answer = answer;
     this.editor.receive(picture.layers, ack);
-    if (picture !== this.picture) this.load(picture, autoplay);
-    this.rows.load(picked);
+    const isNew = picture !== this.picture;
+    if (isNew) this.load(picture, autoplay);
+    // It redraws the charts, and nothing is picked in an editor.
+    if (isNew || !commands) this.rows.load(picked);
     if (epoch !== this.epoch) this.fit({ keepCamera: true });
     this.epoch = epoch;
     this.node.dataset.busy = this.node.dataset.behind = true;
