@@ -4,7 +4,7 @@
 import { movedRow, rounded, withNewRow } from "./layers.js";
 import { Previews } from "./previews.js";
 
-// A message that a lost connection swallowed must not block all later ones.
+// A message that a lost connection swallowed is sent again. Python applies no action twice.
 const RESEND_MS = 20000;
 // A slow preview must not keep an edit from the session, since the user may leave the page.
 const LONGEST_HOLD_MS = 250;
@@ -152,11 +152,22 @@ export class Editor {
   }
 
   flush() {
-    if (!this.queue.length || this.hold || this.isPreviewingDrag) return;
-    if (this.inFlight && performance.now() - this.inFlight.at < RESEND_MS) return;
-    const actions = [...(this.inFlight?.actions ?? []), ...this.queue.splice(0)];
-    const token = actions.at(-1).serial;
-    this.inFlight = { token, actions, at: performance.now() };
-    this.send({ token, actions });
+    if (this.inFlight || !this.queue.length || this.hold || this.isPreviewingDrag) return;
+    const actions = this.queue.splice(0);
+    this.inFlight = { token: actions.at(-1).serial, actions };
+    this.post();
+  }
+
+  // The time makes a repeated message a change, which is all that Streamlit passes on.
+  post() {
+    clearTimeout(this.resending);
+    if (!this.inFlight) return;
+    this.send({ ...this.inFlight, at: Date.now() });
+    this.resending = setTimeout(() => this.post(), RESEND_MS);
+  }
+
+  close() {
+    for (const timer of [this.hold, this.resending]) clearTimeout(timer);
+    this.previews.close();
   }
 }

@@ -105,6 +105,8 @@ export class Stage {
   }
 
   buildPanels(dims) {
+    // A drag ends with its panel, or its edit would never be sent.
+    for (const pointer of this.pointers ?? []) pointer.release({ type: "pointercancel" });
     for (const panel of this.panels) panel.destroy();
     this.panelListeners?.abort();
     this.panelListeners = new AbortController();
@@ -270,7 +272,7 @@ export class Stage {
     cancelAnimationFrame(this.request);
     clearInterval(this.themeCheck);
     this.player.follow(null);
-    this.editor.previews.close();
+    this.editor.close();
     this.listeners.abort();
     this.panelListeners?.abort();
     this.resizing.disconnect();

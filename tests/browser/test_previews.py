@@ -61,3 +61,16 @@ def test_a_drag_that_loses_the_socket_goes_on_through_streamlit(app):
     assert before != during == repr(app.settle().checked_result().value)
     assert app.scene.rows("points")[0] == pytest.approx([-4.5, 2], abs=0.05)
     assert app.press("Undo").scene == start
+
+
+def test_a_drag_that_changes_the_number_of_views_is_kept(app):
+    start, mouse = app.open("subgradient").press("Snap").scene, app.page.mouse
+    mouse.move(*app.pixel(start.rows("foot")[0]))
+    mouse.down()
+    mouse.move(*app.pixel([0, 0]))
+    expect(app.page.locator(".rs-notice")).to_contain_text("away from the origin")
+    mouse.up()
+    assert app.settle().scene.layers["foot"] == [[0, 0]]
+    expect(app.answer).to_have_count(0)
+    assert app.press("Undo").scene == start
+    app.checked_result()
