@@ -1,30 +1,30 @@
-// The edges of convex bodies that face the eye, and the silhouettes of ellipsoids.
+// The near side of convex bodies: their lit faces, their edges and their silhouettes.
 // WebGL draws every edge faintly. These go over it, so they can follow an orbit without a redraw.
 
+import { facesOf, litFaces } from "./faces.js";
 import { add, cross, dot, norm, ovalOutline, placer, scaled, solved } from "./outlines.js";
 import { geometryOf } from "./traces.js";
 
 const TURN = Array.from({ length: 73 }, (_, i) => (Math.PI * i) / 36);
 const PIECES = Array.from({ length: 17 }, (_, i) => i / 16);
 
-function meshEdges({ points = [], triangles = [], edges = [] }, eye) {
-  const middle = points.reduce((sum, point) => add(sum, point, 1 / points.length), [0, 0, 0]);
-  const key = (from, to) => Math.min(from, to) * points.length + Math.max(from, to);
-  const isSeen = new Map();
-  for (const corners of triangles) {
-    const [a, b, c] = corners.map((corner) => points[corner]);
-    const normal = cross(add(b, a, -1), add(c, a, -1));
-    const [inside, sight] = [middle, eye].map((point) => dot(normal, add(point, a, -1)));
-    // A flat body has no inside, and hides nothing.
-    const faces = inside * sight < 0 || Math.abs(inside) <= 1e-6 * Math.abs(sight);
+// A curved surface has no edges of its own, so it gets its silhouette.
+function meshEdges({ points = [], edges }, faces) {
+  const sides = new Map();
+  for (const { corners, isNear } of faces) {
     for (const [i, from] of corners.entries()) {
-      const edge = key(from, corners[(i + 1) % 3]);
-      isSeen.set(edge, isSeen.get(edge) || faces);
+      const edge = [from, corners[(i + 1) % 3]];
+      const key = Math.min(...edge) * points.length + Math.max(...edge);
+      sides.set(key, { edge, near: (sides.get(key)?.near ?? 0) + isNear });
     }
+  }
+  if (!edges) {
+    const rim = [...sides.values()].filter(({ near }) => near === 1);
+    return [[rim.flatMap(({ edge: [from, to] }) => [points[from], points[to], null]), 1]];
   }
   // In pieces, so that the view's box can cut them.
   const pieces = ([from, to]) => PIECES.map((t) => add(points[from], add(points[to], points[from], -1), t));
-  const seen = edges.filter((edge) => isSeen.get(key(...edge)) ?? true);
+  const seen = edges.filter((edge) => sides.get(Math.min(...edge) * points.length + Math.max(...edge))?.near ?? 1);
   return [[seen.flatMap((edge) => [...pieces(edge), null]), 1]];
 }
 
@@ -48,22 +48,27 @@ function ovalEdges(oval, eye) {
   ];
 }
 
-const FINDERS = { Mesh: meshEdges, Oval: ovalEdges };
-
-export const hasEdges = (track) => track.kind in FINDERS;
+export const hasEdges = (track) => track.kind === "Mesh" || track.kind === "Oval";
 
 // As traces in pixels, for `drawMotion`.
 export function nearEdges(track, context, { eye, toPixel }) {
   const [low, high] = context.box;
   const slack = 1e-4 * context.size;
   const isInBox = (point) => point?.every((value, i) => low[i] - slack <= value && value <= high[i] + slack);
-  return FINDERS[track.kind](geometryOf(track, context), eye).map(([points, weight]) => {
-    const pixels = points.map((point) => (isInBox(point) ? toPixel(point) : [null, null]));
-    return {
-      x: pixels.map(([x]) => x),
-      y: pixels.map(([, y]) => y),
-      opacity: track.opacity,
-      line: { color: context.theme.colour(track.role), width: weight * track.width, dash: track.dash },
-    };
-  });
+  const geometry = geometryOf(track, context);
+  const faces = track.kind === "Mesh" && facesOf(geometry, eye);
+  const traced = (points) => {
+    const pixels = points.map((point) => (point ? toPixel(point) : [null, null]));
+    return { x: pixels.map(([x]) => x), y: pixels.map(([, y]) => y), opacity: track.opacity };
+  };
+  const lit = faces && track.fill > 0 ? litFaces(track, geometry.points, faces, context) : [];
+  const lines = faces ? meshEdges(geometry, faces) : ovalEdges(geometry, eye);
+  const color = context.theme.colour(track.role);
+  return [
+    ...lit.map(([points, fillcolor]) => ({ ...traced(points), fillcolor, line: { color, width: 0, dash: "solid" } })),
+    ...lines.map(([points, weight]) => ({
+      ...traced(points.map((point) => (isInBox(point) ? point : null))),
+      line: { color, width: weight * track.width, dash: track.dash },
+    })),
+  ];
 }

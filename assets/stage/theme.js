@@ -8,7 +8,7 @@ const HUES = {
   purple: ["#b5508c", "#e39ac4"],
   ink: ["#22262e", "#eceff4"],
   grey: ["#6b7480", "#9aa4b2"],
-  glass: ["#8fa9c9", "#8fa9c9"],
+  glass: ["#5f83b3", "#8fb0dc"],
   pale: ["#a9b0ba", "#5d6675"],
 };
 
@@ -37,6 +37,7 @@ export function readTheme(node) {
   const [red, green, blue] = style.color.match(/[\d.]+/g).map(Number);
   const dark = red + green + blue > 384;
   return {
+    isDark: dark,
     text: style.color,
     background: style.backgroundColor,
     grid: dark ? "#2a2a2a" : "#eeeeee",

@@ -5,17 +5,18 @@ import * as outlines from "./outlines.js";
 import { translucent } from "./theme.js";
 
 // What lies around a body must not tint it.
-const SHELL = 0.5;
+const SHELL = 0.3;
 const FAR_EDGES = 0.28;
 const LIGHTING = {
-  ambient: 0.62,
-  diffuse: 1,
-  specular: 0.6,
-  roughness: 0.35,
-  fresnel: 0.6,
+  ambient: 0.85,
+  diffuse: 0.8,
+  specular: 1.2,
+  roughness: 0.3,
+  fresnel: 0.2,
   facenormalsepsilon: 0,
   vertexnormalsepsilon: 0,
 };
+const UNLIT = { ...LIGHTING, ambient: 1, diffuse: 0, specular: 0 };
 const RECENT_POINTS = 30;
 const HAIRLINE_PIXELS = [0.1, 0.3, 0.75];
 const BAR_PIXELS = [1.5, 3, 6, 11];
@@ -60,7 +61,7 @@ function brushes(track, { dim, theme, fadesEdges }, fade) {
     opacity:
       Math.min(1, (track.role === "outer" && track.kind === "Oval" ? SHELL : 1.3) * track.fill) * opacity,
     flatshading: track.kind !== "Oval",
-    lighting: LIGHTING,
+    lighting: track.kind === "Oval" || track.kind === "Mesh" ? LIGHTING : UNLIT,
     lightposition: { x: -6e4, y: 1e5, z: 0 },
   });
   // The stage draws the near edges of a solid over these.
@@ -141,9 +142,10 @@ const BUILDERS = {
     return [brush.line(starts.flatMap((start, i) => outlines.arrowOutline(start, ends[i], 0.035 * size)))];
   },
 
-  Mesh({ points = [], triangles = [], edges = [] }, brush) {
+  Mesh({ points = [], triangles = [], edges = [] }, brush, { fadesEdges }) {
     const lines = brush.edges(edges.flatMap(([from, to]) => [points[from], points[to], null]));
-    return brush.filled ? [brush.surface({ points, triangles }), lines] : [lines];
+    // On the stage, `faces.js` shades it.
+    return brush.filled && !fadesEdges ? [brush.surface({ points, triangles }), lines] : [lines];
   },
 
   Oval(oval, brush, { dim, size }, track) {
@@ -160,7 +162,7 @@ const BUILDERS = {
     const exists = plane.normal && Number.isFinite(plane.offset) && outlines.norm(plane.normal) > 0;
     if (dim === 3) {
       const rings = exists ? [outlines.planeInBox(plane, box)] : [];
-      const face = { ...brush.surface(outlines.fans(rings)), opacity: track.fill || 0.1 };
+      const face = { ...brush.surface(outlines.fans(rings)), opacity: (track.fill || 0.08) * brush.opacity };
       return [face, brush.line(outlines.closed(rings), { width: track.width / 2 })];
     }
     const corners = exists ? outlines.halfPlane(plane, box) : [];

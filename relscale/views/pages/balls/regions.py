@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -61,7 +62,7 @@ def far_region(points: Array, radius: float) -> Shape:
     rays = directions(points.shape[1], 240)
     border = points[(rays @ points.T).argmax(axis=1)] + radius * rays
     if points.shape[1] == 3:
-        return _smooth_hull(border, role="optimum", name="far enough, outside", fill=0.05)
+        return _smooth_hull(border, role="optimum", name="far enough, outside", fill=0.05, width=0.7)
     middle = border.mean(axis=0)
     horizon = middle + 100 * (border[::60] - middle)
     return Polygon([horizon, border[::-1]], role="optimum", name="far enough", fill=0.1, width=0.7)
@@ -89,10 +90,4 @@ def contour_shape(curves: Sequence[Array], number: int, view: int) -> Shape:
 
 def _smooth_hull(points: Array, **style: Any) -> Shape:
     shape = hull_shape(points, **style)
-    if not isinstance(shape, Mesh):
-        return shape
-    # Triangles that face different ways would be lit differently, and mottle the surface.
-    triangles = np.array(shape.triangles)
-    inward = np.linalg.det((points - points.mean(axis=0))[triangles]) < 0
-    triangles[inward] = triangles[inward, ::-1]
-    return Mesh(points, triangles, **style)
+    return replace(shape, edges=None) if isinstance(shape, Mesh) else shape

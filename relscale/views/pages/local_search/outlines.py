@@ -51,9 +51,9 @@ def border_points(
 
 
 def outline(points: Array, **style: Any) -> Shape:
-    """A curved surface has no true edges, so in 3-D it is drawn without lines."""
+    """A curved surface has no true edges, so in 3-D only its silhouette is drawn."""
     shape = hull_shape(points, **style)
-    return replace(shape, edges=None, width=0) if isinstance(shape, Mesh) else shape
+    return replace(shape, edges=None) if isinstance(shape, Mesh) else shape
 
 
 def _spread_directions(dim: int, count: int) -> Array:

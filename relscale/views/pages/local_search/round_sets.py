@@ -46,7 +46,7 @@ class EllipseRegion(Region):
         return np.outer([-1, 1], np.sqrt(np.diag(self.ellipsoid.matrix)))
 
     def shapes(self, box: Array, gammas: Sequence[float]) -> list[Shape]:
-        return [Oval(self.ellipsoid, role="body", name="level set", fill=0.12, width=1.5)]
+        return [Oval(self.ellipsoid, role="body", name="the set K", fill=0.12, width=1.5)]
 
     def optimum(self) -> Array:
         pull = self.ellipsoid.matrix @ self.cost
