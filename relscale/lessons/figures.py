@@ -31,6 +31,12 @@ def figure_data(part: Pictured) -> Json:
     }
 
 
+def notices(part: Pictured) -> list[str]:
+    """Why some of the figure's scenes have no run, though they should."""
+    runs = figure_data(part).get("runs", [])
+    return list(dict.fromkeys(run["notice"] for run in runs if run.get("notice")))
+
+
 def trimmed_picture(scene: Scene, outcome: Outcome, show: tuple[str, ...]) -> Json:
     """A page's picture with only those extras that the author asked for."""
     shown = scene_picture(page_named(scene.page), scene, outcome)
@@ -52,7 +58,8 @@ def _run(text: str, show: tuple[str, ...], is_still: bool) -> Json:
     scene = loads(text)
     outcome = Outcome() if is_still else solve_scene(page_named(scene.page), scene)
     shown = _packed(trimmed_picture(scene, outcome, show))
-    return {"page": scene.page, "scene": text, "link": to_link(scene), "picture": shown}
+    saved = {"page": scene.page, "scene": text, "link": to_link(scene)}
+    return {**saved, "picture": shown, "notice": outcome.notice}
 
 
 def _packed(shown: Json) -> str:

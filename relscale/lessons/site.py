@@ -9,7 +9,7 @@ from html import escape
 from pathlib import Path
 
 from relscale.core.errors import InputError
-from relscale.lessons.figures import figure_data
+from relscale.lessons.figures import figure_data, notices
 from relscale.lessons.markup import figure_html, note_html, numbered, text_html
 from relscale.lessons.parts import Article, Exercise, Figure, Pictured
 from relscale.lessons.reading import FOLDER, open_lesson, shipped, shipped_lesson
@@ -57,6 +57,9 @@ def write_site(
     for entry, following in zip(entries, [*entries[1:], None], strict=True):
         report(entry.article.title)
         files |= _lesson(entry, following, gallery)
+        for count, part in numbered(entry.article):
+            for notice in notices(part) if isinstance(part, Figure) else ():
+                report(f"Warning: figure {count} of {entry.source.name} has no run. {notice}")
     if gallery:
         files |= _gallery(report)
     files |= _index(entries, gallery)

@@ -49,3 +49,11 @@ def test_bad_input_writes_nothing(build, tmp_path, capsys):
     assert build("one.md", folder="one.md") == 2
     assert "needs a folder" in capsys.readouterr().err
     assert not (tmp_path / "site").exists()
+
+
+def test_a_figure_that_cannot_be_solved_gets_a_warning(tmp_path, capsys):
+    figure = '```figure\nscene = "rounding/hull"\nset = { points = [] }\n%s```\n'
+    (tmp_path / "own.md").write_text("# Own\n\n" + figure % "still = true\n" + figure % "")
+    main(["site", str(tmp_path / "site"), str(tmp_path / "own.md"), "--no-gallery"])
+    (warning,) = re.findall("Warning.*", capsys.readouterr().err)
+    assert re.match("Warning: figure 2 of own.md has no run. Click", warning)
