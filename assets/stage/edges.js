@@ -6,6 +6,8 @@ import { add, cross, dot, norm, ovalOutline, placer, scaled, solved } from "./ou
 import { geometryOf } from "./traces.js";
 
 const TURN = Array.from({ length: 73 }, (_, i) => (Math.PI * i) / 36);
+// WebGL stops at the view's box. An outline may go this much further, as a share of its sides.
+const OVERHANG = 0.18;
 const PIECES = Array.from({ length: 17 }, (_, i) => i / 16);
 
 // A curved surface has no edges of its own, so it gets its silhouette.
@@ -24,7 +26,9 @@ function meshEdges({ points = [], edges }, faces) {
   }
   // In pieces, so that the view's box can cut them.
   const pieces = ([from, to]) => PIECES.map((t) => add(points[from], add(points[to], points[from], -1), t));
-  const seen = edges.filter((edge) => sides.get(Math.min(...edge) * points.length + Math.max(...edge))?.near ?? 1);
+  const seen = edges.filter(
+    (edge) => sides.get(Math.min(...edge) * points.length + Math.max(...edge))?.near ?? 1,
+  );
   return [[seen.flatMap((edge) => [...pieces(edge), null]), 1]];
 }
 
@@ -52,20 +56,24 @@ export const hasEdges = (track) => track.kind === "Mesh" || track.kind === "Oval
 
 // As traces in pixels, for `drawMotion`.
 export function nearEdges(track, context, { eye, toPixel }) {
-  const [low, high] = context.box;
-  const slack = 1e-4 * context.size;
-  const isInBox = (point) => point?.every((value, i) => low[i] - slack <= value && value <= high[i] + slack);
+  const sides = add(context.box[1], context.box[0], -1);
+  const box = context.box.map((corner, end) => add(corner, sides, end ? OVERHANG : -OVERHANG));
+  const isInBox = (point) => point?.every((value, i) => box[0][i] <= value && value <= box[1][i]);
   const geometry = geometryOf(track, context);
   const faces = track.kind === "Mesh" && facesOf(geometry, eye);
   const traced = (points) => {
     const pixels = points.map((point) => (point ? toPixel(point) : [null, null]));
     return { x: pixels.map(([x]) => x), y: pixels.map(([, y]) => y), opacity: track.opacity };
   };
-  const lit = faces && track.fill > 0 ? litFaces(track, geometry.points, faces, context) : [];
+  const lit = faces && track.fill > 0 ? litFaces(track, geometry.points, faces, box, context.theme) : [];
   const lines = faces ? meshEdges(geometry, faces) : ovalEdges(geometry, eye);
   const color = context.theme.colour(track.role);
   return [
-    ...lit.map(([points, fillcolor]) => ({ ...traced(points), fillcolor, line: { color, width: 0, dash: "solid" } })),
+    ...lit.map(([points, fillcolor]) => ({
+      ...traced(points),
+      fillcolor,
+      line: { color, width: 0, dash: "solid" },
+    })),
     ...lines.map(([points, weight]) => ({
       ...traced(points.map((point) => (isInBox(point) ? point : null))),
       line: { color, width: weight * track.width, dash: track.dash },

@@ -6,7 +6,7 @@ import { translucent } from "./theme.js";
 
 const SHADES = 48;
 // Opacities, for a track whose fill is USUAL_FILL: of the far side, and of the deepest near face.
-const [USUAL_FILL, FAR, DEEPEST] = [0.12, 0.05, 0.42];
+const [USUAL_FILL, FAR, DEEPEST] = [0.12, 0.04, 0.46];
 
 const unit = (vector) => scaled(vector, 1 / (norm(vector) || 1));
 
@@ -15,14 +15,14 @@ export function facesOf({ points = [], triangles = [] }, eye) {
   const middle = points.reduce((sum, point) => add(sum, point, 1 / points.length), [0, 0, 0]);
   const back = unit(add(eye, middle, -1));
   const right = unit(cross([0, 0, 1], back));
-  const lamp = unit(add(add(scaled(back, 0.55), right, -0.55), cross(back, right), 0.7));
+  const lamp = unit(add(add(scaled(back, 0.45), right, -0.6), cross(back, right), 0.7));
   return triangles.map((corners) => {
     const [a, b, c] = corners.map((corner) => points[corner]);
     const normal = unit(cross(add(b, a, -1), add(c, a, -1)));
     const [inside, sight] = [middle, eye].map((point) => dot(normal, add(point, a, -1)));
     // A flat body has no inside, and hides nothing.
     const isNear = inside * sight < 0 || Math.abs(inside) <= 1e-6 * Math.abs(sight);
-    const light = Math.max(0, (0.35 + Math.sign(sight) * dot(normal, lamp)) / 1.35);
+    const light = Math.max(0, (0.2 + Math.sign(sight) * dot(normal, lamp)) / 1.2);
     // All turn the same way on the screen, so that no seam shows between neighbours.
     return { corners: sight < 0 ? corners.toReversed() : corners, isNear, light };
   });
@@ -46,16 +46,21 @@ function withinBox(ring, box) {
 }
 
 // Pairs of rings and their colour. What lies around a body gets no shading, which would muddy it.
-export function litFaces({ role, fill }, points, faces, { box, theme }) {
+export function litFaces({ role, fill }, points, faces, box, theme) {
   const isShell = fill < USUAL_FILL && role !== "body";
-  const strength = Math.min(1.5, fill / USUAL_FILL);
+  const strength = Math.min(1.3, fill / USUAL_FILL);
   const groups = new Map();
   for (const { corners, isNear, light } of faces) {
     if (isShell && isNear) continue;
-    const depth = Math.round(SHADES * (theme.isDark ? light ** 2 : 1 - light)) / SHADES;
+    const depth = Math.round(SHADES * (theme.isDark ? light ** 1.5 : 1 - light)) / SHADES;
     const opacity = isShell ? 0.7 * fill : strength * (isNear ? FAR + depth * (DEEPEST - FAR) : FAR);
     if (!groups.has(opacity)) groups.set(opacity, []);
-    groups.get(opacity).push(withinBox(corners.map((corner) => points[corner]), box));
+    groups.get(opacity).push(
+      withinBox(
+        corners.map((corner) => points[corner]),
+        box,
+      ),
+    );
   }
   const colour = theme.colour(role === "body" ? "glass" : role);
   return [...groups].map(([opacity, rings]) => [closed(rings), translucent(colour, opacity)]);

@@ -2,13 +2,15 @@
 
 import { download, element } from "./dom.js";
 import { Gif } from "./gif.js";
-import { imageOf } from "./images.js";
+import { paint, rasterised } from "./painting.js";
 
 const [FRAMES_A_SECOND, MOST_FRAMES, REST_SECONDS, MARGIN] = [8, 100, 2, 8];
+// Without a graphics card, WebGL is slow to draw each.
+const MOST_SOLID_FRAMES = 50;
 const MOST_WAITS = 120;
 
 // Where playback would stand at each of the film's frames, and for how long each shows.
-function schedule(player) {
+function schedule(player, most) {
   const speed = Number(player.speed.value);
   const places = [];
   player.seek(0);
@@ -17,7 +19,7 @@ function schedule(player) {
     places.push(player.isTelling ? player.position : Math.floor(player.position));
     player.position += (player.rate * speed) / FRAMES_A_SECOND;
   }
-  const stride = Math.ceil(places.length / MOST_FRAMES) || 1;
+  const stride = Math.ceil(places.length / most) || 1;
   const shots = [];
   for (const place of places.filter((_, i) => i % stride === 0)) {
     if (shots.at(-1)?.place !== place) shots.push({ place, seconds: 0 });
@@ -33,47 +35,8 @@ async function settled(stage) {
   }
 }
 
-// Copies words and coloured boxes to where the browser laid them out.
-function paintWords(context, node) {
-  if (node.nodeType === Node.TEXT_NODE) {
-    const { color, fontStyle, fontWeight, fontSize, fontFamily } = getComputedStyle(node.parentElement);
-    Object.assign(context, {
-      fillStyle: color,
-      font: `${fontStyle} ${fontWeight} ${fontSize} ${fontFamily}`,
-    });
-    for (const { 0: text, index } of node.data.matchAll(/[^\s-]+-?|-/g)) {
-      const range = new Range();
-      range.setStart(node, index);
-      range.setEnd(node, index + text.length);
-      const { left, top, width, height } = range.getBoundingClientRect();
-      if (width) context.fillText(text, left, top + height / 2, width);
-    }
-    return;
-  }
-  if (node.matches("footer, svg, .rs-plot") || !node.getClientRects().length) return;
-  const style = getComputedStyle(node);
-  const { left, top, width, height } = node.getBoundingClientRect();
-  const isKey = node.matches(".rs-key i");
-  context.save();
-  if (style.overflowY !== "visible") {
-    context.beginPath();
-    context.rect(left, top, width, height);
-    context.clip();
-  }
-  context.fillStyle = isKey ? style.color : style.backgroundColor;
-  context.fillRect(left, top, width, height);
-  for (const child of node.childNodes) paintWords(context, child);
-  context.restore();
-}
-
 async function paintFrame(context, stage, rows) {
-  const images = await Promise.all(
-    stage
-      .figures()
-      .map(({ data, layout }) =>
-        imageOf(stage.Plotly, { data, layout: { ...layout, showlegend: false } }, 1),
-      ),
-  );
+  const images = await rasterised(stage.views);
   context.resetTransform();
   context.fillStyle = stage.theme.background;
   context.fillRect(0, 0, context.canvas.width, context.canvas.height);
@@ -82,11 +45,7 @@ async function paintFrame(context, stage, rows) {
   for (const row of rows) {
     const { left, top, height } = row.getBoundingClientRect();
     context.setTransform(1, 0, 0, 1, Math.round(MARGIN - left), Math.round(y - top));
-    for (const [i, panel] of row.contains(stage.views) ? stage.panels.entries() : []) {
-      const box = panel.node.getBoundingClientRect();
-      context.drawImage(images[i], Math.round(box.left), Math.round(box.top));
-    }
-    paintWords(context, row);
+    paint(context, row, images);
     y += height + MARGIN;
   }
 }
@@ -112,7 +71,8 @@ export async function saveFilm(stage, trigger) {
   const context = canvas.getContext("2d", { willReadFrequently: true });
   const gif = new Gif(canvas.width, canvas.height);
   try {
-    const shots = schedule(player);
+    const isSolid = stage.panels.some((panel) => panel.dim === 3);
+    const shots = schedule(player, isSolid ? MOST_SOLID_FRAMES : MOST_FRAMES);
     for (const [i, { place, seconds }] of shots.entries()) {
       trigger.textContent = `${Math.round((100 * i) / shots.length)}%`;
       player.seek(place);

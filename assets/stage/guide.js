@@ -1,6 +1,6 @@
 // What explains a picture: the problem's line, the listing, the camera and your turn.
 
-import { Camera } from "./camera.js";
+import { Cameras } from "./camera.js";
 import { element } from "./dom.js";
 import { typeset } from "./formula.js";
 import { Highlight } from "./highlight.js";
@@ -12,11 +12,12 @@ export class Guide {
   // The stage's own node must exist already.
   constructor(stage) {
     this.stage = stage;
+    this.listings = [];
     this.statement = element("div", { class: "rs-statement", hidden: "" });
     this.turn = new Turn(stage);
     this.listing = new Listing(stage.player, this.turn);
     this.highlight = new Highlight(stage);
-    this.camera = new Camera(stage);
+    this.camera = new Cameras(stage);
     stage.node.prepend(this.statement);
     stage.views.after(this.listing.node);
   }
@@ -24,8 +25,14 @@ export class Guide {
   load(guide) {
     this.guide = guide;
     this.signature = null;
-    this.stage.player.setListing(guide?.listing);
-    this.camera.load(guide?.camera);
+    this.listings = guide?.listing ? [guide.listing, ...(guide.others ?? [])] : [];
+    // Compared methods have no lines in common, so they play whole steps.
+    this.stage.player.setListing(this.listings.length === 1 ? guide.listing : null);
+    this.stage.node.classList.toggle(
+      "rs-compared",
+      this.stage.picture.views.some((view) => view.run),
+    );
+    this.camera.load(guide?.cameras ?? []);
     this.turn.load(guide?.turns, this.stage.picture.draft);
     // At once, so that the views are first drawn at their final size.
     if (this.stage.theme) this.write(this.stage.theme);
@@ -40,15 +47,18 @@ export class Guide {
 
   // For an image: none if there is no listing, or if it is folded away.
   figures(theme, moment, height) {
-    if (!this.guide?.listing?.lines.length || this.listing.isFolded) return [];
-    return [printedGuide(this.guide, this.colours(theme.colour), theme, moment, height)];
+    if (this.listing.isFolded) return [];
+    const colours = this.colours(theme.colour);
+    return this.listings
+      .filter((listing) => listing.lines.length)
+      .map((listing) => printedGuide({ ...this.guide, listing }, colours, theme, moment, height));
   }
 
   write(theme) {
     const colours = this.colours(theme.ink);
     this.statement.hidden = !this.guide?.statement;
     this.statement.replaceChildren(...typeset(this.guide?.statement ?? "", colours));
-    this.listing.show(this.guide?.listing, colours);
+    this.listing.show(this.listings, colours);
     this.highlight.drawn = null;
     this.signature = theme.signature;
   }
@@ -62,6 +72,7 @@ export class Guide {
   draw(theme, moment) {
     if (theme.signature !== this.signature) this.write(theme);
     this.listing.draw(moment);
+    this.stage.node.classList.toggle("rs-pending", Boolean(moment.isPending));
     for (const part of [this.camera, this.turn, this.highlight]) part.draw(theme, moment);
   }
 }

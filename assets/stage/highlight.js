@@ -6,7 +6,7 @@ import { pathOf } from "./motion.js";
 import { atBeat } from "./story.js";
 import { prepared, tracesOf } from "./traces.js";
 
-const REACH = 8;
+const [REACH, SMALL] = [8, 6];
 
 // A track as it is drawn now, in pixels: strokes, and discs with their radii.
 function marksOf(track, context, { toPixel }) {
@@ -26,12 +26,14 @@ function marksOf(track, context, { toPixel }) {
 }
 
 // A disc counts from its rim, so that a ring and what it circles can both be pointed at.
+// A handle is too small for that, and must win over the edges that meet at it.
 function distanceTo(place, { pixels, radius }) {
   const sides = pixels.map((from, i) =>
     from && pixels[i + 1] ? distanceToSide(place, from, pixels[i + 1]) : Infinity,
   );
   const nearest = sides.reduce((least, side) => Math.min(least, side), Infinity);
-  return radius ? Math.abs(nearest - radius) - 2 : nearest;
+  if (!radius) return nearest;
+  return (radius < SMALL ? nearest - radius : Math.abs(nearest - radius)) - 2;
 }
 
 export class Highlight {

@@ -18,7 +18,7 @@ async function joinedSvg(Plotly, figures, width, height) {
   return new Blob([new XMLSerializer().serializeToString(root)], { type: "image/svg+xml" });
 }
 
-export async function imageOf(Plotly, figure, scale) {
+async function imageOf(Plotly, figure, scale) {
   const { width, height } = figure.layout;
   const image = new Image();
   image.src = await Plotly.toImage(figure, { format: "png", width, height, scale });

@@ -40,7 +40,12 @@ export function flatLayout(view, theme, node, ranges) {
   });
   return {
     ...baseLayout(theme, node),
-    margin: { l: left * unit, b: bottom * unit, r: 4, t: view.framings ? 3.5 * unit : 4 },
+    margin: {
+      l: left * unit,
+      b: bottom * unit,
+      r: 4,
+      t: view.framings ? 3.5 * unit : view.title ? 1.9 * unit : 4,
+    },
     dragmode: "pan",
     xaxis: {
       ...axis(0),

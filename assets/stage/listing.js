@@ -3,43 +3,14 @@
 import { button, element } from "./dom.js";
 import { typeset } from "./formula.js";
 
-export class Listing {
-  constructor(player, turn) {
-    this.player = player;
-    this.title = element("span");
-    this.lines = element("ol");
-    const fold = button("", "Fold or unfold the algorithm", () => {
-      this.isFolded = this.node.classList.toggle("rs-folded");
-      fold.ariaExpanded = !this.isFolded;
-    });
-    fold.ariaExpanded = true;
-    fold.append(this.title);
-    const walk = (label, title, change) => {
-      const node = button(label, title, () => player.stepLine(change));
-      node.ariaLabel = title.split(" (")[0];
-      return node;
-    };
-    this.controls = element(
-      "footer",
-      { class: "rs-row" },
-      walk("‹ Line", "Previous line (Shift+←)", -1),
-      walk("Line ›", "Next line (Shift+→)", 1),
-      element("span", { class: "rs-spacer" }),
-      turn.opener,
-    );
-    const attributes = { class: "rs-algorithm", "aria-label": "Algorithm", hidden: "" };
-    this.node = element("section", attributes, fold, this.lines, turn.node, this.controls);
-  }
-
-  show(listing, colours) {
-    this.listing = listing;
-    this.colours = colours;
-    this.drawn = null;
-    this.node.hidden = !listing;
-    if (!listing) return;
-    this.controls.hidden = listing.runs.length < 2;
-    this.title.replaceChildren(element("b", {}, listing.title), " ", element("code", {}, listing.name));
-    this.lines.replaceChildren(
+// One method's lines.
+class Lines {
+  constructor(listing, colours, player) {
+    Object.assign(this, { listing, colours, player });
+    this.title = element("span", {}, element("b", {}, listing.title), " ", element("code", {}, listing.name));
+    this.node = element(
+      "ol",
+      {},
       ...listing.lines.map(({ text, hasNumbers }, line) =>
         element(
           "li",
@@ -62,23 +33,67 @@ export class Listing {
   }
 
   draw({ frame, begun }) {
-    if (!this.listing || this.drawn === `${frame},${begun}`) return;
-    this.drawn = `${frame},${begun}`;
     const ran = new Map(this.listing.runs[frame]?.slice(0, begun));
     const current = [...ran.keys()].at(-1);
-    for (const [line, item] of [...this.lines.children].entries()) {
+    for (const [line, item] of [...this.node.children].entries()) {
       item.classList.toggle("rs-ran", ran.has(line));
       item.ariaCurrent = line === current ? "step" : null;
       item.querySelector(".rs-numbers")?.replaceChildren(...typeset(ran.get(line) ?? "", this.colours));
     }
-    this.reveal(this.lines.children[current]);
+    this.reveal(this.node.children[current]);
   }
 
   // Unlike scrollIntoView, this never scrolls the page.
   reveal(item) {
     if (!item) return;
-    const { lines } = this;
-    const least = item.offsetTop + item.offsetHeight - lines.clientHeight;
-    lines.scrollTop = Math.min(item.offsetTop, Math.max(least, lines.scrollTop));
+    const { node } = this;
+    const least = item.offsetTop + item.offsetHeight - node.clientHeight;
+    node.scrollTop = Math.min(item.offsetTop, Math.max(least, node.scrollTop));
+  }
+}
+
+// In a comparison, the methods stand one above the other.
+export class Listing {
+  constructor(player, turn) {
+    this.player = player;
+    this.methods = [];
+    this.body = element("div", { class: "rs-methods" });
+    this.fold = button("", "Fold or unfold the algorithm", () => {
+      this.isFolded = this.node.classList.toggle("rs-folded");
+      this.fold.ariaExpanded = !this.isFolded;
+    });
+    this.fold.ariaExpanded = true;
+    const walk = (label, title, change) => {
+      const node = button(label, title, () => player.stepLine(change));
+      node.ariaLabel = title.split(" (")[0];
+      return node;
+    };
+    this.controls = element(
+      "footer",
+      { class: "rs-row" },
+      walk("‹ Line", "Previous line (Shift+←)", -1),
+      walk("Line ›", "Next line (Shift+→)", 1),
+      element("span", { class: "rs-spacer" }),
+      turn.opener,
+    );
+    const attributes = { class: "rs-algorithm", "aria-label": "Algorithm", hidden: "" };
+    this.node = element("section", attributes, this.fold, this.body, turn.node, this.controls);
+  }
+
+  show(listings, colours) {
+    this.methods = listings.map((listing) => new Lines(listing, colours, this.player));
+    this.drawn = null;
+    this.node.hidden = !listings.length;
+    if (!listings.length) return;
+    const [first, ...others] = this.methods;
+    this.controls.hidden = others.length > 0 || first.listing.runs.length < 2;
+    this.fold.replaceChildren(first.title);
+    this.body.replaceChildren(first.node, ...others.flatMap(({ title, node }) => [title, node]));
+  }
+
+  draw(moment) {
+    if (this.drawn === `${moment.frame},${moment.begun}`) return;
+    this.drawn = `${moment.frame},${moment.begun}`;
+    for (const method of this.methods) method.draw(moment);
   }
 }

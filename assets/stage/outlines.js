@@ -59,8 +59,8 @@ const SPHERE = range(BANDS + 1).flatMap((band) =>
 const SPHERE_TRIANGLES = range(BANDS * SECTORS).flatMap((here) => {
   const next = here - (here % SECTORS) + ((here + 1) % SECTORS);
   return [
-    [here, here + SECTORS, next],
-    [next, here + SECTORS, next + SECTORS],
+    [here, next, here + SECTORS],
+    [next, next + SECTORS, here + SECTORS],
   ];
 });
 

@@ -12,6 +12,23 @@ export function moveCamera(plot, eye, center) {
   sceneOf(plot).camera.lookAt(eye, center, [0, 0, 1]);
 }
 
+// Plotly's lens takes in 45 degrees from top to bottom.
+export const SLOPE = Math.tan(Math.PI / 8);
+
+// A longer lens enlarges the middle of a 3-D view. Unlike a nearer eye, it never enters a body.
+export function setLens(plot, zoom) {
+  const { glplot } = sceneOf(plot);
+  glplot.fovy = 2 * Math.atan(SLOPE / zoom);
+  glplot.redraw();
+}
+
+// WebGL keeps its picture only until the browser shows it, so this must be copied at once.
+export function freshCanvas(plot) {
+  const glplot = sceneOf(plot)?.glplot;
+  glplot?.redraw();
+  return glplot?.canvas;
+}
+
 export function rangesOf(plot) {
   const { xaxis, yaxis } = plot._fullLayout ?? {};
   return xaxis && yaxis ? [[...xaxis.range], [...yaxis.range]] : null;
@@ -81,6 +98,8 @@ function solidProjection(plot, scene) {
     ),
     toPixel(point) {
       const [x, y, , w] = apply(matrix, [...point, 1]);
+      // Behind the eye.
+      if (w <= 0) return [NaN, NaN];
       return [left + ((1 + x / w) * frame.width) / 2, top + ((1 - y / w) * frame.height) / 2];
     },
     // On the level plane through `anchor`, or on the upright line through it.

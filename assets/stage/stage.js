@@ -147,7 +147,8 @@ export class Stage {
     this.moment = moment;
     this.toolbar.draw(this.commands, this.panels[0]?.dim);
     if (this.hasStaleLegend) this.drawLegend();
-    if (moment.frame !== this.toldFrame) this.tell(moment.frame);
+    const told = moment.isPending ? moment.frame - 1 : moment.frame;
+    if (told !== this.toldFrame) this.tell(told);
     // The views go first. The charts can wait for the next frame.
     const isViewsTurn = this.panels.some((panel) => (panel.isStale || !panel.moved) && !panel.isHeld);
     const isDrawn = this.panels.map((panel) => panel.draw(this.theme, moment)).every(Boolean);

@@ -65,14 +65,15 @@ export class StoryPlayer extends Player {
   tick(now) {
     const moment = super.tick(now);
     const run = this.runs[moment.frame] ?? [];
-    if (!this.isTelling) return { ...moment, begun: run.length };
+    if (!this.isTelling) return moment;
     const { begun, share } = this.progress();
     const moved = begun === run.length ? share / MOVING : 0;
     if (moved >= 1) return { ...moment, share: 0, begun };
     const named = (lines) => lines.flatMap(([line]) => this.symbols[line]);
     const shown = named(run.slice(0, begun));
     const hidden = named(run.slice(begun)).filter((name) => !shown.includes(name));
-    return { ...moment, share: 0, begun, beat: { hidden, moved } };
+    // Until its last line, a step has no outcome to tell.
+    return { ...moment, share: 0, begun, beat: { hidden, moved }, isPending: begun < run.length };
   }
 }
 

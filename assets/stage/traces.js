@@ -62,7 +62,7 @@ function brushes(track, { dim, theme, fadesEdges }, fade) {
       Math.min(1, (track.role === "outer" && track.kind === "Oval" ? SHELL : 1.3) * track.fill) * opacity,
     flatshading: track.kind !== "Oval",
     lighting: track.kind === "Oval" || track.kind === "Mesh" ? LIGHTING : UNLIT,
-    lightposition: { x: -6e4, y: 1e5, z: 0 },
+    lightposition: { x: 6e4, y: -1e5, z: 0 },
   });
   // The stage draws the near edges of a solid over these.
   const edges = (points) => line(points, { faint: fadesEdges ? FAR_EDGES : 1 });
@@ -144,8 +144,10 @@ const BUILDERS = {
 
   Mesh({ points = [], triangles = [], edges = [] }, brush, { fadesEdges }) {
     const lines = brush.edges(edges.flatMap(([from, to]) => [points[from], points[to], null]));
-    // On the stage, `faces.js` shades it.
-    return brush.filled && !fadesEdges ? [brush.surface({ points, triangles }), lines] : [lines];
+    // On the stage, `faces.js` shades it. The unseen surface still tells the camera how far it reaches.
+    return brush.filled
+      ? [{ ...brush.surface({ points, triangles }), visible: !fadesEdges }, lines]
+      : [lines];
   },
 
   Oval(oval, brush, { dim, size }, track) {

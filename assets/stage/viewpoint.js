@@ -1,14 +1,12 @@
 // Where a 3-D view's camera starts, and how the cameras of neighbouring views keep together.
 
 import { add, cross, dot, norm, scaled } from "./outlines.js";
-import { cameraOf, moveCamera } from "./projection.js";
+import { cameraOf, moveCamera, SLOPE, setLens } from "./projection.js";
 
 const unit = (vector) => scaled(vector, 1 / norm(vector));
 const BACK = unit([0.85, -1.3, 0.7]);
 const RIGHT = unit(cross([0, 0, 1], BACK));
 const UP = cross(BACK, RIGHT);
-// Plotly's lens takes in 45 degrees from top to bottom.
-const SLOPE = Math.tan(Math.PI / 8);
 const FILL = 0.84;
 // As a share of the distance that shows the whole box.
 const NEAREST = 0.62;
@@ -44,6 +42,34 @@ export function homeCamera(view, node, box, points) {
   });
   const distance = Math.max(across.distance, upward.distance, NEAREST * whole);
   return looking(add(scaled(RIGHT, across.middle), UP, upward.middle), scaled(BACK, distance));
+}
+
+const spanOf = ({ home, node }) =>
+  2 * SLOPE * norm(offsetOf(home)) * Math.min(1, node.clientWidth / node.clientHeight);
+
+// Keeps the direction of sight, and fills the view with `close`, a cube. Without one, goes back.
+export function aim(panel, close) {
+  const { plot, box, home } = panel;
+  const sides = sidesOf(panel.view, box);
+  const offset = offsetOf(cameraOf(plot));
+  const placed = close?.map((corner) =>
+    corner.map((value, i) => sides[i] * ((value - box[0][i]) / (box[1][i] - box[0][i]) - 0.5)),
+  );
+  const center = close ? scaled(add(...placed), 0.5) : listed(home.center);
+  moveCamera(plot, add(center, offset), center);
+  setLens(plot, close ? spanOf(panel) / (placed[1][0] - placed[0][0]) : 1);
+}
+
+// The cube that `aim` would show as the view stands at home.
+export function homeCube(panel) {
+  const { view, box, home } = panel;
+  const sides = sidesOf(view, box);
+  const half = spanOf(panel) / 2;
+  return [-half, half].map((reach) =>
+    listed(home.center).map(
+      (value, i) => box[0][i] + ((value + reach) / sides[i] + 0.5) * (box[1][i] - box[0][i]),
+    ),
+  );
 }
 
 export const isSameCamera = (a, b) =>

@@ -1,5 +1,7 @@
 """What explains a page's picture: the problem's line, the listing, the camera, and your turn."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from relscale.catalog import describe, kind_of
@@ -23,15 +25,14 @@ _NO_LISTING = {
 
 
 def with_guide(shown: Json, page: Page, scene: Scene, outcome: Outcome) -> Json:
-    """A comparison gets only the problem's line, since its views need the room."""
     notation, runs = page.notation(scene), outcome.runs
     posed = outcome.problem
     guide: Json = {
         "statement": notation.statement or ("" if posed is None else describe(posed).statement),
         "listing": None if runs else _NO_LISTING,
     }
-    if len(runs) == 1:
-        guide |= _of_run(shown, page, scene, runs[0])
+    if runs:
+        guide |= _of_runs(shown, page, scene, runs)
     views = [
         {**view, "tracks": notation.marked(view["tracks"], index if len(runs) < 2 else 0)}
         for index, view in enumerate(shown["views"])
@@ -45,18 +46,28 @@ def method_of(run: Run) -> Method:
     return next(named, None) or Method(run.method, NotImplemented, "")
 
 
-def _of_run(shown: Json, page: Page, scene: Scene, run: Run) -> Json:
-    ks, method = shown["timeline"]["ks"], method_of(run)
-    camera, offer = page.camera(scene), None if run.is_draft else page.turns(scene, run)
-    notes = page.notation(scene).notes_on(method.listing)
-    is_followed = scene.dim == 2 and not run.is_draft and ks == [step.k for step in run.trace]
+def _of_runs(shown: Json, page: Page, scene: Scene, runs: Sequence[Run]) -> Json:
+    ks, notes_on = shown["timeline"]["ks"], page.notation(scene).notes_on
+    listings = [
+        encode_listing(method, run.trace, ks, notes_on(method.listing))
+        for run in runs
+        if (method := method_of(run)).listing
+    ]
+    offer = None if runs[0].is_draft or len(runs) > 1 else page.turns(scene, runs[0])
     return {
-        "listing": encode_listing(method, run.trace, ks, notes) if method.listing else None,
-        "camera": _encode_camera(camera, run, shown) if camera and is_followed else None,
+        "listing": listings[0] if listings else None,
+        "others": listings[1:],
+        "cameras": _cameras(page.camera(scene), runs, shown),
         "turns": encode_turns(offer) if offer and offer.turns else None,
     }
 
 
-def _encode_camera(camera: Camera, run: Run, shown: Json) -> Json:
-    cuts = camera.cuts(run.trace, np.array(shown["views"][camera.view]["extent"]))
-    return {"view": camera.view, "cuts": [[frame, plain(window)] for frame, window in cuts]}
+def _cameras(camera: Camera | None, runs: Sequence[Run], shown: Json) -> list[Json]:
+    """A comparison shows only the first view of each run."""
+    if camera is None or runs[0].is_draft or (len(runs) > 1 and camera.view):
+        return []
+    encoded = []
+    for view, run in enumerate(runs, start=camera.view):
+        cuts = camera.cuts(run.trace, np.array(shown["views"][view]["extent"]))
+        encoded.append({"view": view, "cuts": [[run.trace[at].k, plain(box)] for at, box in cuts]})
+    return encoded

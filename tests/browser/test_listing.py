@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 import relscale as rs
@@ -30,7 +31,8 @@ def test_a_step_shows_its_cause_line_by_line(app):
     app.page.locator(".rs-algorithm li").first.click()
     assert app.settle().step == 0
     expect(current).to_contain_text("covariance ellipsoid")
-    start = drawn(app)
+    start, caption = drawn(app), app.page.locator(".rs-caption")
+    opening = caption.inner_text()
 
     app.press("Next line")
     expect(current).to_contain_text(f"j = {first.info['index'] + 1},")
@@ -39,10 +41,12 @@ def test_a_step_shows_its_cause_line_by_line(app):
     expect(current).to_contain_text("the hull of")
     hulled = drawn(app)
     assert start < ringed < hulled
+    assert caption.inner_text() == opening
 
     app.page.keyboard.press("Shift+ArrowRight")
     expect(current).to_contain_text(f"α = {first.info['step_size']:.3g}")
     assert app.settle().step == 1
+    expect(caption).to_contain_text("its weight rises")
     assert hulled - ringed < drawn(app) - start
     app.press("Previous line")
     assert drawn(app) == hulled
@@ -78,19 +82,32 @@ def test_your_turn_compares_steps_and_edits_nothing(app):
     expect(app.page.locator(CURRENT)).to_be_visible()
 
 
-def test_the_camera_follows_the_walk(app):
+@pytest.mark.parametrize("example", ["walk", "solid"])
+def test_the_camera_follows_the_walk(app, example):
     def scale():
-        return np.linalg.norm(np.subtract(app.pixel([1, 0]), app.pixel([0, 0])))
+        here = trace_of(app)[-1].iterate.point
+        return np.linalg.norm(np.subtract(app.pixel(here + 0.01), app.pixel(here)))
 
-    scene = app.open("local_search", "walk").scene
+    scene = app.open("local_search", example).scene
     whole = scale()
     app.press("Previous step")
     assert scale() > 2 * whole
     app.press("Show the whole drawing").press("Previous step")
     assert np.isclose(scale(), whole, rtol=0.02)
-    app.press("Zoom in and follow")
+    app.press("Next step").press("Zoom in and follow")
     assert scale() > 2 * whole
+    app.press("Fit")
+    assert np.isclose(scale(), whole, rtol=0.02)
     assert app.scene == scene
+
+
+def test_each_compared_method_has_its_listing_and_its_whole_sentence(app):
+    app.open("line", "zigzag").press("Previous step")
+    expect(app.page.locator(".rs-algorithm code")).to_have_text(["inc", "incdec"])
+    expect(app.page.locator(CURRENT)).to_have_count(2)
+    is_cut = "card => card.scrollHeight > card.clientHeight || card.scrollWidth > card.clientWidth"
+    for part in app.page.locator(".rs-facts div, .rs-facts span:last-child").all():
+        assert not part.evaluate(is_cut)
 
 
 def test_an_export_keeps_the_listing(app, tmp_path):

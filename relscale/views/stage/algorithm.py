@@ -9,7 +9,7 @@ from relscale.core.listing import Line, lines_run
 from relscale.core.method import Method
 from relscale.core.step import Step
 from relscale.views.stage.encode import Json
-from relscale.views.stage.marks import figure, typeset
+from relscale.views.stage.marks import figure, for_a_line, typeset
 
 
 def encode_listing(
@@ -49,7 +49,7 @@ class _Numbers:
     def __getitem__(self, name: str) -> str:
         step = self._step
         if name == "bounds":
-            return typeset(interval(step.lower, step.upper))
+            return typeset(interval(*for_a_line(step.lower, step.upper)))
         if name == "upper":
             return figure(step.upper)
         if name == "item":

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Iterable
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 import numpy as np
 
 from relscale.core.arrays import Array
 from relscale.core.digits import outwards, settled
 from relscale.views.stage.shapes import Points
+
+_LINE_DIGITS = 7
 
 
 def figure(value: float, digits: int = 4) -> str:
@@ -23,6 +26,15 @@ def typeset(numbers: str) -> str:
 def optimum(lower: float, upper: float) -> str:
     """The digits that the bounds settle, or the interval if those are few."""
     return typeset(settled(lower, upper))
+
+
+def for_a_line(lower: float, upper: float) -> tuple[float, float]:
+    """The bounds, rounded outwards to as many digits as a line of text has room for."""
+    low, high = (
+        float(Context(_LINE_DIGITS, way).plus(Decimal(repr(float(bound)))))
+        for bound, way in ((lower, ROUND_FLOOR), (upper, ROUND_CEILING))
+    )
+    return low, high
 
 
 def quoted_bounds(lower: float, upper: float) -> tuple[str, str]:
