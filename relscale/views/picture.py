@@ -20,11 +20,9 @@ from relscale.views.stage.scene import Layer, Scene
 MOST_COMPARED = 3
 
 
-def picture(
-    drawing: Drawing, history: History | None = None, notice: str = "", log_of: str = ""
-) -> Json:
+def picture(drawing: Drawing, history: History | None = None, notice: str = "") -> Json:
     """A drawing with its charts, ready for the stage or for export."""
-    charts = [*(convergence_charts(history, log_of) if history else []), *drawing.charts]
+    charts = [*(convergence_charts(history) if history else []), *drawing.charts]
     return {
         "views": [encode_view(drawing, index) for index in range(len(drawing.views))],
         "timeline": encode_timeline(drawing.frames),
@@ -39,9 +37,10 @@ def scene_picture(page: Page, scene: Scene, outcome: Outcome) -> Json:
     if len(runs) > 1:
         shown = _comparison(page, scene, runs)
     elif runs:
-        shown = picture(
-            page.draw(scene, runs[0]), runs[0].trace.history, log_of=page.log_of(runs[0])
-        )
+        drawing, name = _played(page, scene, runs[0]), page.bounded(scene)
+        history, log_of = runs[0].trace.history, page.log_of(runs[0])
+        charts = [] if name is None else convergence_charts(history, log_of, name)
+        shown = picture(replace(drawing, charts=[*charts, *drawing.charts]))
     else:
         shown = picture(page.draw(scene, None), notice=outcome.notice)
     return with_guide(with_handles(shown, page, scene), page, scene, outcome)
@@ -70,6 +69,15 @@ def with_handles(shown: Json, page: Page, scene: Scene) -> Json:
     return {**shown, "layers": layers}
 
 
+def _played(page: Page, scene: Scene, run: Run) -> Drawing:
+    """Without the steps that not even the camera can show."""
+    drawing, camera = page.draw(scene, run), page.camera(scene)
+    if camera is None:
+        return drawing
+    specks = camera.specks(run.trace, drawing.views[camera.view].extent)
+    return replace(drawing, frames=[frame for frame in drawing.frames if frame.k not in specks])
+
+
 def _has_values(chart: Chart) -> bool:
     return any(np.isfinite(np.asarray(line.y, dtype=float)).any() for line in chart.series)
 
@@ -82,7 +90,7 @@ def _encode_layer(layer: Layer, scene: Scene) -> Json:
 
 def _comparison(page: Page, scene: Scene, runs: Sequence[Run]) -> Json:
     charts = comparison_charts(runs, [page.guarantee(scene, run) for run in runs])
-    drawings = [page.draw(scene, run) for run in runs]
+    drawings = [_played(page, scene, run) for run in runs]
     for title in page.compares:
         own = [chart for drawing in drawings for chart in drawing.charts if chart.title == title]
         charts.append(overlaid(runs, own))

@@ -15,8 +15,8 @@ def assert_brackets(app, reference):
 
 
 def test_drawing_smoothing_and_the_rounded_metric(app):
-    app.open("subgradient").click([-2, -2]).drag([0.3, 2.5], [2, 1.5])
-    assert len(app.scene.layers["vectors"]) == 5
+    app.open("subgradient").click([-2, -2]).drag([-0.8, 2], [2, 1.5])
+    assert len(app.scene.layers["vectors"]) == 4
     assert app.scene.rows("foot")[0] == pytest.approx([2, 1.5], abs=0.05)
     assert_brackets(app, least_norm)
     app.page.get_by_role("slider", name="Show smoothing").press("ArrowRight")

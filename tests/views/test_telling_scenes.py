@@ -1,6 +1,7 @@
 """Examples show what their captions say."""
 
 import math
+import re
 
 import pytest
 
@@ -20,8 +21,41 @@ def test_only_the_restarting_method_jumps_back():
     history = runs[0].trace.history
     restart = history.k[history.event.index("restart")]
     assert f"step {restart} " in examples("subgradient")["restarts"].watch
-    restarting, resuming = (line["y"][-1] for line in picture["charts"][-1]["series"])
+    restarting, resuming = (
+        line["y"][line["x"].index(restart)] for line in picture["charts"][-1]["series"]
+    )
     assert restarting > 1.2 * resuming
+    paths = [[t for t in view["tracks"] if t["kind"] == "Path"][-1] for view in picture["views"]]
+    again, onwards = (math.dist(*path["frames"][-1]["points"]) for path in paths)
+    assert again > 10 * onwards
+
+
+def test_the_bisection_ends_at_the_step_that_its_sentence_names():
+    history = shown("subgradient", "bisect")[0][0].trace.history
+    finish = history.k[history.event.index("finish")]
+    assert f"step {finish} " in examples("subgradient")["bisect"].watch
+
+
+def test_a_near_point_ends_on_the_verdict_that_a_witness_overrules():
+    last = shown("balls", "close")[0][0].trace[-1]
+    assert (last.event, last.info["test"]) == ("overruled", 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "example"), [("local_search", "corner"), ("local_search", "cube"), ("line", "stall")]
+)
+def test_playback_skips_most_of_a_run_that_is_stuck(name, example):
+    (run,), picture = shown(name, example)
+    ks = picture["timeline"]["ks"]
+    assert (ks[0], ks[-1]) == (0, run.result.nit)
+    assert 5 < len(ks) < run.result.nit / 2
+
+
+def test_the_fit_pages_timeline_is_that_of_the_fit_that_it_follows():
+    (run,), picture = shown("fit", "outlier")
+    assert picture["timeline"]["ks"] == list(range(run.result.nit + 1))
+    step, total = re.findall(r"\d+", picture["timeline"]["facts"][-1][1][0])[-2:]
+    assert step == total
 
 
 @pytest.mark.parametrize("example", ["least", "inscribed"])

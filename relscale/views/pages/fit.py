@@ -14,7 +14,6 @@ from relscale.core.errors import InputError
 from relscale.core.recorder import Recording
 from relscale.core.result import Result
 from relscale.core.step import Known, Step
-from relscale.core.wording import counted
 from relscale.sublinear.section import SublinearIterate
 from relscale.views.pages import notations
 from relscale.views.pages.descent import (
@@ -54,7 +53,7 @@ _KINDS: dict[str, type[ChebyshevFit | L1Fit]] = {"max": ChebyshevFit, "sum": L1F
 _NAMES = {"max": "Chebyshev", "sum": "L1"}
 _MEASURES = {"max": "Largest residual", "sum": "Sum of residuals"}
 _ROLES: dict[str, Role] = {"max": "series-2", "sum": "series-1"}
-# The drawing and the answer both need the second fit.
+# A change of display draws the same run again.
 _OTHER_RESULTS: WeakKeyDictionary[Run, Result] = WeakKeyDictionary()
 _QUANTILE = Slider("quantile", "Quantile τ", 0.5, 0.01, 0.99, 0.01, help="0.5 is the L1 fit.")
 
@@ -143,28 +142,34 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
     model = _Model(scene, np.linspace(low, high, 2 if scene["degree"] == 1 else 60))
     squares = np.linalg.lstsq(np.c_[np.ones(len(points)), fit.X], fit.y)[0]
     shapes = [
-        model.shape(squares, role="body", name="least squares", dash="dash", width=1.5),
+        model.shape(
+            squares,
+            role="body",
+            name="least squares",
+            dash="dash",
+            width=1.5,
+            fill=0.01 * (scene.dim == 3),
+        ),
         _deciding(scene, fit),
         _deciding(scene, other),
     ]
     own = _ending_on_the_best(run.result)
     others = _ending_on_the_best(_other_result(scene, run))
-    waiting = f"The {_name(scene, other.norm)} fit takes {counted(others[-1].k, 'step')}."
     frames = []
-    ks = sorted({step.k for step in [*own, *others[-1:], *others[len(own) :]]})
-    for k in ks[-DRAFT_FRAMES:] if run.is_draft else ks:
-        step, beside = (_latest(steps, k) for steps in (own, others))
+    for step in own[-DRAFT_FRAMES:] if run.is_draft else own:
+        # The timeline is this run's. The other fit keeps pace, so that both end together.
+        k = step.k
+        beside = _latest(others, k * others[-1].k // own[-1].k if own[-1].k else others[-1].k)
         fits = {fit.norm: step.iterate.x, other.norm: beside.iterate.x}
         best = f"This is the best {_name(scene, fit.norm)} fit."
         what = action(step) if k < run.result.nit else best
         low, high = quoted_bounds(step.lower, step.upper)
         measure = f"{_measure_name(scene, fit.norm).lower()} is {high}"
         caption = f"{what} The {measure}; no fit gets below {low}."
-        facts = [_fact(scene, fit, _name(scene, norm), fits[norm]) for norm in _KINDS]
+        titles = {norm: _name(scene, norm) for norm in _KINDS}
+        titles[other.norm] += f", at its own step {beside.k} of {others[-1].k}"
+        facts = [_fact(scene, fit, title, fits[norm]) for norm, title in titles.items()]
         facts.append(_fact(scene, fit, "Least squares", squares))
-        if k > run.result.nit:
-            caption = caption.replace(best, f"{best[:-1]}, since step {run.result.nit}.")
-            caption += f" {waiting}"
         frames.append(Frame(k, caption, _moving(model, fit, fits), facts))
     return Drawing([view], shapes, frames)
 
@@ -198,16 +203,18 @@ def _moving(model: _Model, fit: Fit, fits: dict[str, Array]) -> list[Shape]:
         shapes += [model.shape(fits["max"], side, **look) for side in (band, -band)]
     for norm, role in _ROLES.items():
         look = {"role": role, "name": _name(model.scene, norm), "width": 2.5, "glide": True}
+        if model.scene.dim == 3:
+            # Two tinted planes would blend to grey, so the other is hardly more than a frame.
+            look["fill"] = 0.2 if norm == fit.norm else 0.01
         shapes.append(model.shape(fits[norm], trail=3 * (model.scene.dim == 2), **look))
     return shapes
 
 
 def _answer(scene: Scene, run: Run) -> dict[str, str]:
-    result, norm, beside = run.result, scene["norm"], _other_result(scene, run).nit
+    result = run.result
     return {
         _measure_name(scene, scene["norm"]): optimum(result.lower, result.upper),
         "Coefficients": coordinates(np.asarray(result.x)),
-        "Steps": f"{_name(scene, norm)} {result.nit}, {_name(scene, _other_norm(norm))} {beside}",
     }
 
 

@@ -12,6 +12,7 @@ from relscale.views.pages.attempts import line_turns
 from relscale.views.pages.causes import with_neighbours
 from relscale.views.pages.descent import action, theorem_curve
 from relscale.views.pages.hulls import hull_shape, polar_corners
+from relscale.views.pages.pacing import changing
 from relscale.views.stage.drawing import Drawing, Fact, Frame, View, extent_of
 from relscale.views.stage.marks import chosen_point, coordinates, figure, optimum, weighted_points
 from relscale.views.stage.page import Page, Run
@@ -70,7 +71,11 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
         if point is not None and run.result.success:
             mark = Points([point], 13, symbol="diamond", role="optimum", name="optimum", view=view)
             shapes.append(mark)
-    steps = with_neighbours(run.framed)
+    steps = list(with_neighbours(run.framed))
+    if run.method == "multweight":
+        # It can stall, and would then play one picture for a long time.
+        moving = {step.k for step in changing(run.framed, lambda step: step.iterate.weights, 0.002)}
+        steps = [around for around in steps if around[1].k in moving]
     return Drawing(
         views, shapes, [_frame(points, direction, before, step) for before, step, _ in steps]
     )

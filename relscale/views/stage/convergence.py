@@ -16,7 +16,7 @@ _MOST_POINTS = 250
 _SQUASHED = 10
 
 
-def convergence_charts(history: History, log_of: str = "") -> list[Chart]:
+def convergence_charts(history: History, log_of: str = "", name: str = "") -> list[Chart]:
     rows = _thinned(history)
     k, lower, upper = history.k[rows], history.lower[rows], history.upper[rows]
     if log_of:
@@ -25,9 +25,14 @@ def convergence_charts(history: History, log_of: str = "") -> list[Chart]:
     bounds = [Series("upper", "outer", k, upper), Series("lower", "inner", k, lower)]
     gap = Series("gap", "iterate", k, _for_log_axis(history.gap)[rows])
     late = _late_range(k, lower, upper)
-    title = f"Bounds on the {log_of}" if log_of else "Bounds"
+    title = f"Bounds on the {log_of}" if log_of else f"Bounds on {name}" if name else "Bounds"
     title += ", close up" if late else " by step"
-    return [Chart(title, bounds, y_range=late), Chart("Gap by step", [gap], log=True)]
+    # A gap that is finite only at the end of a run would be one dot.
+    has_gap = len(rows) < 3 or np.isfinite(history.gap[:-1]).any()
+    return [
+        Chart(title, bounds, y_range=late),
+        *[Chart("Gap by step", [gap], log=True)] * bool(has_gap),
+    ]
 
 
 def _late_range(k: Indices, lower: Array, upper: Array) -> tuple[float, float] | None:

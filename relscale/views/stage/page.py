@@ -78,6 +78,8 @@ class Page:
     """The titles of the drawing's charts that a comparison shows too, with a line for each run."""
     log_of: Callable[[Run], str] = lambda run: ""
     """If the bounds are logarithms, of what. The chart then shows that quantity itself."""
+    bounded: Callable[[Scene], str | None] = lambda scene: ""
+    """What the bounds are on, for their chart's title. None leaves out the charts of the bounds."""
     downloads: Callable[[Scene, Run], Sequence[Download]] = lambda scene, run: ()
     scene_of: Callable[[Any], Scene | None] = lambda problem: None
     """The scene that poses a script's problem, if this page can draw it. For `animate`."""

@@ -91,6 +91,7 @@ PAGE = Page(
     how=_HOW,
     notation=notations.balls,
     camera=lambda scene: None if scene["view"] == "subset" else _CAMERA,
+    bounded=lambda scene: None if scene["view"] == "subset" else "",
     layers=(
         Layer("balls", "ball", "ball", most=_MOST_BALLS, new=(_RADIUS,), when=_in("balls")),
         Layer("corners", "corner", most=_MOST_BALLS, when=_in("polygon")),

@@ -67,12 +67,14 @@ def next_ellipsoid(step: Step, after: Step | None) -> list[Shape]:
 
 
 def in_view(step: Step) -> Array | None:
-    """The ellipse, or the middle of a thin one, so that its width still shows."""
+    """The ellipse, or the middle of a thin one, so that its width shows. A verdict needs all."""
     at = step.iterate
-    if not isinstance(at, FarthestIterate | FeasibilityIterate) or not (ellipse := at.ellipsoid):
+    if not isinstance(at, FarthestIterate | FeasibilityIterate):
         return None
-    mean_radius = abs(float(np.linalg.det(ellipse.factor))) ** (1 / ellipse.dimension)
-    reach = np.minimum(np.linalg.norm(ellipse.factor, axis=1), 1.5 * mean_radius)
+    if step.event != "cut" or not (ellipse := at.ellipsoid):
+        return np.empty((0, len(at.point)))
+    width = np.linalg.svd(ellipse.factor, compute_uv=False)[-1]
+    reach = np.minimum(np.linalg.norm(ellipse.factor, axis=1), 3 * width)
     return np.array([ellipse.center - reach, ellipse.center + reach])
 
 

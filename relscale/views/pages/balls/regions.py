@@ -62,7 +62,9 @@ def far_region(points: Array, radius: float) -> Shape:
     rays = directions(points.shape[1], 240)
     border = points[(rays @ points.T).argmax(axis=1)] + radius * rays
     if points.shape[1] == 3:
-        return _smooth_hull(border, role="optimum", name="far enough, outside", fill=0.05, width=0.7)
+        return _smooth_hull(
+            border, role="optimum", name="far enough, outside", fill=0.05, width=0.7
+        )
     middle = border.mean(axis=0)
     horizon = middle + 100 * (border[::60] - middle)
     return Polygon([horizon, border[::-1]], role="optimum", name="far enough", fill=0.1, width=0.7)

@@ -110,6 +110,7 @@ PAGE = Page(
     name="design",
     title="Experiments",
     how=_HOW,
+    bounded=lambda scene: _HEADLINES["D"] if scene["criterion"] == "D" else "",
     notation=notations.design,
     layers=(
         _candidates("points", "candidate"),

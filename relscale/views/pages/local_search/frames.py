@@ -48,17 +48,19 @@ def frame_of(region: Region, run: Run, step: Step, size: float) -> Frame:
 
 
 def in_view(step: Step) -> Array | None:
-    """The move and its sampling ball."""
+    """The move and its sampling ball. Where the search settles matters within the whole set."""
     iterate = step.iterate
-    if not isinstance(iterate, SearchIterate) or step.event in ("start", "settle", "bisect"):
+    if not isinstance(iterate, SearchIterate) or step.event in ("start", "bisect"):
         return None
+    if step.event == "settle":
+        return np.empty((0, len(iterate.point)))
     reach = 0.0 if iterate.ball is None else np.linalg.norm(iterate.ball.factor, axis=1)
     return np.array([iterate.origin - reach, iterate.origin + reach, iterate.point])
 
 
 def _bracket(cost: Array, bracket: tuple[float, float]) -> list[Shape]:
     ends = [end for end in bracket if math.isfinite(end)]
-    opacity = 0.6 if len(cost) == 2 else 0.25
+    opacity = 0.6 if len(cost) == 2 else 0.5
     return [
         Plane(cost, end, role="direction", name="bracket", width=1, dash="dash", opacity=opacity)
         for end in ends

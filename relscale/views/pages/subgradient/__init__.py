@@ -19,11 +19,12 @@ from relscale.views.pages.descent import (
     theorem_curve,
 )
 from relscale.views.pages.subgradient.levels import ONE_SIDED, Landscape
-from relscale.views.pages.subgradient.section import level_lines, section_view
+from relscale.views.pages.subgradient.section import NEW_STAGES, level_lines, section_view
 from relscale.views.pages.subgradient.space import (
     constraint,
     level_sets,
     next_point,
+    stage_so_far,
     steepest_vector,
     step_shapes,
     vector_arrows,
@@ -92,9 +93,12 @@ def _draw(scene: Scene, run: Run | None) -> Drawing:
     space = View(extent, "In the rounded metric" if scene["rounded"] else "")
     section, on_section = section_view(landscape, run, best, mu)
     arrow = 0.15 * float(np.ptp(extent, axis=0).max())
+    starts = [step for step in run.trace if step.event in ("begin", *NEW_STAGES)]
     frames = []
     for _, step, after in with_neighbours(run.framed):
         moving = step_shapes(step, normal, turn, arrow) + next_point(step, after, turn)
+        if begun := [start for start in starts if start.k <= step.k]:
+            moving.insert(0, stage_so_far(begun[-1], step, turn))
         if scene["norm"] != "sum" and "step_length" in step.info:
             moving.append(steepest_vector(step, landscape, turn))
         frames.append(_frame(step, moving, scene.dim))

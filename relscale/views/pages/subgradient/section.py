@@ -13,7 +13,7 @@ from relscale.views.stage.page import Run
 from relscale.views.stage.shapes import Contours, Path, Plane, Points, Shape
 
 VIEW = 1
-_NEW_STAGES = ("restart", "resume", "bisect", "finish")
+NEW_STAGES = ("restart", "resume", "bisect", "finish")
 
 
 def section_view(
@@ -30,7 +30,7 @@ def section_view(
     else:
         view, shapes = _contours(landscape, best, axes, reach, mu)
     born = np.array([step.k for step in run.trace])
-    turns = [step.event in _NEW_STAGES for step in run.trace]
+    turns = [step.event in NEW_STAGES for step in run.trace]
     shapes += [
         Path(places, born, role="iterate", width=1, view=VIEW),
         Points(places, 6, born=born, role="iterate", view=VIEW),

@@ -10,7 +10,7 @@ from relscale.geometry.ellipsoid import Ellipsoid
 from relscale.views.pages.hulls import hull_shape
 from relscale.views.pages.subgradient.levels import Landscape
 from relscale.views.stage.marks import chosen_point
-from relscale.views.stage.shapes import Arrows, Oval, Plane, Points, Shape
+from relscale.views.stage.shapes import Arrows, Oval, Path, Plane, Points, Shape
 
 _LEVELS = {2: (0.5, 1.5, 2.0, 3.0), 3: ()}
 
@@ -57,6 +57,12 @@ def step_shapes(step: Step, normal: Array, turn: Array, arrow_length: float) -> 
         tip = x + downhill * arrow_length / np.linalg.norm(downhill)
         shapes.append(Arrows([x], [tip], role="chosen", name="− subgradient", trail=2))
     return [*shapes, Points([x], 10, role="iterate", name="iterate", trail=8)]
+
+
+def stage_so_far(start: Step, step: Step, turn: Array) -> Shape:
+    """From where the stage began, which tells a restart from a resumption."""
+    ends = np.array([start.iterate.x, step.iterate.x]) @ turn
+    return Path(ends, role="iterate", width=7, opacity=0.45)
 
 
 def steepest_vector(step: Step, landscape: Landscape, turn: Array) -> Shape:
