@@ -115,6 +115,11 @@ class Halfspaces:
         self._interior = self._interior or self._find_interior()
         return self._interior
 
+    def require_running(self) -> None:
+        """What a stopped search leaves is not to be trusted, nor worth a factorisation."""
+        if self.stop and self.stop.is_set():
+            raise ArithmeticError("the search for the polytope's shape was stopped")
+
     def _find_interior(self) -> Interior:
         origin = np.zeros(len(self.units))
         space = self.hull(origin, None)
@@ -133,6 +138,7 @@ class Halfspaces:
         return found or self._delicate_interior(origin, space)
 
     def _delicate_interior(self, origin: Array, space: Hull) -> Interior:
+        self.require_running()
         point, weights = self._deepest(origin, space)
         if weights is None:
             return Interior(point * self.units)
@@ -219,6 +225,7 @@ class Halfspaces:
         return self._delicate_ray()
 
     def _delicate_ray(self) -> Array | None:
+        self.require_running()
         spreads, axes = self._principal
         rays = [axes[-1], -axes[-1]] if spreads[-1] <= 1e-14 * spreads[0] else []
         if (line := next(filter(self._is_ray, rays), None)) is not None:
@@ -265,6 +272,7 @@ class Halfspaces:
             normals = sparse.csr_array(self.normals[tight[distinct.kept]])
             net = _widest_dependency(normals, distinct.is_equation, self.stop)
             weights[tight] = distinct.shared_out(net)
+        self.require_running()
         if not weights.any():
             return None
         multipliers, plane = weights * self.row_scales, self._plane(np.flatnonzero(weights))

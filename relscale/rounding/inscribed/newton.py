@@ -38,8 +38,7 @@ def _recognised(problem: InscribedEllipsoid, stop: Event | None) -> Centered | S
     """Round coordinates, or else the one step that an empty, endless or one-point set needs."""
     spaces = Halfspaces(problem.A, problem.b, stop, any_point=True)
     interior = spaces.interior
-    if stop and stop.is_set():
-        raise ArithmeticError("the search for an inner point was stopped")
+    spaces.require_running()
     problem.adopt(spaces)
     if interior.point is None:
         proof = InscribedCertificate(contradiction=interior.multipliers)

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from relscale.core.arrays import Array
+from relscale.geometry.rows import stacked
 from relscale.geometry.triangles import invert_triangle, qr_triangle
 from relscale.rigorous import Interval, product, singular_range
 from relscale.rigorous.distances import length_range
+from relscale.rigorous.tiers import magnitude
 
 
 @dataclass(frozen=True)
@@ -36,35 +38,41 @@ def proof_by(normals: Interval, slacks: Interval, weights: Array) -> Proof:
     balanced = pull * (1 - images.mid @ (pull @ images.mid) / reach)
     # The weights balanced / reach have a matrix of at least `kept` times I.
     kept = (Interval(balanced) / reach / weights * floor).low.min()
-    radius = _radius(images, slacks, reach, pull, floor)
-    if not (floor > 0 and kept > 0):
+    is_kept = floor > 0 and kept > 0
+    pulls, floors = ([pull, balanced], [floor, kept]) if is_kept else ([pull], [floor])
+    radius, slopes = _radius(images, slacks, reach, np.array(pulls), np.array(floors))
+    if not is_kept:
         return Proof(radius=_stretched(radius, root))
-    radius = min(radius, _radius(images, slacks, reach, balanced, kept))
     # What the slopes leave over acts on a centre, which lies within that radius.
-    total = (
-        (slacks * balanced).sum() + _resultant(Interval(balanced), images, reach) * radius
-    ).high
+    total = ((slacks * balanced).sum() + slopes * radius).high
     if not 0 < total < math.inf:
         return Proof()
     log_det = (Interval(total) / kept / n).log() * n + Interval(np.abs(np.diag(root))).log().sum()
     return Proof(float(log_det.high), _stretched(radius, root))
 
 
-def _radius(images: Interval, slacks: Interval, reach: Array, pull: Array, floor: float) -> float:
-    """With y = pull / reach, sum y_i (s_i - a_i.z)(a_i.z + h_i |z|) >= 0 bounds |z|."""
-    exact = Interval(pull, np.spacing(pull))  # It may be a rounded product.
-    room = (floor - _resultant(exact, images, reach)).low
-    far = (exact * slacks).sum() + _resultant(exact / reach * slacks, images, reach)
-    radius = (far / room).high
-    return max(float(radius), 0.0) if room > 0 and radius < math.inf else math.inf
+def _radius(
+    images: Interval, slacks: Interval, reach: Array, pulls: Array, floors: Array
+) -> tuple[float, Interval]:
+    """The least bound on |z| from any row of `pulls`, and the resultant of the last row.
+
+    With y = pull / reach, sum y_i (s_i - a_i.z)(a_i.z + h_i |z|) >= 0 bounds |z|.
+    """
+    exact, count = Interval(pulls, np.spacing(np.abs(pulls))), len(pulls)  # They may be rounded.
+    far = exact * slacks
+    sums = _resultants(stacked([exact, far / reach, Interval(pulls[-1:])]), images, reach)
+    rooms = (floors - sums[:count]).low
+    radii = ((far.sum(axis=1) + sums[count:-1]) / rooms).high
+    radius = radii[(rooms > 0) & (radii < math.inf)].min(initial=math.inf)
+    return max(float(radius), 0.0), sums[-1]
 
 
-def _resultant(shares: Interval, images: Interval, reach: Array) -> Interval:
-    """At least |shares @ images|. The sum nearly cancels, but only its terms' digits matter."""
+def _resultants(shares: Interval, images: Interval, reach: Array) -> Interval:
+    """At least each |row @ images|. A sum nearly cancels, but only its terms' digits matter."""
     sizes = np.abs(shares.mid)
-    middle = product(images.mid.T, shares.mid, within=1e-12 * (sizes @ reach)).norm()
-    spread = (Interval(sizes) @ images.rad).norm() + (Interval(shares.rad) * reach).sum()
-    return Interval.of(middle + spread)
+    middle = product(images.mid.T, shares.mid.T, within=1e-12 * (sizes @ reach)).norm(axis=0)
+    spread = Interval(magnitude(sizes, images.rad)).norm(axis=1) + magnitude(shares.rad, reach)
+    return middle + spread
 
 
 def _stretched(radius: float, root: Array) -> float:
