@@ -16,7 +16,7 @@ RANDOM_GREEDY = (
     _LOOP,
     Line("  Try random points $p$ of a ball $B$ around $x$", "accept reject", _TRIED),
     Line("  $y$ ← the first that is cheaper and in $K$", "accept"),
-    Line("  Run from $x$ through $y$, along $ℓ$, to the border", "accept", "a run of {run}"),
+    Line("  Run from $x$ through $y$, along $ℓ$, to the border", "accept", "a run of {run_length}"),
     Line("  $x$ ← the end of $ℓ$", "accept"),
     *_ENDINGS,
 )
@@ -26,7 +26,7 @@ HIT_AND_RUN = (
     _LOOP,
     Line("  Try cheaper points $p$ on the rim of a ball $B$ around $x$", "accept reject", _TRIED),
     Line("  $y$ ← the first that is in $K$", "accept"),
-    Line("  Run from $x$ through $y$, along $ℓ$, to the border", "accept", "a run of {run}"),
+    Line("  Run from $x$ through $y$, along $ℓ$, to the border", "accept", "a run of {run_length}"),
     Line("  $x$ ← a random point of $ℓ$", "accept", "a move of {step_size}"),
     *_ENDINGS,
 )

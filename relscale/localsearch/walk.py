@@ -38,7 +38,8 @@ class Walk:
             else:
                 run = terrain.run_to_border(x, offset, 2 * radius, inside=radius, excess=excess)
                 point, border = x + run * self.landing() * offset, x + run * offset
-                info = {"step_size": float(np.linalg.norm(point - x)), "run": run}
+                moved, length = (float(np.linalg.norm(end - x)) for end in (point, border))
+                info = {"step_size": moved, "run": run, "run_length": length}
                 found = proposal, border, radius, tuple(rejected), info
                 return Move("accept", x, point, bracket, *found)
         return Move("reject", x, x, bracket, radius=radius, rejected=tuple(rejected))
