@@ -46,7 +46,7 @@ export class Figure {
     const picture = await unpack(run.picture);
     if (run !== this.run) return;
     const { node, player } = this.stage;
-    node.classList.toggle("rs-still", !picture.timeline.ks.length);
+    node.classList.toggle("rs-no-run", !picture.timeline.ks.length);
     // A view that does not move keeps the reader's zoom.
     this.stage.update(picture, { epoch: String(picture.views[0].extent) });
     if (step !== null) player.seekStep(step);

@@ -88,6 +88,14 @@ def test_the_site_plays_from_disk_with_no_network(reader, site):
     assert page.evaluate("window.ran") is None
 
 
+def test_a_figure_without_a_run_keeps_its_room(reader, tmp_path):
+    (tmp_path / "own.md").write_text('# Own\n\n```diagram\nname = "wedge"\n```\n', encoding="utf-8")
+    write_site(tmp_path, [str(tmp_path / "own.md")], gallery=False)
+    reader.page.goto((tmp_path / "own.html").as_uri())
+    stage = reader.page.locator(_READY).bounding_box()
+    assert reader.page.locator(".rs-figure").bounding_box()["height"] > stage["height"] > 200
+
+
 def test_a_figure_alone_saves_its_run_as_a_looping_gif(reader, site):
     page = reader.page
     page.goto((site / "figures" / "own.1.html").as_uri())
