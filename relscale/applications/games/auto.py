@@ -25,12 +25,12 @@ from relscale.sublinear.simplex import Payoffs, strategy_step
 
 # With no more rows, or columns, than this, Newton steps are cheap from the start.
 _SHORT_SIDE = 60
-_LEAST_GRADIENT_STEPS, _NEWTON_STEPS = 20, 8
+_LEAST_GRADIENT_STEPS, _NEWTON_STEPS = 20, 6
 _LEAST_GAP = 1e-14
 # The steps between two pricings cost this many times as much as one, and are at most so many.
 _BETWEEN_PRICINGS, _LONGEST_BATCH = 8, 25
-# A working set changes if that saves this much, or if pricing widens its bounds this much.
-_SHRINKING, _LEAKING = 0.65, 1.3
+# A working set grows if pricing widens its bounds this much. A change costs about so many steps.
+_LEAKING, _CHANGING = 1.3, 25
 # Newton steps that started warm give up a working set if pricing widens its bounds this much.
 _ABANDONING = 16
 # Single precision serves tables of this size until the bounds are this share of a payoff apart.
@@ -54,19 +54,22 @@ def auto(payoffs: Payoffs, settings: Settings) -> Steps:
         members = _promising(play, _working_sizes(play))
     else:
         members = _promising(play, [200 + 4 * min(m, n)] * 2)
-    accuracy, last_unit = max(settings.delta / (1000 if is_warm else 10), _LEAST_GAP), math.inf
+    accuracy, last_unit = max(settings.delta / 10, _LEAST_GAP), math.inf
     while True:
         game = game.precise().among(*members)
         block = game.matrix if isinstance(game.matrix, np.ndarray) else game.matrix.toarray()
         view = Zoom.on(block, *game.narrowed(play))
         play = yield from _newton_stage(game, view.strategies(accuracy, is_warm), wanted, is_warm)
         members = _with_replies(game, play)
-        if tuple(map(len, members)) == block.shape:
-            if accuracy <= _LEAST_GAP and view.unit >= last_unit / 2:
-                return AT_FLOAT_LIMIT
-            if not is_warm:
-                accuracy, last_unit = max(accuracy / 1000, _LEAST_GAP), min(view.unit, last_unit)
+        if tuple(map(len, members)) != block.shape:
+            # Replies that are nearly as good would each cost another round.
+            members = list(map(np.union1d, members, _promising(play, list(block.shape))))
+        elif is_warm:
             is_warm = False
+        elif accuracy <= _LEAST_GAP and view.unit >= last_unit / 2:
+            return AT_FLOAT_LIMIT
+        else:
+            accuracy, last_unit = max(accuracy / 1000, _LEAST_GAP), min(view.unit, last_unit)
 
 
 def _wanted_width(delta: float, stake: float, play: Play) -> float:
@@ -107,7 +110,9 @@ def _gradient_stage(
             if pace.steps >= settled and _NEWTON_STEPS * newton_cost(*sizes) < spent:
                 return game, play
             is_too_rough = game.is_rough and play.width <= rough_width
-            if is_too_rough or gradient_cost(matrix, *sizes, game.is_rough) < _SHRINKING * cost:
+            saving = cost - gradient_cost(matrix, *sizes, game.is_rough)
+            # As many steps may be still to come as have been taken.
+            if is_too_rough or (saving > cost / 4 and saving * pace.steps > _CHANGING * cost):
                 members = _promising(play, sizes)
                 break
 

@@ -35,6 +35,8 @@ def newton_strategies(
     if near is None:
         primal, dual = _cold_start(block, gains, y)
     else:
+        # The products understate the gap while the equations do not hold.
+        accuracy /= 100
         with np.errstate(all="ignore"):
             primal, dual = _warm_start(block, gains, safe, near * peaks)
         if not np.all((primal > 0) & (dual > 0) & np.isfinite(primal + dual)):
