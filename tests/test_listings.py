@@ -30,6 +30,8 @@ def runs():
     yield rs.EnclosingEllipsoid(cloud), "away", {}
     yield rs.EnclosingEllipsoid(cloud), "auto", {}
     yield rs.LineIntersection(cloud, np.ones(4)), "incdec", {"start": "rounding"}
+    wide = rng.normal(size=(200, 400))
+    yield rs.MinL1(wide, wide[:, :30].sum(axis=1)), "auto", {}
     yield rs.MatrixGame(rng.random((70, 70))), "auto", {}
     yield rs.SubsetSum([2, 4, 6, 8], 11), "auto", {}
     yield rs.InscribedEllipsoid(box, -np.ones(4)), "newton", {}

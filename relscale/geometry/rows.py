@@ -131,6 +131,12 @@ class BlockRows(Rows):
 class DenseRows(BlockRows):
     """An array of floats in memory."""
 
+    def take(self, which: Indices | slice) -> Array:
+        if isinstance(which, np.ndarray) and which.dtype.kind == "i" and np.isfortran(self.data):
+            # In the order of memory.
+            return np.asarray(self.data.T.take(which, axis=1).T, dtype=float)
+        return super().take(which)
+
     def row(self, index: int) -> Array:
         row: Array = self.data[index]
         return row

@@ -50,3 +50,19 @@ WORKING_SET = (
     Line("  Take Newton steps on the working set", "newton", "of {working_set} rows"),
     Line("  Check every row; those that stick out join", "price", "bounds {bounds}"),
 )
+
+PURSUIT = (
+    Line(
+        "In many dimensions, shrink towards a sparse $v$, adding the $a_i$ that pull most",
+        "shrink",
+        "{support} in use",
+        is_aside=True,
+    ),
+    Line(
+        "If its support gives $d$ exactly, look for a normal that proves it",
+        "support",
+        "bounds {bounds}",
+        is_aside=True,
+    ),
+    *WORKING_SET,
+)

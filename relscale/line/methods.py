@@ -1,5 +1,7 @@
 """The tables of methods for the linked problems."""
 
+from dataclasses import replace
+
 from relscale.core.method import Kind, Method
 from relscale.core.reduction import reduced
 from relscale.line import listings
@@ -7,6 +9,7 @@ from relscale.line.inc import inc
 from relscale.line.incdec import incdec
 from relscale.line.multweight import multweight
 from relscale.line.problems import LineIntersection, MinL1
+from relscale.line.pursuit import after_pursuit
 from relscale.line.sections import line_as_section
 from relscale.line.steps import unless_trivial
 from relscale.line.working_set import auto
@@ -43,10 +46,15 @@ WEIGHT_METHODS = (
     ),
 )
 
+_POSED_METHODS = (
+    replace(WEIGHT_METHODS[0], run=after_pursuit(WEIGHT_METHODS[0].run), listing=listings.PURSUIT),
+    *WEIGHT_METHODS[1:],
+)
+
 LINE = Kind(
     "line",
     LineIntersection,
     "Where a ray leaves the hull of ± the points.",
-    WEIGHT_METHODS + reduced((*RELATIVE_METHODS, SUBROUND), line_as_section),
+    _POSED_METHODS + reduced((*RELATIVE_METHODS, SUBROUND), line_as_section),
 )
-MIN_L1 = Kind("min-l1", MinL1, "The solution of Av = d with the least ℓ1 norm.", WEIGHT_METHODS)
+MIN_L1 = Kind("min-l1", MinL1, "The solution of Av = d with the least ℓ1 norm.", _POSED_METHODS)

@@ -51,6 +51,31 @@ def sparse_stretch(matrix: sparse.csr_array, transform: Array) -> Stretch:
     return Stretch(_least_root(gram, error), math.inf)
 
 
+@quietly
+def residual_reach(block: Array, residual: Interval, most: float) -> float:
+    """At least |c|, for some c with c @ block = residual. Infinite unless about `most` will do.
+
+    One Cholesky factorisation shows that G >= t diag(G), for the t that this takes. Its errors and
+    those of G itself are small beside the roots of the diagonal, so units do not matter.
+    """
+    k, n = block.shape
+    is_across = block.flags.f_contiguous
+    gram = linalg.blas.dsyrk(1.0, block if is_across else block.T, trans=is_across, lower=True)
+    diagonal = np.diag(gram).copy()
+    if not np.all((diagonal > 1e-100) & (diagonal < 1e100)):
+        return math.inf
+    size = float((residual / Interval(diagonal).sqrt()).norm().high)
+    lost = padded(4 * UNIT * n * (k + n + 4), n)
+    shift = max(np.square(np.divide(size, most)), lost) + lost
+    if not shift < 1:
+        return math.inf
+    np.fill_diagonal(gram, diagonal * (1 - shift))
+    factor, failed = linalg.lapack.dpotrf(gram, lower=True, clean=False, overwrite_a=True)
+    if failed or not np.isfinite(np.diag(factor)).all():
+        return math.inf
+    return float((Interval(size) / (Interval(shift) - lost).sqrt()).high)
+
+
 @one_thread()
 def _least_root(gram: Array, error: float) -> float:
     """The root of a floor under the eigenvalues of any symmetric matrix within `error` of this.

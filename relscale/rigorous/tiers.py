@@ -109,12 +109,13 @@ def _dense_product(matrix: Any, x: Floats, by_norms: bool) -> tuple[Floats, Floa
         used = np.flatnonzero(x)
         matrix, x = matrix[:, used], x[used]
     # One call uses every core. A wide matrix goes by blocks, which keeps its sums short.
-    # So does a vector, whose product waits for memory, and is nearly free on a block at hand.
+    # So does a vector: its product waits for memory, but is nearly free on a block of rows at hand.
     is_whole = type(matrix) is np.ndarray and matrix.dtype == float and len(matrix) >= len(x)
-    is_whole = is_whole and x.ndim > 1
+    is_whole = is_whole and (x.ndim > 1 or np.isfortran(matrix))
     mid = matrix @ x if is_whole else np.zeros((matrix.shape[0], *x.shape[1:]))
     size, length, blocks = np.zeros(mid.shape), 0, 0
-    for rows, columns in tiles(matrix):
+    needs_no_copy = is_whole and by_norms and x.ndim == 1
+    for rows, columns in [(slice(None), slice(None))] if needs_no_copy else tiles(matrix):
         block, part = np.asarray(matrix[rows, columns], dtype=float), x[columns]
         if by_norms:
             lengths = np.sqrt(np.einsum("i...,i...->...", part, part) + TINY * len(part))
