@@ -81,12 +81,19 @@ export class Listing {
   }
 
   show(listings, colours) {
-    this.methods = listings.map((listing) => new Lines(listing, colours, this.player));
     this.drawn = null;
     this.node.hidden = !listings.length;
+    this.controls.hidden = listings.length !== 1 || listings[0].runs.length < 2;
+    // An edit seldom changes more than the numbers, and laying out the text again takes time.
+    const text = JSON.stringify([listings.map((listing) => ({ ...listing, runs: null })), [...colours]]);
+    if (text === this.text) {
+      for (const [i, method] of this.methods.entries()) method.listing = listings[i];
+      return;
+    }
+    this.text = text;
+    this.methods = listings.map((listing) => new Lines(listing, colours, this.player));
     if (!listings.length) return;
     const [first, ...others] = this.methods;
-    this.controls.hidden = others.length > 0 || first.listing.runs.length < 2;
     this.fold.replaceChildren(first.title);
     this.body.replaceChildren(first.node, ...others.flatMap(({ title, node }) => [title, node]));
   }

@@ -111,7 +111,7 @@ def _other_result(scene: Scene, run: Run) -> Result:
     offered = ["auto"] if _is_quantile(scene, other.norm) else methods(other)
     delta = 1e-6 if offered == ["auto"] else scene["delta"]
     method = next(name for name in (run.method, *_PREFERRED, "auto") if name in offered)
-    recording = Recording(max_iterates=_ITERATES)
+    recording = Recording(max_iterates=_ITERATES, is_lazy=True)
     result = solve(other, method, delta, scene["steps"], TIME_LIMIT, record=recording)
     return _OTHER_RESULTS.setdefault(run, result)
 
