@@ -132,9 +132,11 @@ class DenseRows(BlockRows):
     """An array of floats in memory."""
 
     def take(self, which: Indices | slice) -> Array:
-        if isinstance(which, np.ndarray) and which.dtype.kind == "i" and np.isfortran(self.data):
-            # In the order of memory.
-            return np.asarray(self.data.T.take(which, axis=1).T, dtype=float)
+        """NumPy's own `take` is faster than indexing, if it follows the order of memory."""
+        data = self.data
+        if isinstance(which, np.ndarray) and which.dtype.kind == "i" and data.flags.forc:
+            chosen = data.T.take(which, axis=1).T if np.isfortran(data) else data.take(which, 0)
+            return np.asarray(chosen, dtype=float)
         return super().take(which)
 
     def row(self, index: int) -> Array:

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from relscale.core.arrays import EPS
 from relscale.geometry.dependence import NO_ROLES, Roles
 from relscale.geometry.frame import Frame, clear_frame, full_frame, whiten
 from relscale.geometry.rows import Rows, SparseRows, ThinnedRows
@@ -49,18 +50,21 @@ def _from_sample(rows: Rows, is_rough: bool) -> Frame | None:
         frame = full_frame(origin, sample.gram() / sample.shape[0])
     if not (frame := frame or clear_frame(sample, origin, scatter_root(sample, origin), m)):
         return None
-    stretch = max(_MOST_STRETCH, min(_MOST_ROUNDOFF / frame.roundoff, 3e4) ** 2 * is_rough)
-    return replace(frame, stride=stride) if _is_round(rows, frame, stretch * m) else None
+    with np.errstate(over="ignore", invalid="ignore"):
+        is_fit = (is_rough and _is_mild(rows, frame)) or _is_round(rows, frame, is_rough)
+    return replace(frame, stride=stride) if is_fit else None
 
 
-@np.errstate(over="ignore", invalid="ignore")
-def _is_round(rows: Rows, frame: Frame, limit: float) -> bool:
-    """Whether the squares of the local rows, in a typical direction, add up to at most `limit`."""
+def _is_mild(rows: Rows, frame: Frame) -> bool:
+    """Whether the entries are too small for any row to lose many digits. It spares a product."""
     m, n = rows.shape
-    gain = np.vdot(frame.to_local, frame.to_local) / n
-    is_hopeful = gain * m * np.vdot(frame.to_user, frame.to_user) <= limit
-    if is_hopeful and gain * rows.sum_of_squares() <= limit:
-        return True
+    most = (_MOST_ROUNDOFF / EPS) ** 2 * n / np.vdot(frame.to_local, frame.to_local)
+    return bool(m * np.vdot(frame.to_user, frame.to_user) <= most and rows.sum_of_squares() <= most)
+
+
+def _is_round(rows: Rows, frame: Frame, is_rough: bool) -> bool:
+    m, n = rows.shape
+    stretch = max(_MOST_STRETCH, min(_MOST_ROUNDOFF / frame.roundoff, 3e4) ** 2 * is_rough)
     probe = np.random.default_rng(0).normal(size=n)
     products = rows.dot(frame.to_local @ probe)
-    return bool(products @ products <= limit * (probe @ probe))
+    return bool(products @ products <= stretch * m * (probe @ probe))

@@ -15,7 +15,6 @@ from relscale.core.arrays import EPS, Array
 from relscale.core.method import Settings, Steps
 from relscale.core.reduction import map_steps
 from relscale.core.step import NOTHING, Known, Step
-from relscale.core.threads import one_thread
 from relscale.geometry.ellipsoid import Ellipsoid
 from relscale.geometry.local import LocalRows
 from relscale.geometry.rows import ChosenRows, Rows, largest
@@ -25,8 +24,8 @@ from relscale.line.sparse_proof import MOST_SUPPORT, is_wide
 from relscale.line.steps import LineIterate
 
 _MOST_ROUNDS, _MOST_NORMAL_ROUNDS = 14, 8
-# Shares of the dimension.
-_BATCH, _MOST_MEMBERS = 0.1, 2.0
+# As a share of the dimension.
+_BATCH = 0.1
 _SAMPLE, _UNEVEN = 64, 4.0
 # The next threshold, and the least pull that enters, over the greatest pull.
 _SHRINK, _ENTER = 0.1, 0.15
@@ -80,19 +79,18 @@ def _sparse_solution(
         count = min(np.count_nonzero(pulls > _ENTER * top), int(_BATCH * n))
         chosen.add(largest(pulls, count))
         costs = threshold / chosen.lengths
-        u = chosen.shrunk(chosen.padded(u), chosen.dot(target), costs, costs)
-        support = np.flatnonzero(u)
-        if not 0 < support.size <= MOST_SUPPORT * n or u.size > _MOST_MEMBERS * n:
+        u = chosen.keep(chosen.shrunk(chosen.padded(u), chosen.block @ target, costs, costs))
+        if not 0 < u.size <= MOST_SUPPORT * n:
             break
-        with one_thread():
-            exact, residual = chosen.fitted(support, target, 1)
-            if np.linalg.norm(residual) <= _NEARLY_EXACT * size:
-                exact, residual = chosen.fitted(support, target, 2)
-                left = max(float(np.linalg.norm(residual)), 4 * EPS * size)
-                # What is left is noise, and the check spreads it over all rows at a price.
-                if left <= max(delta / 10, 100 * EPS) * size:
-                    exact, residual = chosen.fitted(np.flatnonzero(abs(exact) > left), target, 2)
-                    return exact, float(np.linalg.norm(residual)) / size
+        _, residual = chosen.fitted(target, 1)
+        if np.linalg.norm(residual) <= _NEARLY_EXACT * size:
+            exact, residual = chosen.fitted(target, 2)
+            left = max(float(np.linalg.norm(residual)), 4 * EPS * size)
+            # What is left is noise, and the check spreads it over all rows at a price.
+            if left <= max(delta / 10, 100 * EPS) * size:
+                chosen.keep(np.where(np.abs(exact) > left, exact, 0.0))
+                exact, residual = chosen.fitted(target, 2)
+                return exact, float(np.linalg.norm(residual)) / size
     return None
 
 
@@ -103,10 +101,8 @@ def _normal(
 
     It combines the chosen rows, with coefficients that solve a shrinkage problem too.
     """
-    support, n = np.flatnonzero(exact), len(scales)
+    support, solve, n = slice(exact.size), chosen.solver(), len(scales)
     psi = float(np.abs(exact / chosen.lengths).sum()) * (1 + left)
-    with one_thread():
-        solve = chosen.solver(support)
     u, margin = np.zeros(0), _MARGIN
     for _ in range(_MOST_NORMAL_ROUNDS):
         units, signs = 1 / chosen.lengths, np.sign(chosen.padded(exact))
@@ -114,7 +110,7 @@ def _normal(
         u = chosen.shrunk(chosen.padded(u), signs * units, costs, 10 * margin * units)
         for _ in range(2):
             u[support] += solve((signs * units - chosen.gram @ u)[support])
-        pulls = np.abs(problem.rows.dot(normal := chosen.combine(u) * scales))
+        pulls = np.abs(problem.rows.dot(normal := u @ chosen.block * scales))
         yield _step(problem, chosen, exact, normal, pulls, "support", psi)
         if not _TIGHT < pulls.max() < math.inf:
             return

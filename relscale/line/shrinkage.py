@@ -1,10 +1,11 @@
-"""Accelerated shrinkage (Beck and Teboulle) on a growing set of rows, through their Gram matrix."""
+"""Accelerated shrinkage (Beck and Teboulle) on a working set of rows, through their Gram matrix."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from relscale.core.arrays import Array, Indices
+from relscale.core.threads import one_thread
 from relscale.geometry.normal_equations import solver
 from relscale.geometry.rows import Rows
 
@@ -16,18 +17,26 @@ class Chosen:
 
     def __init__(self, rows: Rows, scales: Array) -> None:
         self._rows, self._scales = rows, scales
-        self._blocks: list[Array] = []
         self.members: Indices = np.zeros(0, np.intp)
-        self.lengths, self.gram, self._curvature = np.zeros(0), np.zeros((0, 0)), 1.0
+        self.block, self.lengths = np.zeros((0, len(scales))), np.zeros(0)
+        self.gram, self._curvature = np.zeros((0, 0)), 1.0
+
+    def keep(self, u: Array) -> Array:
+        """Drop the rows that u does not use, and their zeros."""
+        used = np.flatnonzero(u)
+        self.members, self.lengths = self.members[used], self.lengths[used]
+        self.block, self.gram = self.block[used], self.gram[used][:, used]
+        return u[used]
 
     def add(self, entering: Indices) -> None:
-        entering = np.sort(entering)
-        block = self._rows.take(entering) * self._scales
-        lengths = np.sqrt(np.einsum("ij,ij->i", block, block))
-        block /= lengths[:, None]
-        across = self.dot(block.T)
-        self.gram = np.block([[self.gram, across], [across.T, block @ block.T]])
-        self._blocks.append(block)
+        entering, old = np.sort(entering), self.members.size
+        self.block = np.vstack([self.block, self._rows.take(entering)])
+        new = self.block[old:]
+        new *= self._scales
+        lengths = np.sqrt(np.einsum("ij,ij->i", new, new))
+        new /= lengths[:, None]
+        across = self.block[:old] @ new.T
+        self.gram = np.block([[self.gram, across], [across.T, new @ new.T]])
         self.members = np.append(self.members, entering)
         self.lengths = np.append(self.lengths, lengths)
         probe = np.random.default_rng(0).normal(size=len(self.gram))
@@ -38,13 +47,6 @@ class Chosen:
     def padded(self, u: Array) -> Array:
         """With zeros for the rows that have entered since."""
         return np.pad(u, (0, self.members.size - u.size))
-
-    def dot(self, y: Array) -> Array:
-        return np.concatenate([np.zeros((0, *y.shape[1:])), *(block @ y for block in self._blocks)])
-
-    def combine(self, u: Array) -> Array:
-        parts = np.split(u, np.cumsum([len(block) for block in self._blocks[:-1]], dtype=int))
-        return np.asarray(sum(p @ block for p, block in zip(parts, self._blocks, strict=True)))
 
     def shrunk(self, u: Array, pull: Array, costs: Array, unit: Array) -> Array:
         """From u towards the least u'Gu / 2 - <pull, u> + <costs, |u|>, to a share of `unit`."""
@@ -61,14 +63,14 @@ class Chosen:
                 break
         return u
 
-    def fitted(self, support: Indices, target: Array, rounds: int) -> tuple[Array, Array]:
-        """The least-squares coefficients on a support, and their residual."""
-        solve, residual = self.solver(support), target
-        u = np.zeros(self.members.size)
+    def fitted(self, target: Array, rounds: int) -> tuple[Array, Array]:
+        """The least-squares coefficients, and their residual."""
+        solve, u, residual = self.solver(), np.zeros(self.members.size), target
         for _ in range(rounds):
-            u[support] += solve(self.dot(residual)[support])
-            residual = target - self.combine(u)
+            u = u + solve(self.block @ residual)
+            residual = target - u @ self.block
         return u, residual
 
-    def solver(self, support: Indices) -> Callable[[Array], Array]:
-        return solver(self.gram[support][:, support], ridge=1e-13)
+    def solver(self) -> Callable[[Array], Array]:
+        with one_thread():
+            return solver(self.gram, ridge=1e-13)

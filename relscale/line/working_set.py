@@ -26,7 +26,9 @@ _MOST_NEWTON_STEPS, _MOST_WARM_STEPS = 100, 30
 _LEAST_GAP = 1e-13
 _COARSE = 0.05
 # In batches.
-_SHORTLIST = 12
+_SHORTLIST = 10
+# Over the usual length of a whitened row.
+_LONG_ROW = 3
 # On a curve many rows stick out even near the end, by about the square of the last round's excess.
 _NEXT_EXCESS = 0.3
 # In multiplications.
@@ -49,12 +51,15 @@ def auto(problem: Linked, settings: Settings) -> Steps:
     if members.size < m:
         accuracy = max(finest, _COARSE)
     restricted, point = restrict(problem, members), None
+    # Among very long rows, the first pass says little about which will matter.
+    may_guess = not is_curve and _lengths(restricted).max() < _LONG_ROW * math.sqrt(n)
     while True:
         point = yield from _newton_steps(restricted, point, accuracy)
         z, v = _snapped(restricted, point) if accuracy <= finest else (point.z, point.coefficients)
-        may_skip = accuracy > finest and not is_curve
+        may_skip = may_guess and accuracy > finest
         guess = _few_violations(restricted, z, sizes, _SHORTLIST * batch) if may_skip else None
         sizes = np.abs(restricted.products(z)) if guess is None else guess
+        may_guess = not is_curve
         level, top = float(sizes[members].max()), float(sizes.max())
         if guess is None:
             yield restricted.step(z, v, restricted.phi(z, np.array([top])), "price", is_last=True)
@@ -81,7 +86,7 @@ def auto(problem: Linked, settings: Settings) -> Steps:
 def _few_violations(restricted: Restricted, z: Array, last: Array, count: int) -> Array | None:
     """The sizes of the `count` rows that led the last pass, and 0 for the rest.
 
-    None if a pass costs little more, or if they stick out so much that others will too.
+    None if a pass costs little more, or if so many of them stick out that others will too.
     """
     problem, (m, n) = restricted.problem, (last.size, z.size)
     if m * n <= _QUICK_PASS or 8 * count > m or restricted.to_user is not None:
@@ -89,15 +94,14 @@ def _few_violations(restricted: Restricted, z: Array, last: Array, count: int) -
     members, sizes, leaders = restricted.members, np.zeros(m), np.sort(largest(last, count))
     sizes[leaders] = np.abs(LocalRows(ChosenRows(problem.rows, leaders), problem.frame).dot(z))
     sizes[members] = np.abs(restricted.block.dot(z)[: members.size])
-    level, listed = sizes[members].max(), sizes[leaders]
-    return sizes if np.count_nonzero(listed > level) <= n and listed.max() <= 1.5 * level else None
+    return sizes if np.count_nonzero(sizes[leaders] > sizes[members].max()) <= n else None
 
 
 def _lengths(restricted: Restricted) -> Array:
     """For the barrier's weights. A few huge rows must not take them all."""
     lengths = row_lengths(restricted.block.data)
     is_whitened, usual = restricted.to_user is None, math.sqrt(len(restricted.heading))
-    return np.minimum(lengths, 3 * usual) if is_whitened else lengths
+    return np.minimum(lengths, _LONG_ROW * usual) if is_whitened else lengths
 
 
 def _shows_newton_steps(restricted: Restricted) -> bool:
