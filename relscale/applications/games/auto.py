@@ -59,6 +59,7 @@ def auto(payoffs: Payoffs, settings: Settings) -> Steps:
         game = game.precise().among(*members)
         block = game.matrix if isinstance(game.matrix, np.ndarray) else game.matrix.toarray()
         view = Zoom.on(block, *game.narrowed(play))
+        is_warm = is_warm and view.is_near
         play = yield from _newton_stage(game, view.strategies(accuracy, is_warm), wanted, is_warm)
         members = _with_replies(game, play)
         if tuple(map(len, members)) != block.shape:

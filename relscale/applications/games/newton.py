@@ -17,6 +17,8 @@ _MOST_STEPS = 100
 _MOST_SNAPPED = 150
 # A warm start's gap, and its ratio of weights to slacks, as shares of the two strategies' own.
 _WARM_GAP, _WARM_RATIO = 0.5, 0.1
+# After this many steps, a warm start must halve its gap with each, on average, or give up.
+_WARM_GRACE = 3
 
 
 def newton_strategies(
@@ -41,7 +43,10 @@ def newton_strategies(
             primal, dual = _warm_start(block, gains, safe, near * peaks)
         if not np.all((primal > 0) & (dual > 0) & np.isfinite(primal + dual)):
             return
-    for _ in range(_MOST_STEPS):
+    first_gap = primal @ dual
+    for step in range(_MOST_STEPS):
+        if near is not None and primal @ dual > first_gap * 2.0 ** (_WARM_GRACE - step):
+            return
         before = dual / primal
         try:
             with one_thread(), np.errstate(over="raise", divide="raise", invalid="raise"):

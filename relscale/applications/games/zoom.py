@@ -30,6 +30,11 @@ class Zoom:
         unit = max(float(row @ np.abs(rises) @ column), width) if width > 0 else 0.0
         return cls(rises, row, column, unit)
 
+    @property
+    def is_near(self) -> bool:
+        """Whether the strategies' gap is below the payoffs in use, as a warm start needs."""
+        return bool((self.rises @ self.column).max() < 0.9 * self.unit)
+
     def strategies(self, accuracy: float, is_warm: bool = False) -> Iterator[tuple[Array, Array]]:
         yield self.row, self.column
         if self.unit:

@@ -46,14 +46,14 @@ def pdlp(payoff, width):
 
 
 def sparse_game():
-    for note, recipe, delta in ("no", contested, 3e-2), ("a", scattered, 1e-5):
+    for note, recipe, delta in ("no", contested, 1e-2), ("a", scattered, 1e-5):
         entries, columns = recipe(np.random.default_rng(0))
         places = np.repeat(np.arange(SIDE), IN_ROW), columns.ravel()
         build = partial(rs.MatrixGame, sparse.csr_array((entries.ravel(), places), (SIDE, SIDE)))
         game = build()
         result, stake = rs.solve(game, delta=delta), game.yardstick.stake
-        # PDLP must reach our gap. Where that is 0, it need only reach delta.
-        width = result.upper - result.lower or delta * stake
+        # PDLP must reach our gap. At a saddle point ours is 0, so it need only reach delta.
+        width = result.upper - result.lower if recipe is contested else delta * stake
         peer = Peer("OR-Tools PDLP", partial(pdlp, game.payoff, width))
         name = f"Sparse game 50,000×50,000, {note} saddle point"
         against(name, build, delta, peer, scale=stake)
