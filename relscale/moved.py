@@ -31,6 +31,7 @@ MODULES = {
     **_into("views.stage", "shapes"),
     "applications.lp.inputs": "core.linear_inputs",
     "applications.lp.waiting": "geometry.waiting",
+    "line.short_rows": "geometry.short_rows",
     "views.files": "loading",
 }
 

@@ -1,6 +1,6 @@
 """What the primal-dual Newton methods share: their linear system, and the step to the boundary."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -11,16 +11,21 @@ from relscale.core.arrays import Array
 TO_BOUNDARY = 0.995
 
 
-def solver(gram: Array, ridge: float = 1e-15, floor: float = 1e-6) -> Callable[[Array], Array]:
-    """Factorise once, to solve for many right-hand sides. Only the upper triangle is read.
+def ridges(diagonal: Array, ridge: float, floor: float) -> Iterator[Array]:
+    """What to add to the diagonal, in ever larger tries.
 
     At a singular optimum the matrix turns singular too, so each diagonal entry grows by `ridge`
     times itself. `floor` times the largest stands in for entries that vanish.
     """
-    diagonal = np.diag(gram) + floor * np.diag(gram).max()
-    for growth in 1, 1e2, 1e4, 1e6:
+    sizes = diagonal + floor * diagonal.max()
+    return (ridge * growth * sizes for growth in (1, 1e2, 1e4, 1e6))
+
+
+def solver(gram: Array, ridge: float = 1e-15, floor: float = 1e-6) -> Callable[[Array], Array]:
+    """Factorise once, to solve for many right-hand sides. Only the upper triangle is read."""
+    for shift in ridges(np.diag(gram), ridge, floor):
         padded = gram.copy()
-        padded.flat[:: len(gram) + 1] += ridge * growth * diagonal
+        padded.flat[:: len(gram) + 1] += shift
         # The transpose is in LAPACK's order, which spares another copy.
         factor, failed = linalg.lapack.dpotrf(padded.T, lower=True, clean=False, overwrite_a=True)
         if not failed:

@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.linalg.blas import dsyrk
 
 from relscale.core.arrays import Array, Indices, Matrix
+from relscale.geometry.normal_equations import solver
 from relscale.rigorous import Interval, product
 
 # About 1 MB: a block and its temporaries stay in the cache.
@@ -105,6 +106,12 @@ class Rows(ABC):
         entries = (p.ravel("K") if isinstance(p, np.ndarray) else p.data for p in pieces)
         return float(sum(flat @ flat for flat in entries))
 
+    def solver(
+        self, weights: Array | None = None, ridge: float = 1e-15, floor: float = 1e-6
+    ) -> Callable[[Array], Array]:
+        """Of the normal equations with this `gram`, by the route that suits the rows."""
+        return solver(self.upper_gram(weights), ridge, floor)
+
     def squared_norms(self, transform: Array, center: Array | None = None) -> Array:
         """|(a_i - center) T|^2 for every row."""
         norms = np.empty(self.shape[0])
@@ -162,8 +169,13 @@ class SparseRows(Rows):
         self.data = data
         self.shape = (data.shape[0], data.shape[1])
 
+    def subset(self, which: Indices | slice) -> sparse.csr_array:
+        """The chosen rows, still sparse. Do not write to them."""
+        is_all = isinstance(which, slice) and which == slice(None)
+        return self.data if is_all else self.data[which]
+
     def take(self, which: Indices | slice) -> Array:
-        return np.asarray(self.data[which].toarray())
+        return np.asarray(self.subset(which).toarray())
 
     def pieces(self) -> Iterator[tuple[slice, Matrix]]:
         return iter([(slice(None), self.data)])

@@ -10,14 +10,16 @@ from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
-from relscale.core.arrays import Array, claimed_vector
+from relscale.core.arrays import EPS, Array, claimed_vector
 from relscale.core.errors import require
 from relscale.core.problem import Bounds
 from relscale.core.threads import one_thread
-from relscale.geometry.rows import Rows, SparseRows
+from relscale.geometry.rows import Rows, SparseRows, row_lengths
+from relscale.geometry.short_rows import stored
 from relscale.geometry.span import Span
+from relscale.geometry.sparse_span import SparseSpan
 from relscale.line.linked import LineSolution, Linked, reciprocal
 from relscale.line.proof import Proof
 from relscale.rigorous import Interval, round_down, round_up
@@ -48,10 +50,11 @@ class Energy(Linked):
     vectors: Rows
     d: Array
     scale: float | Fraction = 1.0
-    doubts: sparse.csr_array | None = None
-    blurs: sparse.csr_array | None = None
+    doubts: SparseRows | None = None
+    blurs: SparseRows | None = None
     target_doubts: Array | None = None
     """All three as in `Proof`."""
+    sparse_span: SparseSpan | None = None
 
     @property
     def rows(self) -> Rows:
@@ -63,14 +66,16 @@ class Energy(Linked):
 
     @cached_property
     def proof(self) -> Proof:
-        span = Span(self.rows, self.frame)
+        span = self.sparse_span or Span(self.rows, self.frame)
         return Proof(span, self.d, self.doubts, self.blurs, self.target_doubts)
 
     def towards(self, d: Array, doubts: Array | None = None) -> "Energy":
         """For another direction. What is known of the rows is not worked out again."""
         other = replace(self, d=d, target_doubts=doubts)
         proof = replace(self.proof, target=d, target_doubts=doubts)
-        vars(other).update(frame=self.frame, local_rows=self.local_rows, proof=proof)
+        vars(other).update(proof=proof)
+        if self.sparse_span is None:
+            vars(other).update(frame=self.frame, local_rows=self.local_rows)
         return other
 
     def bounds(self, psi: float, phi: float) -> Bounds:
@@ -140,20 +145,23 @@ class Energy(Linked):
     @one_thread()
     def _solved(self, weights: Array, v: Array, guess: Array) -> tuple[Array, Array]:
         """The y with U(w) y = sum v_i a_i, refined from a guess, and the coefficients it gives."""
-        frame, rows = self.frame, self.rows
-        is_scaled = isinstance(rows, SparseRows) and not frame.is_refined
-        if isinstance(rows, SparseRows) and is_scaled:
+        frame, source = self.proof.span.frame, self.rows
+        if isinstance(source, SparseRows) and not frame.is_refined:
             # Scaling the columns is enough here, and far cheaper than whitening them.
-            scales = np.linalg.norm(frame.to_local, axis=1)
-            rows = SparseRows(rows.data @ sparse.diags_array(scales))
-            z = np.divide(guess, scales, out=np.zeros(len(guess)), where=scales > 0)
-        else:
-            rows, z = self.local_rows, frame.to_user @ guess
-        moment = rows.gram(weights)
-        moment[np.diag_indices_from(moment)] += _RIDGE * np.diag(moment).max()
-        factor = linalg.cho_factor(moment.T, overwrite_a=True, check_finite=False)
-        elastic = weights * rows.dot(z)
-        for _ in range(4):
-            change = linalg.cho_solve(factor, rows.combine(v - elastic), check_finite=False)
-            z, elastic = z + change, elastic + weights * rows.dot(change)
-        return scales * z if is_scaled else frame.functional(z), elastic
+            scales, used = row_lengths(frame.to_local), np.flatnonzero((weights != 0) | (v != 0))
+            rows = stored(source.subset(used) @ sparse.diags_array(scales))
+            start = np.divide(guess, scales, out=np.zeros(len(guess)), where=scales > 0)
+            z, some = _refined(rows, weights[used], v[used], start)
+            elastic = np.zeros(len(v))
+            elastic[used] = some
+            return scales * z, elastic
+        z, elastic = _refined(self.local_rows, weights, v, self.frame.to_user @ guess)
+        return self.frame.functional(z), elastic
+
+
+def _refined(rows: Rows, weights: Array, v: Array, z: Array) -> tuple[Array, Array]:
+    solve, elastic = rows.solver(weights, EPS, _RIDGE / EPS), weights * rows.dot(z)
+    for _ in range(4):
+        change = solve(rows.combine(v - elastic))
+        z, elastic = z + change, elastic + weights * rows.dot(change)
+    return z, elastic

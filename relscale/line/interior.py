@@ -8,10 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from relscale.core.arrays import Array
-from relscale.geometry.normal_equations import TO_BOUNDARY, centring, room, solver
+from relscale.geometry.normal_equations import TO_BOUNDARY, centring, room
 from relscale.geometry.rows import Rows
+from relscale.geometry.short_rows import ShortRows
+from relscale.geometry.sparse_cholesky import SMALL_ORDER
 
 _SIDES = np.array([[1.0], [-1.0]])
+# Gondzio's correctors: how many, and the step that needs none.
+_CORRECTORS, _LONG_ENOUGH = 3, 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +40,7 @@ class Interior:
 
 def starting_point(block: Rows, heading: Array, lengths: Array) -> Interior:
     """z = 0 and the least-squares v: feasible on both sides."""
-    v = block.dot(solver(block.upper_gram())(heading))
+    v = block.dot(block.solver()(heading))
     shares = np.maximum(lengths, lengths.mean() / 10)
     shares /= shares.mean()
     multipliers = np.maximum(_SIDES * v, 0) + np.abs(v).mean() * shares
@@ -46,7 +50,7 @@ def starting_point(block: Rows, heading: Array, lengths: Array) -> Interior:
 def advance(block: Rows, heading: Array, point: Interior) -> Interior:
     slacks, multipliers = point.slacks, point.multipliers
     ratios = multipliers / slacks
-    solve = solver(block.upper_gram(ratios.sum(axis=0)))
+    solve = block.solver(ratios.sum(axis=0))
 
     def direction(wanted: Array) -> tuple[Array, Array, Array]:
         """Towards slacks * multipliers = wanted."""
@@ -57,11 +61,28 @@ def advance(block: Rows, heading: Array, point: Interior) -> Interior:
 
     _, d_slacks, d_multipliers = direction(np.zeros(slacks.shape))
     wanted = centring(slacks, d_slacks, multipliers, d_multipliers, point.shares)
-    dz, d_slacks, d_multipliers = direction(wanted)
-    primal = TO_BOUNDARY * room(slacks, d_slacks)
-    dual = TO_BOUNDARY * room(multipliers, d_multipliers)
+    target, move = wanted + d_slacks * d_multipliers, direction(wanted)
+    rooms = _rooms(point, move)
+    # A large sparse factorisation costs as much as ten solves with it.
+    for _ in range(_CORRECTORS * (isinstance(block, ShortRows) and len(heading) > SMALL_ORDER)):
+        if rooms.min() > _LONG_ENOUGH:
+            break
+        # Aim at a longer step, and bring the products that it would reach near the target.
+        primal, dual = np.minimum(1.5 * rooms + 0.1, 1.0)
+        reached = (slacks + primal * move[1]) * (multipliers + dual * move[2])
+        high = 10 * target
+        wanted = wanted + np.maximum(np.clip(reached, target / 10, high) - reached, -high)
+        if (longer := _rooms(point, tried := direction(wanted))).sum() < 1.01 * rooms.sum():
+            break
+        move, rooms = tried, longer
+    dz, d_slacks, d_multipliers = move
+    primal, dual = TO_BOUNDARY * rooms
     moved = point.z + primal * dz, slacks + primal * d_slacks, multipliers + dual * d_multipliers
     return Interior(*moved, point.shares)
+
+
+def _rooms(point: Interior, move: tuple[Array, Array, Array]) -> Array:
+    return np.array([room(point.slacks, move[1]), room(point.multipliers, move[2])])
 
 
 def snap(block: Rows, heading: Array, point: Interior) -> tuple[Array, Array]:
@@ -69,7 +90,7 @@ def snap(block: Rows, heading: Array, point: Interior) -> tuple[Array, Array]:
     get no weight. The caller must test the guess."""
     v = point.coefficients
     weights = np.abs(v) * (np.abs(v) > np.abs(v).max() * point.slacks.min(axis=0))
-    solve = solver(block.upper_gram(weights), ridge=1e-10)
+    solve = block.solver(weights, ridge=1e-10)
     z, signs, v = point.z, np.sign(v), np.where(weights > 0, v, 0.0)
     for _ in range(3):
         v = v + weights * block.dot(solve(heading - block.combine(v)))

@@ -19,6 +19,7 @@ from relscale.geometry.local import LocalRows
 from relscale.geometry.rows import Rows
 from relscale.geometry.sampled_frame import span_frame
 from relscale.geometry.span import Span, dropped_note
+from relscale.geometry.sparse_span import SparseSpan
 from relscale.line.proof import Proof
 from relscale.rigorous import Interval
 
@@ -66,6 +67,8 @@ class Linked(Problem):
     """
 
     keeps_tails = False
+    sparse_span: SparseSpan | None = None
+    """If there is one, neither `auto` nor the check needs the dense `frame`."""
 
     @property
     @abstractmethod
@@ -128,7 +131,8 @@ class Linked(Problem):
         if not np.isfinite(residual).all():
             return v
         used = np.flatnonzero(v)
-        if residual.any() and 0 < max(used.size, len(residual)) <= _SMALL_SUPPORT:
+        is_small = 0 < max(used.size, len(residual)) <= _SMALL_SUPPORT
+        if residual.any() and is_small and self.sparse_span is None:
             shares, near = np.sqrt(np.abs(v[used])), v.copy()
             block = self.local_rows.take(used).T * shares
             near[used] += shares * np.linalg.lstsq(block, residual)[0]
@@ -137,7 +141,7 @@ class Linked(Problem):
         for _ in range(3):
             if self._size(residual) <= self._slack(v) / 4:
                 break
-            near = v + self.local_rows.spread(residual)
+            near = v + self.proof.spread(residual)
             if not self._size(left := self.proof.residual(near).mid) < 2 * self._size(residual):
                 break
             v, residual = near, left
@@ -228,7 +232,9 @@ class Linked(Problem):
 
     def _loose_slack(self, coefficients: Array) -> float:
         """What plain products leave."""
-        return max(_ROUNDING, 100 * self.frame.roundoff) * float(np.abs(coefficients).sum())
+        return max(_ROUNDING, 100 * self.proof.span.frame.roundoff) * float(
+            np.abs(coefficients).sum()
+        )
 
     @staticmethod
     def _size(vector: Array) -> float:

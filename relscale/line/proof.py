@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from relscale.core.arrays import EPS, Array
 from relscale.core.errors import require
@@ -17,6 +16,7 @@ from relscale.geometry.local import LocalRows
 from relscale.geometry.products import Parts, combined_parts, enclosed_dot
 from relscale.geometry.rows import SparseRows, stacked
 from relscale.geometry.span import Span
+from relscale.geometry.sparse_span import SparseSpan
 from relscale.rigorous import Interval, accurate_product, greatest, is_sharp
 from relscale.rigorous.positive import positive_product, rough_product
 
@@ -28,11 +28,11 @@ _DEFECT_MARGIN = 4
 
 @dataclass(frozen=True, eq=False)
 class Proof:
-    span: Span
+    span: Span | SparseSpan
     target: Array
-    doubts: sparse.csr_array | None = None
+    doubts: SparseRows | None = None
     """For rows that were computed: how far each entry may be from the true one."""
-    blurs: sparse.csr_array | None = None
+    blurs: SparseRows | None = None
     """How far each entry may move with the last places of the data that it was computed from."""
     target_doubts: Array | None = None
     """As `doubts`, for a direction that was computed."""
@@ -52,11 +52,10 @@ class Proof:
         last_places = EPS * (2 + np.sqrt(np.count_nonzero(nulls.slopes[0], axis=0)))
         allowed = last_places * nulls.terms(d[None])[0]
         if span.frame.rank and np.any(abs(misses).low > allowed):
-            reach = span.localize(d).norm() / span.least_singular
-            allowed = allowed + _DEFECT_MARGIN * (reach * self.defects).high
+            v = self.spread(span.localize(d).mid)
+            allowed = allowed + _DEFECT_MARGIN * (Interval(v).norm() * self.defects).high
             if self.blurs is not None:
-                v = LocalRows(span.rows, span.frame).dot(span.localize(d).mid / span.rows.shape[0])
-                allowed = allowed + nulls.terms((np.abs(v) @ self.blurs)[None])[0]
+                allowed = allowed + nulls.terms(self.blurs.combine(np.abs(v))[None])[0]
         if not (is_off := abs(misses).low > allowed).any():
             return None
         with np.errstate(all="ignore"):
@@ -70,11 +69,20 @@ class Proof:
         batches = self.span.frame.relations.batches(rows.shape[0])
         return np.concatenate([batch.missed(rows).norm(axis=0).high for batch in batches])
 
+    def spread(self, local: Array) -> Array:
+        """Small coefficients whose sum of v_i a_i is this local vector."""
+        if isinstance(span := self.span, SparseSpan):
+            return span.spread(local)
+        return LocalRows(span.rows, span.frame).spread(local)
+
     def residual(self, v: Array) -> Interval:
         """d - sum v_i a_i, in local coordinates."""
-        span, rows, sizes = self.span, self.span.rows, np.abs(v)
-        if span.frame.is_refined:
+        span, rows = self.span, self.span.rows
+        if isinstance(span, Span) and span.frame.is_refined:
             return -span.combine(v, self.target)
+        if isinstance(rows, SparseRows) and 2 * len(used := np.flatnonzero(v)) < len(v):
+            rows, v = SparseRows(rows.subset(used)), v[used]
+        sizes = np.abs(v)
         heavy, rest = v, Interval(np.zeros(rows.shape[1]))
         if (count := np.count_nonzero(v)) > _MANY_ROWS and not is_sharp():
             heavy = np.where(sizes > _LIGHT_SHARE * sizes.sum() / count, v, 0.0)
@@ -105,8 +113,11 @@ class Proof:
         if not size.high and self.doubts is None:
             return 0.0
         if self.doubts is not None:
-            size = size + positive_product(self._local_doubts[None], np.abs(v))[0]
-            slope = slope - self._local_doubts.max()
+            used = np.flatnonzero(v)
+            misses = positive_product(self.doubts.subset(used).T, np.abs(v[used])).high
+            for part in self.span.frame.parts:
+                size = size + positive_product(abs(part).T, misses).norm()
+            slope = slope - self._longest_doubt
         require(slope.low > 0, "The vectors are too close to dependent for a proof.")
         return float((size / slope).high)
 
@@ -145,17 +156,25 @@ class Proof:
             tops = [greatest(piece, normal[0], absolute=True)[None] for _, piece in rows.pieces()]
             reach = stacked(tops).max()
         for part in () if self.doubts is None else normal:
-            reach = reach + positive_product(self.doubts, np.abs(part)).high.max()
+            reach = reach + _greatest(self.doubts, np.abs(part))
         return float(reach.high)
 
     @cached_property
-    def _local_doubts(self) -> Array:
-        """How far each local row may be from the true one."""
-        return np.asarray(positive_product(self.doubts, self._axis_lengths).high)
+    def _longest_doubt(self) -> float:
+        """How far a local row that the slope rests on may be from the true one."""
+        assert self.doubts is not None
+        sample = self.span.sample if isinstance(self.span, SparseSpan) else slice(None)
+        return _greatest(SparseRows(self.doubts.subset(sample)), self._axis_lengths)
 
     @cached_property
     def _axis_lengths(self) -> Array:
         """At least the local length of each of the user's unit vectors."""
-        parts = self.span.frame.parts
-        sizes = (positive_product(np.abs(part), np.ones(part.shape[1])) for part in parts)
+        sizes = (
+            positive_product(abs(part), np.ones(part.shape[1])) for part in self.span.frame.parts
+        )
         return np.asarray(sum(sizes, Interval(0.0)).high)
+
+
+def _greatest(sizes: SparseRows, x: Array) -> float:
+    """At least every entry of a product of factors that are not negative."""
+    return float(np.max([positive_product(piece, x).high.max() for _, piece in sizes.pieces()]))

@@ -12,13 +12,12 @@ from relscale.core.step import NOTHING, Step
 from relscale.geometry.ellipsoid import Ellipsoid
 from relscale.geometry.local import LocalRows
 from relscale.geometry.rows import DenseRows, Rows, SparseRows
+from relscale.geometry.short_rows import pair_count, stored
 from relscale.line.linked import Linked
-from relscale.line.short_rows import ShortRows, pair_count
 from relscale.line.steps import LineIterate
 
 # In more dimensions than this, sparse rows are worth more than whitened ones.
 _DENSE_DIMENSIONS = 100
-_SHORT_ROW = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +32,8 @@ class Restricted:
     members: Indices
     block: DenseRows | SparseRows
     heading: Array
+    length: float
+    """d is so many times the heading."""
     to_user: sparse.csr_array | None = None
     """Takes z to the user's functional, unless z is in local coordinates."""
 
@@ -56,7 +57,7 @@ class Restricted:
 
     def step(self, z: Array, v: Array, phi: float, event: str, *, is_last: bool) -> Step:
         """`phi` must be measured on all the rows, or be infinite."""
-        length = self.problem.length
+        length = self.length
         return Step(
             *self.problem.bounds(self.cost(v) * length, phi / length),
             event=event,
@@ -83,7 +84,7 @@ class Restricted:
 
     def _coefficients(self, v: Array) -> Array:
         coefficients = np.zeros(self.problem.rows.shape[0])
-        coefficients[self.members] = v[: self.members.size] * self.problem.length
+        coefficients[self.members] = v[: self.members.size] * self.length
         return coefficients
 
     def _member_rows(self) -> Rows:
@@ -98,7 +99,7 @@ class Restricted:
         problem = self.problem
         n = problem.frame.rank
         own, rows = v[: self.members.size], self._member_rows()
-        shares = np.abs(own) / self.cost(v)
+        shares, own = np.abs(own) / self.cost(v), own * (self.length / problem.length)
         spare = max(0.0, 1 - float(shares.sum()))
         matrix = rows.gram(shares) + spare * np.eye(n)
         ellipsoid = problem.frame.push(Ellipsoid.from_matrix(np.zeros(n), matrix))
@@ -121,24 +122,25 @@ def takes_all_rows(problem: Linked) -> bool:
     )
 
 
-def restrict(problem: Linked, members: Indices) -> Restricted:
-    rows, n = problem.rows, problem.frame.rank
+def restrict(problem: Linked, members: Indices, earlier: Rows | None = None) -> Restricted:
+    """`earlier` is the last round's block."""
+    rows = problem.rows
     if not isinstance(rows, SparseRows) or (to_user := sparse_axes(problem)) is None:
-        block = DenseRows(np.vstack([problem.local_rows.take(members), np.eye(n) / 2]))
-        return Restricted(problem, members, block, problem.heading)
-    stacked = sparse.vstack([rows.data[members] @ to_user, sparse.eye_array(n) / 2], format="csr")
-    heading = problem.target @ to_user / problem.length
-    return Restricted(problem, members, stored(stacked), heading, to_user)
+        axes = np.eye(problem.frame.rank) / 2
+        block = DenseRows(np.vstack([problem.local_rows.take(members), axes]))
+        return Restricted(problem, members, block, problem.heading, problem.length)
+    halves, target = sparse.eye_array(to_user.shape[1]) / 2, problem.target @ to_user
+    stacked = sparse.vstack([rows.subset(members) @ to_user, halves], format="csr")
+    length = problem.length if problem.sparse_span is None else float(np.hypot.reduce(target))
+    return Restricted(problem, members, stored(stacked, earlier), target / length, length, to_user)
 
 
 def sparse_axes(problem: Linked) -> sparse.csr_array | None:
     """For sparse rows: a scaling that puts the unit axes in Q, unless whitening is better."""
+    if span := problem.sparse_span:
+        return span.frame.to_local / span.slope("max")
     frame, n = problem.frame, problem.frame.rank
     if n <= _DENSE_DIMENSIONS or frame.is_refined:
         return None
     scales = np.linalg.norm(frame.to_local[frame.columns], axis=1)
     return sparse.csr_array((scales, (frame.columns, np.arange(n))), (problem.rows.shape[1], n))
-
-
-def stored(matrix: sparse.csr_array) -> SparseRows:
-    return (ShortRows if pair_count(matrix) <= _SHORT_ROW * matrix.nnz else SparseRows)(matrix)

@@ -82,12 +82,13 @@ def unless_trivial(method: Callable[..., Steps]) -> Callable[..., Steps]:
             psi, phi, v, x = math.inf, 0.0, None, problem.blind_normal
         else:
             return (yield from method(problem, settings, **options))
-        body = problem.frame.push(
-            Ellipsoid(np.zeros(problem.frame.rank), np.eye(problem.frame.rank))
-        )
-        weights = problem.local_rows.whitening_weights()
-        iterate = LineIterate(weights, body, np.zeros(n) if x is None else x, np.zeros(m))
-        yield Step(*problem.bounds(psi, phi), "start", Known(iterate), Known(v), Known(x))
+
+        def iterate() -> LineIterate:
+            rank, weights = problem.frame.rank, problem.local_rows.whitening_weights()
+            body = problem.frame.push(Ellipsoid(np.zeros(rank), np.eye(rank)))
+            return LineIterate(weights, body, np.zeros(n) if x is None else x, np.zeros(m))
+
+        yield Step(*problem.bounds(psi, phi), "start", iterate, Known(v), Known(x))
         return AT_FLOAT_LIMIT
 
     return run

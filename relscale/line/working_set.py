@@ -12,11 +12,11 @@ from relscale.core.step import Step
 from relscale.core.threads import one_thread
 from relscale.geometry.local import LocalRows
 from relscale.geometry.moment import Moment
-from relscale.geometry.normal_equations import solver
 from relscale.geometry.rows import ChosenRows, largest, row_lengths
 from relscale.line.curves import entering_rows, is_crowded, spread_rows
 from relscale.line.interior import Interior, advance, snap, starting_point
 from relscale.line.linked import Linked
+from relscale.line.member_adding import first_step, joining_rows
 from relscale.line.rank_one import read
 from relscale.line.restricted import Restricted, restrict, takes_all_rows
 from relscale.line.steps import line_step
@@ -36,23 +36,31 @@ _QUICK_PASS, _SLOW_NEWTON_STEP = 2e6, 1e8
 
 
 def auto(problem: Linked, settings: Settings) -> Steps:
-    rows, (m, n) = problem.local_rows, problem.local_rows.shape
-    first = read(rows, Moment(rows.whitening_weights(), np.eye(n), 0.0), problem.heading)
-    yield replace(line_step(problem, first, "start"), may_stop=False)
+    span = problem.sparse_span
+    m, n = problem.rows.shape[0], (span or problem).frame.rank
     # A Newton step on so many rows costs a fraction of a pass, and they may spare a round.
     cheap = m // (8 * n)
     batch, spare = max(100, 5 * n, cheap), max(n, cheap // 2)
-    count = m if m <= 2 * batch or takes_all_rows(problem) else batch
-    sizes = np.abs(first.products)
-    members = largest(sizes, count)
-    if is_curve := count < m and is_crowded(rows, sizes, members):
-        members = spread_rows(sizes, n)
+    if span:
+        restricted = restrict(problem, members := np.arange(m)[span.sample], span.local_rows.short)
+        yield first_step(restricted, span)
+        sizes, is_curve = np.zeros(0), False
+    else:
+        rows = problem.local_rows
+        first = read(rows, Moment(rows.whitening_weights(), np.eye(n), 0.0), problem.heading)
+        yield replace(line_step(problem, first, "start"), may_stop=False)
+        count = m if m <= 2 * batch or takes_all_rows(problem) else batch
+        sizes = np.abs(first.products)
+        members = largest(sizes, count)
+        if is_curve := count < m and is_crowded(rows, sizes, members):
+            members = spread_rows(sizes, n)
+        restricted = restrict(problem, members)
     accuracy = finest = max(settings.delta / 10, _LEAST_GAP)
     if members.size < m:
         accuracy = max(finest, _COARSE)
-    restricted, point = restrict(problem, members), None
+    point = None
     # Among very long rows, the first pass says little about which will matter.
-    may_guess = not is_curve and _lengths(restricted).max() < _LONG_ROW * math.sqrt(n)
+    may_guess = not (is_curve or span) and _lengths(restricted).max() < _LONG_ROW * math.sqrt(n)
     while True:
         point = yield from _newton_steps(restricted, point, accuracy)
         z, v = _snapped(restricted, point) if accuracy <= finest else (point.z, point.coefficients)
@@ -72,6 +80,9 @@ def auto(problem: Linked, settings: Settings) -> Steps:
         if is_curve:
             entering = entering_rows(sizes, members, n)
             accuracy = max(finest, min(_COARSE, _NEXT_EXCESS * (1 - level / top) ** 2))
+        elif span:
+            entering, coarse = joining_rows(span, sizes, members)
+            accuracy = max(finest, coarse)
         else:
             violated = int(np.count_nonzero(sizes > level))
             # Rows that are nearly violated often would be after the next round.
@@ -79,7 +90,7 @@ def auto(problem: Linked, settings: Settings) -> Steps:
             entering = largest(sizes, min(violated + spare, batch, m - members.size))
             accuracy = accuracy if violated > n else finest
         members = np.append(members, entering)
-        restricted = restrict(problem, members)
+        restricted = restrict(problem, members, restricted.block)
         point = resumed(point, restricted, _lengths(restricted))
 
 
@@ -106,7 +117,7 @@ def _lengths(restricted: Restricted) -> Array:
 
 def _shows_newton_steps(restricted: Restricted) -> bool:
     """An iterate costs a pass over the data. Where that dwarfs a Newton step, a round is a step."""
-    m, n = restricted.problem.local_rows.shape
+    m, n = restricted.problem.rows.shape[0], len(restricted.heading)
     return m * n <= _QUICK_PASS or restricted.members.size * n * n >= _SLOW_NEWTON_STEP
 
 
@@ -138,6 +149,6 @@ def _snapped(restricted: Restricted, point: Interior) -> tuple[Array, Array]:
             # With no clear face, the members at least take over the axes' share.
             exact_v = np.where(np.arange(v.size) < restricted.members.size, v, 0.0)
             weights = np.abs(exact_v)
-            solve = solver(block.upper_gram(weights))
+            solve = block.solver(weights)
             exact_v += weights * block.dot(solve(heading - block.combine(exact_v)))
     return min(exact_z, point.z, key=restricted.reach), min(exact_v, v, key=restricted.cost)

@@ -2,13 +2,13 @@
 matrix. If Cholesky's method gets through G - s I, no eigenvalue of G is much below s (Rump)."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, sparse
 
-from relscale.core.arrays import Array
+from relscale.core.arrays import Array, Indices
 from relscale.core.threads import one_thread
 from relscale.rigorous.error_free import TINY, UNIT, padded
 from relscale.rigorous.interval import Interval, quietly
@@ -74,6 +74,37 @@ def residual_reach(block: Array, residual: Interval, most: float) -> float:
     if failed or not np.isfinite(np.diag(factor)).all():
         return math.inf
     return float((Interval(size) / (Interval(shift) - lost).sqrt()).high)
+
+
+@quietly
+def least_by_cholesky(
+    diagonal: Array, counts: Indices, estimate: float, bulk: Callable[[float], float | None]
+) -> float:
+    """`Stretch.least`, for a sparse matrix with so many entries in each column.
+
+    The `diagonal` is that of its Gram matrix G, summed in floating point. `bulk(s)` runs Cholesky's
+    method on G - s I in any order, and gives the greatest row sum of |R'| |R|, or None if it fails.
+    R'R is within n last places of |R'| |R| of what was factorised. `estimate` is only a hint.
+    """
+    n = len(diagonal)
+    # Entry (j, k) is a sum of at most sqrt(c_j c_k) products, whose sizes Cauchy and Schwarz bound.
+    error = 2 * UNIT * float((counts + 4.0) @ diagonal) + TINY**0.5
+    for shift in estimate * np.array([0.5, 0.05]):
+        if shift > error and (size := bulk(shift)) is not None and math.isfinite(size):
+            lost = padded(error + 4 * UNIT * (n + 2) * size, 4 * n)
+            return max(float((Interval(shift) - lost).sqrt().low), 0.0) if shift > lost else 0.0
+    return 0.0
+
+
+@quietly
+def product_doubts(lengths: Array, transform: sparse.csr_array, terms: int, m: int) -> Array:
+    """For each column of A @ transform in floating point, the length of its rounding errors.
+
+    A has m rows of at most so many `terms`, and columns of these `lengths`, which are 0 or between
+    1e-140 and 1e140, and were summed in floating point. The transform may have lost to underflow.
+    """
+    sizes = lengths @ abs(transform)
+    return np.asarray(padded(2 * UNIT * (terms + 2) * sizes + 1e-100, 4 * (m + len(lengths))))
 
 
 @one_thread()

@@ -39,6 +39,7 @@ from relscale.sublinear.objectives import NORMS
 from relscale.sublinear.restriction import Restriction, unused_columns
 from relscale.sublinear.section import Section
 from relscale.sublinear.subspace import Subspace
+from relscale.sublinear.sum_sparse import SparseSection
 
 _COARSE, _MOST_NOISE = 1e-11, 1e-8
 # What the first release meant by "up to rounding".
@@ -76,9 +77,16 @@ class Sublinear(Problem):
         needs_all = self.norm == "sum" and is_coarse
         return whiten(self.rows, centered=False, roles=self.roles) if needs_all else frame
 
+    @property
+    def sparse_section(self) -> SparseSection | None:
+        """If there is one, neither `auto` nor the check needs the dense `frame`."""
+        return None
+
     def exact_dual(self, dual: Array | None) -> Array | None:
-        section = self.reduction
-        return section.repaired(dual) if dual is not None and isinstance(section, Section) else None
+        section = self.sparse_section or self.reduction
+        if dual is None or not isinstance(section, Section | SparseSection):
+            return None
+        return section.repaired(dual)
 
     def products(self, x: Array) -> Interval:
         """A x. The last is kept, since `conclude` and `check` would each make the same pass."""

@@ -6,7 +6,7 @@ objective, so the small problem's dual point is one for the whole problem too.
 """
 
 import math
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from functools import partial
 
@@ -193,8 +193,11 @@ def _restricted(
     costs = np.repeat(np.array(sides)[:, None], block.shape[0], axis=1)
     # These multiples of the signs stay within the costs.
     costs[:, -1] = 1.0, min(sides) / max(sides)
-    for y, v in least_sum(block, costs, solver.heading, anchor.y, accuracy):
-        products = block.dot(y)
+
+    def tangent(weights: Array, ridge: float) -> Callable[[Array], Array]:
+        return along_hyperplane(block.gram(weights), solver.heading, ridge)
+
+    for y, products, v in least_sum(block, costs, tangent, anchor.y, accuracy):
         value = float(np.maximum(costs[0] * products, -costs[1] * products).sum())
         mass = float(np.maximum(v / costs[0], -v / costs[1]).max())
         lower = solver.section.proven(block.combine(v), mass)

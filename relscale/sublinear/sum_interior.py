@@ -1,7 +1,7 @@
 """Mehrotra's predictor-corrector for the least |B y|_1 with <h, y> = 1, where |h| = 1.
 
 Each row has a cost for each sign. The dual maximises tau with B' v = tau h and v from minus the
-second cost to the first. Each step factorises one n by n matrix.
+second cost to the first. Each step factorises one matrix of order n.
 """
 
 from collections.abc import Callable, Iterator
@@ -11,11 +11,14 @@ import numpy as np
 
 from relscale.core.arrays import Array
 from relscale.core.threads import one_thread
-from relscale.geometry.normal_equations import TO_BOUNDARY, centring, room, solver
+from relscale.geometry.normal_equations import TO_BOUNDARY, solver
 from relscale.geometry.rows import Rows
 
 _SIDES = np.array([[1.0], [-1.0]])
 _MOST_STEPS = 150
+
+Tangent = Callable[[Array, float], Callable[[Array], Array]]
+"""From the rows' weights and a ridge: a solver of their normal equations along the hyperplane."""
 
 
 class _Point(NamedTuple):
@@ -34,16 +37,20 @@ class _Point(NamedTuple):
 
 
 def least_sum(
-    block: Rows, costs: Array, heading: Array, start: Array, accuracy: float
-) -> Iterator[tuple[Array, Array]]:
-    """Pairs y and v. The last is a guess at the exact ones, which the caller must test."""
-    point = _centred(start, block.dot(start), costs)
+    block: Rows, costs: Array, tangent: Tangent, start: Array, accuracy: float
+) -> Iterator[tuple[Array, Array, Array]]:
+    """Points y, with B y and a v. The last is a guess at the exact ones, yet to be tested."""
+    products = block.dot(start)
+    point = _centred(start, products, costs)
+    v = point.v
     for _ in range(_MOST_STEPS):
-        point = _advance(block, heading, point)
-        yield point.y, point.v
+        point = _advance(block, tangent, point, products, v)
+        products, v = block.dot(point.y), point.v
+        yield point.y, products, v
         if np.vdot(point.parts, point.slacks) <= accuracy * np.vdot(point.parts, costs):
             break
-    yield _snap(block, heading, point)
+    y, v = _snap(block, tangent, point)
+    yield y, block.dot(y), v
 
 
 def along_hyperplane(gram: Array, heading: Array, ridge: float = 1e-15) -> Callable[[Array], Array]:
@@ -71,32 +78,52 @@ def _centred(y: Array, products: Array, costs: Array) -> _Point:
 
 
 @one_thread()
-def _advance(block: Rows, heading: Array, point: _Point) -> _Point:
+def _advance(block: Rows, tangent: Tangent, point: _Point, products: Array, v: Array) -> _Point:
+    """Changes are held as shares of the parts and slacks, which spares many passes over them."""
     y, parts, slacks, costs = point
-    ratios = parts / slacks
-    weights = 1 / ratios.sum(axis=0)
-    solve, products, v = along_hyperplane(block.gram(weights), heading), block.dot(y), point.v
+    pairs, work = parts * slacks, parts / slacks
+    weights = 1 / (work[0] + work[1])
+    solve, shares = tangent(weights, 1e-15), np.empty(slacks.shape)
 
-    def direction(wanted: Array) -> tuple[Array, Array, Array]:
-        """Towards parts * slacks = wanted."""
-        pull = wanted / slacks
-        error = products - pull[0] + pull[1]
+    def direction(error: Array) -> Array:
+        """Of y. It leaves that of the slacks in `shares`."""
         dy = solve(-block.combine(v + weights * error))
-        d_slacks = -_SIDES * (weights * (error + block.dot(dy)))
-        return dy, pull - parts - ratios * d_slacks, d_slacks
+        dv = block.dot(dy)
+        dv += error
+        dv *= weights
+        np.divide(dv, slacks, out=shares)
+        np.negative(shares[0], out=shares[0])
+        return dy
 
-    _, d_parts, d_slacks = direction(np.zeros(parts.shape))
-    dy, d_parts, d_slacks = direction(centring(parts, d_parts, slacks, d_slacks))
-    primal, dual = TO_BOUNDARY * room(parts, d_parts), TO_BOUNDARY * room(slacks, d_slacks)
-    return _Point(y + primal * dy, parts + primal * d_parts, slacks + dual * d_slacks, costs)
+    # The predictor changes the parts by -1 - shares of themselves.
+    direction(products)
+    primal, dual = 1 / max(1.0, 1 + shares.max()), 1 / max(1.0, -shares.min())
+    np.multiply(pairs, shares, out=work)
+    now, linear, square = pairs.sum(), work.sum(), np.vdot(work, shares)
+    predicted = (1 - primal) * (now + dual * linear) - primal * (linear + dual * square)
+    # `work` becomes the wanted parts * slacks, then the parts that would give those.
+    shares += 1
+    work *= shares
+    work += (max(predicted, 0.0) / now) ** 3 * now / pairs.size
+    work /= slacks
+    dy = direction(products - work[0] + work[1])
+    work /= parts
+    work -= shares
+    primal = TO_BOUNDARY / max(1.0, 1 - work.min())
+    dual = TO_BOUNDARY / max(1.0, -shares.min())
+    for change, length, offset, values in (work, primal, -1, parts), (shares, dual, 0, slacks):
+        change *= length
+        change += 1 + offset * length
+        change *= values
+    return _Point(y + primal * dy, work, shares, costs)
 
 
 @one_thread()
-def _snap(block: Rows, heading: Array, point: _Point) -> tuple[Array, Array]:
+def _snap(block: Rows, tangent: Tangent, point: _Point) -> tuple[Array, Array]:
     """Rows whose v looks interior get a product of 0. The others get a v on a bound."""
     sizes, leeway = point.parts.sum(axis=0), (point.slacks / point.costs).min(axis=0)
     weights = leeway * (leeway * np.median(sizes) > sizes / 2)
-    solve = along_hyperplane(block.gram(weights), heading, ridge=1e-10)
+    solve = tangent(weights, 1e-10)
     bounds = np.where(point.v > 0, point.costs[0], -point.costs[1])
     y, v = point.y, np.where(weights > 0, point.v, bounds)
     for _ in range(3):

@@ -8,6 +8,7 @@ import numpy as np
 import relscale as rs
 from tests.benchmarks import competitors as peers
 from tests.benchmarks.comparing import against, in_units, table, timed
+from tests.benchmarks.r_peer import quantreg
 from tests.references import enclosing_log_volume
 
 
@@ -40,7 +41,7 @@ def tall_chebyshev():
 def l1_fit():
     data = regression(100_000, 50)
     peer = timed("statsmodels QuantReg", peers.l1_quantreg, *data, 1e-4)
-    against("L1 fit 100,000×50", partial(rs.L1Fit, *data), 1e-4, peer)
+    against("L1 fit 100,000×50", partial(rs.L1Fit, *data), 1e-4, quantreg(*data), peer)
 
 
 def quantile_fit():

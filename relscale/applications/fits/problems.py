@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from relscale.applications.fits.loss import Loss, as_weights
 from relscale.applications.fits.remedy import loss_remedy, remedy
@@ -30,13 +31,15 @@ from relscale.geometry.dependence import Roles
 from relscale.geometry.lattice import FloatLattice, exact
 from relscale.geometry.rows import Rows, identity
 from relscale.geometry.span import Span, dropped_note
+from relscale.geometry.sparse_span import SparseSpan, sparse_span
 from relscale.geometry.tolerance import allowance
 from relscale.rigorous import Interval
 from relscale.sublinear.chart import Chart
 from relscale.sublinear.evaluation import charged, products_of
-from relscale.sublinear.objectives import NORMS
+from relscale.sublinear.objectives import NORMS, SumAbsolute
 from relscale.sublinear.problem import Sublinear, as_table
 from relscale.sublinear.section import Section
+from relscale.sublinear.sum_sparse import SparseSection, suits_sum
 from relscale.sublinear.weighting import weighted_rows, weighted_section
 
 
@@ -81,8 +84,15 @@ class Fit(Sublinear):
         return Roles(0 if self.intercept else None, self.rows.shape[1] - 1)
 
     @cached_property
-    def span(self) -> Span:
-        return Span(self.rows, self.frame)
+    def span(self) -> Span | SparseSpan:
+        found = sparse_span(self.rows, self.roles) if suits_sum(self.rows, self.norm) else None
+        return found or Span(self.rows, self.frame)
+
+    @cached_property
+    def sparse_section(self) -> SparseSection | None:
+        if not isinstance(self.span, SparseSpan):
+            return None
+        return SparseSection(self.span, SumAbsolute(*self.loss.costs.mid), self.loss.factors)
 
     @cached_property
     def reduction(self) -> Section | Array:
@@ -163,7 +173,10 @@ class Fit(Sublinear):
         v, mass = self.loss.pulls(claimed, self.rows.shape[0])
         if self._is_exact:
             return 0.0
-        span, last = self.span, np.array([part[-1] for part in self.frame.parts])
+        span, axis = self.span, self.argument(np.zeros(self.rows.shape[1] - 1))
+        last = np.array(
+            [axis @ part if sparse.issparse(part) else part[-1] for part in span.frame.parts]
+        )
         is_last = self.roles.response not in span.dropped and not last[:, :-1].any()
         require(is_last, "The frame is wrong.")
         gradient = span.combine(v)
@@ -173,7 +186,7 @@ class Fit(Sublinear):
 
     @property
     def _is_exact(self) -> bool:
-        return self.rows.shape[1] - 1 in self.frame.dropped
+        return self.rows.shape[1] - 1 in self.span.frame.dropped
 
     @cached_property
     def _allowance(self) -> Array:
@@ -195,7 +208,7 @@ class Fit(Sublinear):
         return (float(x[0]), x[1:]) if self.intercept else (0.0, x)
 
     def _note(self) -> str:
-        dropped: Indices = self.frame.dropped - self.intercept
+        dropped: Indices = self.span.frame.dropped - self.intercept
         collinear = dropped_note(self, dropped[dropped < self.X.shape[1]])
         return f"{'The fit is exact, to within rounding.' * self._is_exact} {collinear}".strip()
 

@@ -15,6 +15,13 @@ from relscale.sublinear.methods import RELATIVE_METHODS, SUBROUND
 from relscale.sublinear.problem import Sublinear, SublinearMin
 from relscale.sublinear.section import Section
 from relscale.sublinear.sum_auto import sum_auto
+from relscale.sublinear.sum_sparse import sum_sparse
+
+
+def _auto(problem: Sublinear, settings: Settings) -> Steps:
+    if section := problem.sparse_section:
+        return (yield from sum_sparse(section, settings))
+    return (yield from through_section(problem, settings, _section_auto))
 
 
 def _section_auto(section: Section, settings: Settings) -> Steps:
@@ -32,18 +39,15 @@ def _needs_hyperplane(problem: SublinearMin) -> str | None:
     return _needs_maximum(problem) or (None if is_hyperplane else "it needs a single constraint")
 
 
-ANY_NORM_METHODS = reduced(
-    (
-        Method(
-            "auto",
-            _section_auto,
-            "Newton steps on a working set of rows.",
-            title="Working set",
-            listing=listings.AUTO,
-        ),
-        *RELATIVE_METHODS,
+ANY_NORM_METHODS = (
+    Method(
+        "auto",
+        _auto,
+        "Newton steps on a working set of rows.",
+        title="Working set",
+        listing=listings.AUTO,
     ),
-    through_section,
+    *reduced(RELATIVE_METHODS, through_section),
 )
 MAXIMUM_METHODS = reduced(
     (SUBROUND, *reduced(WEIGHT_METHODS[1:], section_as_line)), through_section

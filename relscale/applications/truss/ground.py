@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from relscale.applications.truss.region import Region
 from relscale.core.arrays import EPS, Array, Indices
@@ -23,20 +24,36 @@ def ground_structure(nodes: Array, region: Region | None, max_length: float | No
         )
     stride = max(1, _BLOCK_ENTRIES // count)
     origins = (np.arange(start, min(start + stride, count)) for start in range(0, count, stride))
-    bars = np.vstack([_nearest_in_each_direction(nodes, some) for some in origins])
-    bars = bars[np.argsort(bars[:, 0] * count + bars[:, 1])]
-    if max_length is not None:
-        lengths = np.linalg.norm(nodes[bars[:, 1]] - nodes[bars[:, 0]], axis=1)
-        bars = bars[lengths <= max_length * (1 + 1e-9)]
-    if region is not None:
-        bars = bars[region.holds_segments(nodes[bars[:, 0]], nodes[bars[:, 1]])]
+    found = []
+    for some in origins:
+        pairs = _nearest_in_each_direction(nodes, some)
+        if max_length is not None:
+            lengths = np.linalg.norm(nodes[pairs[:, 1]] - nodes[pairs[:, 0]], axis=1)
+            pairs = pairs[lengths <= max_length * (1 + 1e-9)]
+        if region is not None and len(pairs):
+            pairs = pairs[region.holds_segments(nodes[pairs[:, 0]], nodes[pairs[:, 1]])]
+        found.append(pairs.astype(np.intc))
+    bars = np.concatenate(found, dtype=np.intp)
     if not len(bars):
         raise InputError("No bar fits between the nodes; widen the outline or raise max_length.")
+    bars.flags.writeable = False
     return bars
 
 
+def short_bars(nodes: Array, bars: Indices, lengths: Array, count: int) -> Indices:
+    """Those that join a node to one of its `count` nearest, or all if they are hardly more."""
+    if len(bars) <= count * len(nodes):
+        return np.arange(len(bars))
+    is_used = np.zeros(len(nodes), bool)
+    is_used[bars] = True
+    tree, radii = KDTree(nodes[is_used]), np.zeros(len(nodes))
+    radii[is_used] = tree.query(nodes[is_used], [count + 1])[0][:, 0] * (1 + 1e-9)
+    near = np.flatnonzero(lengths <= radii.max())
+    return near[lengths[near] <= np.maximum(radii[bars[near, 0]], radii[bars[near, 1]])]
+
+
 def _nearest_in_each_direction(nodes: Array, origins: Indices) -> Indices:
-    """Pairs (origin, later node). Sorting by a skew projection brings equal directions together."""
+    """Pairs (origin, later node), in order. A skew projection brings equal directions together."""
     offsets = nodes.T[:, None, :] - nodes.T[:, origins, None]
     lengths = np.sqrt(np.einsum("kij,kij->ij", offsets, offsets))
     lengths[np.arange(len(origins)), origins] = np.inf
@@ -46,11 +63,12 @@ def _nearest_in_each_direction(nodes: Array, origins: Indices) -> Indices:
     directions = offsets / lengths
     order = np.argsort(np.tensordot(_SKEW[: len(offsets)], directions, axes=1))
     flat = (order + len(nodes) * np.arange(len(origins))[:, None]).ravel()
-    directions, lengths = directions.reshape(len(offsets), -1)[:, flat], lengths.ravel()[flat]
+    directions = directions.reshape(len(offsets), -1).take(flat, axis=1)
+    lengths = lengths.ravel()[flat]
     tolerance = 1e-9 + 8 * EPS * np.abs(nodes).max() / np.minimum(lengths[1:], lengths[:-1])
     is_new = np.append(True, np.abs(np.diff(directions)).max(axis=0) > tolerance)
     is_new[:: len(nodes)] = True
     nearest = np.minimum.reduceat(lengths, np.flatnonzero(is_new))[np.cumsum(is_new) - 1]
-    origin, other = np.divmod(flat[lengths == nearest], len(nodes))
-    pairs = np.column_stack([origins[origin], other])
-    return np.asarray(pairs[pairs[:, 0] < pairs[:, 1]])
+    origin, other = np.divmod(np.sort(flat[lengths == nearest]), len(nodes))
+    is_later = origins[origin] < other
+    return np.column_stack([origins[origin[is_later]], other[is_later]])

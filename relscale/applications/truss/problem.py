@@ -69,7 +69,9 @@ class Truss(Structure):
         if primal is None:
             return Answer(certificate=certificate, note=self._note())
         response = primal if isinstance(primal, Response) else self.line.response(primal, dual)
-        solution = self._solution(response)
+        volumes, forces = response.weights * self.volume, response.coefficients / self.lengths
+        displacements = self._at_nodes(response.y / self._stiffness)
+        solution, _ = self._solution(volumes, forces, displacements)
         return Answer(solution.volumes, solution, certificate, self._note())
 
     def check(self, answer: Answer) -> Bounds:
@@ -80,12 +82,10 @@ class Truss(Structure):
             return Bounds(lower)
         claimed, m = answer.solution, len(self.bars)
         volumes = claimed_vector("x", answer.x, m)
-        response = Response(
-            claimed_weights("shares of the volume", volumes / self.volume, m),
-            self._free_part("displacements", claimed.displacements) * self._stiffness,
-            self._claimed("forces", claimed.forces, m) * self.lengths,
+        forces = self._claimed("forces", claimed.forces, m)
+        solution, response = self._solution(
+            volumes, forces, claimed.displacements, answer.is_rigorous
         )
-        solution = self._solution(response, answer.is_rigorous)
         # Loads that balance each other leave reactions that are nothing but rounding error.
         scale = max(np.abs(self.cases[:, self.free]).max(), np.abs(solution.reactions).max())
         require_same_fields(claimed, solution, {"reactions": 1e-8 * scale})
@@ -99,10 +99,12 @@ class Truss(Structure):
 
     def _require_elastic(self, response: Response) -> None:
         """No bound rests on the displacements. Rounding them blurs the strains of stiff bars."""
-        weights, y, v = response.weights, response.y, response.coefficients
-        misfit, total = np.abs(v - weights * (self.strains @ y.T).T).sum(), np.abs(v).sum()
+        used = np.flatnonzero(response.weights)
+        weights, y, v = response.weights[used], response.y, response.coefficients[..., used]
+        strains = self.rows.subset(used)
+        misfit, total = np.abs(v - weights * (strains @ y.T).T).sum(), np.abs(v).sum()
         if not misfit <= _HOOKE * total:
-            misfit -= 8 * EPS * np.sum(weights @ (abs(self.strains) @ np.abs(y.T)))
+            misfit -= 8 * EPS * np.sum(weights @ (abs(strains) @ np.abs(y.T)))
         work = np.vdot([line.d for line in self.lines], y) / response.energies.sum()
         is_elastic = misfit <= _HOOKE * total and abs(work - 1) <= 0.5
         require(is_elastic, "The displacements do not give the forces by Hooke's law.")
@@ -115,16 +117,22 @@ class Truss(Structure):
     def _scale(self) -> Fraction:
         return 1 / (2 * Fraction(self.volume) * Fraction(self.modulus))
 
-    def _solution(self, response: Response, is_rigorous: bool = True) -> TrussSolution:
-        volumes, forces = response.weights * self.volume, response.coefficients / self.lengths
+    def _solution(
+        self, volumes: Array, forces: Array, displacements: Array, is_rigorous: bool = True
+    ) -> tuple[TrussSolution, Response]:
+        """From the very numbers that the user gets, so that a check finds the same compliance."""
+        weights = claimed_weights("shares of the volume", volumes / self.volume, len(volumes))
+        moves = self._free_part("displacements", displacements)
+        response = Response(weights, moves * self._stiffness, forces * self.lengths)
         used = support_of(volumes)
-        return TrussSolution(
+        solution = TrussSolution(
             volumes=volumes,
-            areas=volumes / self.lengths,
             forces=forces,
-            displacements=self._at_nodes(response.y / self._stiffness),
+            displacements=self._at_nodes(moves),
             reactions=self._reactions(response.coefficients),
-            compliance=self.line.upper(response.weights, response.coefficients, is_rigorous),
+            compliance=self.line.upper(weights, response.coefficients, is_rigorous),
+            areas=volumes / self.lengths,
             used=np.union1d(used, self.bearing(forces)) if self.has_cases else used,
             compliances=response.energies * float(self._scale) if self.has_cases else None,
         )
+        return solution, response

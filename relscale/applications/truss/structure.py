@@ -8,13 +8,14 @@ length, and the forces balance a load d if sum v_i a_i = d.
 import math
 from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import numpy as np
 from scipy import sparse
 
-from relscale.applications.truss.ground import MOST_NODES, ground_structure
+from relscale.applications.truss.bars import Bars
+from relscale.applications.truss.ground import MOST_NODES, ground_structure, short_bars
 from relscale.applications.truss.inputs import (
     AXES,
     as_bars,
@@ -26,12 +27,13 @@ from relscale.applications.truss.inputs import (
 )
 from relscale.applications.truss.region import Mask
 from relscale.applications.truss.rollers import rollers_in
-from relscale.core.arrays import EPS, Array, Indices, as_count, as_number, claimed_vector, is_short
+from relscale.core.arrays import EPS, Array, Indices, as_count, as_number, claimed_vector
 from relscale.core.errors import InputError, require
 from relscale.core.problem import Problem
 from relscale.core.status import Status
 from relscale.geometry.grids import grid_points
-from relscale.geometry.rows import SparseRows
+from relscale.geometry.lazy_rows import LazyRows
+from relscale.geometry.sparse_span import SparseSpan, sparse_span
 from relscale.line.energy import Energy
 from relscale.rigorous import Interval
 
@@ -39,13 +41,14 @@ Self = TypeVar("Self", bound="Structure")
 
 # The methods hold a few dense n by n matrices.
 MOST_UNKNOWNS = 9000
-# Within these, and with no slope fainter than the last, nothing overflows or underflows.
-_LENGTH_RANGE, _FAINT = (1e-140, 1e140), 1e-140
-# An entry of a_i comes from the nodes through seven roundings, of half this unit each.
-_SLOPE_ERROR = 4 * EPS
+# Within these, nothing overflows or underflows.
+_LENGTH_RANGE = 1e-140, 1e140
 # A force above this share of its case's greatest load is no trace of an early stop.
 _BEARING = 0.01
-_MOST_BLUR = 2.0**-40
+# Up to this many free coordinates, dense matrices are faster.
+_FEW_UNKNOWNS = 100
+# Member adding starts from the bars to so many neighbours of each node, or more if those can move.
+_NEIGHBOURS = 48, 320
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +87,7 @@ class Structure(Problem):
             self._store(max_length=as_number("max_length", self.max_length, above=0))
         self._require_loads()
         if self.bars is None:
-            self._store(bars=as_bars(ground_structure(nodes, region, self.max_length), nodes, None))
+            self._store(bars=ground_structure(nodes, region, self.max_length))
         else:
             self._store(bars=as_bars(self.bars, nodes, region))
         if (count := int(self.free.sum())) * len(self.cases) > MOST_UNKNOWNS:
@@ -120,7 +123,7 @@ class Structure(Problem):
 
     @cached_property
     def lengths(self) -> Array:
-        return np.asarray(np.sqrt(self._squares))
+        return self._bars.all_lengths()
 
     @cached_property
     def free(self) -> Mask:
@@ -129,29 +132,27 @@ class Structure(Problem):
         is_used[self.bars] = True
         return np.asarray(~self._is_held & is_used[:, None])
 
-    @cached_property
+    @property
     def strains(self) -> sparse.csr_array:
         """The m by n matrix of the a_i, which takes the free displacements to the bars' strains."""
-        matrix = self._all_strains if self.rollers is None else self._at_ends(self._rolled.mid)
-        return matrix[:, self.free.ravel()]
+        return self.rows.data
+
+    @cached_property
+    def rows(self) -> LazyRows:
+        """The `strains`, made as they are needed."""
+        return self._bars.lazily(Bars.strains, partial(self._bars.strained, self._motions))
 
     @cached_property
     def lines(self) -> tuple[Energy, ...]:
         """The line problem of each load case. They share their rows and their frame."""
-        free = self.free.ravel()
-        doubts = abs(self.strains)
-        doubts.data = doubts.data * _SLOPE_ERROR
-        if (lost := self._lost_slopes).any():
-            doubts = doubts + abs(self._at_ends(lost))[:, free]
-        if self.rollers is not None:
-            doubts = doubts + abs(self._at_ends(self._rolled.rad))[:, free]
-        blurs = abs(self._at_ends(self._slope_blurs)) @ abs(self._motions)
+        doubts = self._bars.lazily(Bars.doubts)
+        blurs = self._bars.lazily(partial(Bars.blurs, motions=self._motions))
         loads, misses = self._work.mid[:, self.free], self._work.rad[:, self.free]
-        first = Energy(SparseRows(self.strains), loads[0], self._scale, doubts, blurs, misses[0])
+        first = Energy(self.rows, loads[0], self._scale, doubts, blurs, misses[0], self._span())
         return first, *map(first.towards, loads[1:], misses[1:])
 
     def remedy(self) -> str:
-        if not self.lines[0].frame.is_refined:
+        if not self.lines[0].proof.span.frame.is_refined:
             return ""
         return "The structure is nearly a mechanism; brace it, or leave out its extreme bars."
 
@@ -207,72 +208,20 @@ class Structure(Problem):
             work[:, roller.node], misses[:, roller.node] = resolved.mid, resolved.rad
         return Interval(work, misses)
 
-    @cached_property
-    def _rolled(self) -> Interval:
-        """The slopes at both ends of each bar, where a roller's end follows its track."""
-        slopes = np.stack([self._slopes] * 2, axis=1)
-        misses = np.zeros(slopes.shape)
-        for roller in rollers_in(self.rollers):
-            bars, ends = np.nonzero(self.bars == roller.node)
-            if bars.size:
-                spans = roller.resolved(*self.nodes[self.bars[bars, ::-1].T])
-                squares = self._squares[bars, None]
-                slopes[bars, ends], misses[bars, ends] = (
-                    spans.mid / squares,
-                    2 * spans.rad / squares,
-                )
-        return Interval(slopes, misses)
-
-    @cached_property
-    def _spans(self) -> Array:
-        return np.asarray(self.nodes[self.bars[:, 1]] - self.nodes[self.bars[:, 0]])
-
-    @cached_property
-    def _squares(self) -> Array:
-        with np.errstate(over="ignore"):
-            return np.asarray(np.einsum("ij,ij->i", self._spans, self._spans))
-
-    @cached_property
-    def _is_level(self) -> Mask:
-        """A bar that slopes only by rounding error must not seem to carry a load across it."""
-        sizes = np.abs(self._spans)
-        is_level = (sizes > 0) & (sizes < 8 * EPS * self.lengths[:, None])
-        bars, axes = np.nonzero(is_level)
-        rounding = 4 * EPS * np.abs(self.nodes[self.bars[bars, 0], axes])
-        is_level[bars, axes] = sizes[bars, axes] <= np.maximum(
-            rounding, _FAINT * self.lengths[bars]
-        )
-        return np.asarray(is_level)
-
     @property
-    def _lost_slopes(self) -> Array:
-        """More than what `_all_strains` leaves out."""
-        return np.where(self._is_level, 10 * EPS / self.lengths[:, None], 0.0)
+    def _bars(self) -> Bars:
+        return Bars(self.nodes, self.bars, self.free, self.rollers)
 
-    @property
-    def _slope_blurs(self) -> Array:
-        """What the nodes' last places mean for the a_i, so that a load may lie along a bar."""
-        places = (EPS * np.abs(self.nodes) * ~is_short(self.nodes))[self.bars].sum(axis=1)
-        lengths = self.lengths[:, None]
-        return np.asarray(np.minimum(places / lengths, _MOST_BLUR) * (self._spans != 0) / lengths)
-
-    @property
-    def _slopes(self) -> Array:
-        return np.asarray(np.where(self._is_level, 0.0, self._spans) / self._squares[:, None])
-
-    @cached_property
-    def _all_strains(self) -> sparse.csr_array:
-        return self._at_ends(self._slopes)
-
-    def _at_ends(self, slopes: Array) -> sparse.csr_array:
-        """From a row for each bar, or a pair of rows for its two ends."""
-        m, dim = len(self.bars), self.nodes.shape[1]
-        columns = self.bars[:, :, None] * dim + np.arange(dim)
-        signed = slopes.reshape(m, -1, dim) * [[-1], [1]]
-        entries = signed.ravel(), columns.ravel(), np.arange(m + 1) * 2 * dim
-        matrix = sparse.csr_array(entries, shape=(m, self.nodes.size))
-        matrix.eliminate_zeros()
-        return matrix
+    def _span(self) -> SparseSpan | None:
+        """From short bars alone, if they hold the nodes as firmly as all the bars do."""
+        if self.rows.shape[1] <= _FEW_UNKNOWNS:
+            return None
+        for count in _NEIGHBOURS:
+            short = short_bars(self.nodes, self.bars, self.lengths, count)
+            span = sparse_span(self.rows, sample=short)
+            if span or len(short) == len(self.bars):
+                break
+        return span
 
     def bearing(self, forces: Array) -> Indices:
         """The bars that some load case leans on, however little volume they have.
@@ -284,7 +233,7 @@ class Structure(Problem):
 
     def _note(self) -> str:
         """A mechanism is known only to within rounding, which the result must say."""
-        if not (dropped := self.lines[0].frame.dropped).size:
+        if not (dropped := self.lines[0].proof.span.frame.dropped).size:
             return ""
         node, axis = np.argwhere(self.free)[dropped[0]]
         more = f", among {len(dropped):,} such motions" * (len(dropped) > 1)
@@ -294,7 +243,10 @@ class Structure(Problem):
         )
 
     def _reactions(self, coefficients: Array) -> Array:
-        resisted = (coefficients @ self._all_strains).reshape(self.loads.shape)
+        used = np.flatnonzero(np.atleast_2d(coefficients).any(axis=0))
+        resisted = (coefficients[..., used] @ self._bars[used].unheld.strains()).reshape(
+            self.loads.shape
+        )
         is_held = self.supports if self.rollers is None else self.supports | (self.rollers != 0)
         return np.where(is_held, resisted - self.loads, 0.0)
 

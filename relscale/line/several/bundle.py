@@ -59,7 +59,7 @@ class Bundle:
             return math.inf
         first = self.cases[0]
         if (dropped := first.proof.span.dropped).size:
-            normals = normals - first.frame.relations.combined(normals.T[dropped]).T
+            normals = normals - first.proof.span.frame.relations.combined(normals.T[dropped]).T
         targets = np.concatenate([case.d for case in self.cases])
         work = accurate_product(targets[None], normals.ravel())[0]
         products = []
@@ -67,7 +67,8 @@ class Bundle:
             work = work - case.proof.target_doubt(normal)
             products.append(first.rows.enclose_dot(normal)[None])
             if first.doubts is not None:
-                products[-1] += Interval(0.0, positive_product(first.doubts, np.abs(normal)).high)
+                doubts = positive_product(first.doubts.data, np.abs(normal))
+                products[-1] += Interval(0.0, doubts.high)
         price = float(np.max(self.gauge.enclose_price(stacked(products)).high))
         require(work.low > 0 and 0 < price < math.inf, "The certificate proves no bound.")
         return max(float((Interval(work.low) / price).low), 0.0)

@@ -14,7 +14,8 @@ from relscale.core.method import AT_FLOAT_LIMIT, Settings, Steps
 from relscale.core.step import NOTHING, Known, Step
 from relscale.geometry.normal_equations import solver
 from relscale.geometry.rows import DenseRows, SparseRows
-from relscale.line.restricted import sparse_axes, stored
+from relscale.geometry.short_rows import stored
+from relscale.line.restricted import sparse_axes
 from relscale.line.several.bundle import Bundle
 
 
@@ -50,7 +51,7 @@ class System:
 
     def alike_solver(self, weights: Array, ridge: float = 1e-15) -> Callable[[Array], Array]:
         """Solves U(w) z_k = r_k for every k."""
-        solve = solver(self.block.upper_gram(weights), ridge)
+        solve = self.block.solver(weights, ridge)
         return lambda sides: np.array([solve(side) for side in sides])
 
     def coupled_solver(
@@ -89,10 +90,9 @@ class System:
 
     def _user_normals(self, normals: Array) -> Array:
         scaled = normals / np.vdot(self.headings, normals) / self.length
-        frame = self.bundle.cases[0].frame
-        return np.array(
-            [frame.functional(z) if self.to_user is None else self.to_user @ z for z in scaled]
-        )
+        if self.to_user is not None:
+            return np.array([self.to_user @ z for z in scaled])
+        return np.array([self.bundle.cases[0].frame.functional(z) for z in scaled])
 
     def _gram(self, weights: Array) -> Array:
         """Both triangles, for weights of either sign."""

@@ -1,0 +1,114 @@
+"""Trusses that are solved and checked from their short bars, without a dense frame."""
+
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.optimize import linprog
+
+import relscale as rs
+from relscale.applications.truss import structure
+from relscale.core.errors import CertificateError
+from relscale.geometry import lazy_rows, short_rows, sparse_cholesky
+from relscale.geometry.grids import grid_points
+
+
+@pytest.fixture(autouse=True)
+def as_if_large(monkeypatch):
+    monkeypatch.setattr(structure, "_FEW_UNKNOWNS", 0)
+    monkeypatch.setattr(structure, "_NEIGHBOURS", (8, 20))
+    monkeypatch.setattr(lazy_rows, "_FEW", 0)
+    monkeypatch.setattr(lazy_rows, "_PIECE", 500)
+    monkeypatch.setattr(short_rows, "SMALL_ORDER", 0)
+    monkeypatch.setattr(sparse_cholesky, "SMALL_ORDER", 0)
+
+
+def by_highs(truss):
+    copy = replace(truss)
+    both = sparse.hstack([copy.strains.T, -copy.strains.T])
+    return linprog(np.ones(both.shape[1]), A_eq=both, b_eq=copy.lines[0].d).fun ** 2 / 2
+
+
+NODES = grid_points(np.arange(9.0), np.arange(6.0))
+SCATTERED = np.random.default_rng(0).random((50, 2))
+TRUSSES = {
+    "cantilever": lambda: rs.Truss.grid(9, 6),
+    "space": lambda: rs.Truss.grid(4, 3, 3),
+    "scattered": lambda: rs.Truss(SCATTERED, [0, 1, 2], {7: [1, -1]}),
+    "inclined roller": lambda: rs.Truss(NODES, [0], {24: [0, -1]}, rollers={48: [-1, 2]}),
+    "free to slide": lambda: rs.Truss(NODES, {0: "y", 48: "y"}, {24: [0, -1]}),
+    "free to turn": lambda: rs.Truss(NODES / 7, [0], {48: [1, 0]}),
+    "flat cells": lambda: rs.Truss(NODES * [1, 6], [0, 5], {48: [0, -1]}),
+}
+
+
+@pytest.mark.parametrize("name", TRUSSES)
+def test_member_adding_agrees_with_highs_and_holds_no_matrix_of_all_bars(name):
+    truss = TRUSSES[name]()
+    result = rs.solve(truss, delta=1e-8)
+    assert result.success
+    assert result.value == pytest.approx(by_highs(truss), rel=1e-7)
+    assert rs.verify(truss, result)
+    assert "frame" not in vars(truss.line)
+    assert "data" not in vars(truss.rows)
+
+
+def test_the_bounds_hold_the_thesis_exact_value():
+    result = rs.solve(rs.Truss.grid(5, 5), delta=1e-10)
+    assert result.success
+    assert result.lower <= 11**2 / 2 <= result.upper
+
+
+def test_a_load_along_a_free_motion_is_infeasible():
+    truss = rs.Truss(NODES, {0: "y", 48: "y"}, {24: [1e-9, -1]})
+    result = rs.solve(truss)
+    assert result.status == "infeasible"
+    assert rs.verify(truss, result)
+    assert "frame" not in vars(truss.line)
+
+
+def test_two_clusters_that_only_long_bars_join_are_no_mechanism():
+    nodes = np.vstack([NODES[:24], NODES[:24] + np.array([30, 0])])
+    truss = rs.Truss(nodes, [0, 5], {47: [0, -1]})
+    result = rs.solve(truss)
+    assert result.success
+    assert result.value == pytest.approx(by_highs(truss), rel=1e-3)
+
+
+def test_forged_witnesses_never_pass_the_optimum():
+    truss, rng = rs.Truss.grid(5, 5), np.random.default_rng(1)
+    result, line = rs.solve(truss, delta=1e-10), truss.line
+    v, normal = result.solution.forces * truss.lengths, result.certificate[truss.free]
+    assert line.sparse_span
+    for share in 1e-15, 1e-13, 1e-10, 1e-6, 0.5:
+        for forged in v * (1 - share), v * (1 - share * rng.random(len(v))):
+            # With no tolerance at all, the residual is still charged in full.
+            assert np.abs(forged).sum() + line.proof.correction(forged, np.inf) >= 11
+        moved = normal + share * rng.normal(size=len(normal))
+        assert line.lower(moved / (moved @ line.d)) <= 11**2 / 2
+    with pytest.raises(CertificateError):
+        line.upper(result.x, v * (1 - 1e-9), is_rigorous=True)
+
+
+def test_rows_made_on_demand_are_those_of_the_matrix():
+    truss, rng = TRUSSES["inclined roller"](), np.random.default_rng(2)
+    matrix = replace(truss).strains
+    y, v = rng.normal(size=matrix.shape[1]), rng.normal(size=matrix.shape[0])
+    rows = pickle.loads(pickle.dumps(truss.line)).rows
+    assert np.allclose(rows.dot(y), matrix @ y)
+    assert np.allclose(rows.combine(v), v @ matrix)
+
+
+@pytest.mark.parametrize("kind", [rs.Truss, rs.LightestTruss])
+def test_two_equal_load_cases_have_the_value_of_one(kind):
+    load = {48: [0, -1]}
+    one = rs.solve(rs.Truss(NODES, range(6), load), delta=1e-7).value
+    truss = kind(NODES, range(6), [load, load])
+    result = rs.solve(truss, delta=1e-7)
+    assert result.success
+    assert result.value == pytest.approx(
+        2 * one if kind is rs.Truss else (2 * one) ** 0.5, rel=1e-6
+    )
+    assert "frame" not in vars(truss.lines[0])
