@@ -5,7 +5,10 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+import relscale as rs
 
 RELEASED = (Path(__file__).parent / "fixtures/released-modules.txt").read_text().splitlines()
 
@@ -39,3 +42,15 @@ def test_what_never_existed_is_still_an_error():
     with pytest.raises(ModuleNotFoundError):
         import_module("relscale.views.balls.nothing")
     assert not hasattr(import_module("relscale.line.methods"), "NOTHING")
+
+
+def test_released_methods_of_the_problems_still_give_their_bounds():
+    lens = rs.FarthestPoint([[-3, 0], [3, 0]], 5, [0, 20])
+    result = rs.solve(lens)
+    assert tuple(lens.bounds(result.x, result.certificate)) == pytest.approx((24, 24), rel=1e-4)
+    fit = rs.ChebyshevFit([0, 1, 2], [0, 1, 0])
+    assert fit.lower_bound(np.array([-1, 2, -1])) == pytest.approx(0.5)
+    assert fit.upper_bound(np.zeros(2), fit.y) == 1
+    assert fit.magnitudes(np.array([2, -3])).tolist() == [2, 3, 1]
+    flat = rs.SublinearMin([[1, 1]], [1, 0], [1])
+    assert flat.over_hyperplane(flat.C[0], np.eye(2)) == pytest.approx([1, -1])

@@ -19,6 +19,7 @@ from relscale.core.arrays import (
     as_dense,
     as_number,
     as_vector,
+    claimed_vector,
     claimed_weights,
 )
 from relscale.core.errors import CertificateError, InputError, require
@@ -135,6 +136,11 @@ class FarthestPoint(Problem):
         lower = self.lower_bound(claimed_point(answer, len(self.point)), answer.is_rigorous)
         require_solution(answer, lower)
         return Bounds(lower, self.upper_bound(answer.certificate))
+
+    def bounds(self, x: Array | None, certificate: BallCertificate | None) -> Bounds:
+        """What a common point and a certificate prove, without a solution around them."""
+        spot = None if x is None else FinePoint(claimed_vector("x", x, len(self.point)))
+        return Bounds(self.lower_bound(spot, is_rigorous=False), self.upper_bound(certificate))
 
     def lower_bound(self, spot: FinePoint | None, is_rigorous: bool = True) -> float:
         """The distance of this common point, or of the contact of which it is the rounding."""

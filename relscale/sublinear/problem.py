@@ -69,6 +69,31 @@ class Sublinear(Problem):
     def roles(self) -> Roles:
         return NO_ROLES
 
+    def magnitudes(self, x: Array) -> Array:
+        """The sizes to which the rounding errors of a plain product with x are relative."""
+        return np.abs(self.argument(x))
+
+    def over_hyperplane(self, target: Array, lift: Matrix) -> Section | Array:
+        """What is left to solve on <target, argument> = 1, where x is `lift` times the argument."""
+        if (blind := self.frame.normal_against(target)) is not None:
+            return np.asarray(lift @ blind)
+        return Section(self.rows, self.frame, target, self.norm, lift)
+
+    def lower_bound(self, claimed: Array | None) -> float:
+        """What these coefficients prove. A norm is never negative, so 0 needs no proof."""
+        if claimed is None or not isinstance(self.reduction, Section):
+            return 0.0
+        v = claimed_vector("dual point", claimed, self.rows.shape[0])
+        return self.check(self.conclude(None, v)).lower
+
+    def upper_bound(self, x: Array, claimed_products: Array | None) -> float:
+        """The objective at x, rounded up. Its products may have been taken in floating point."""
+        products = self.checked_products(Answer(is_rigorous=False), x, claimed_products)
+        return self.value_of(products)
+
+    def value_of(self, products: Interval) -> float:
+        return norm_of(products, self.norm)
+
     @cached_property
     def frame(self) -> Frame:
         frame = span_frame(self.rows, self.roles, is_rough=self.norm == "max")
@@ -104,7 +129,7 @@ class Sublinear(Problem):
         products, slack = self.products(x), 0.0
         if not answer.is_rigorous:
             # The first release multiplied in floating point.
-            slack = float(self.frame.noise @ np.abs(self.argument(x)))
+            slack = float(self.frame.noise @ self.magnitudes(x))
         require_products(claimed, products, slack)
         return products
 

@@ -138,6 +138,9 @@ class Fit(Sublinear):
         self._require_rest(solution)
         return self.uncrossed(answer, lower, self.loss.value(residuals))
 
+    def value_of(self, products: Interval) -> float:
+        return self.loss.value(products)
+
     def remedy(self) -> str:
         names = [self.column_label(j) for j in range(self.X.shape[1])]
         advice = remedy(self.observations, self.frame, [*names, "y"], intercept=self.intercept)
