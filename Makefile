@@ -1,9 +1,12 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable
 LOWEST := $(VENV)/lowest
 BIOME := npx --yes @biomejs/biome@2.6.11
+
+# Compiling only the modules that are imported is far quicker than compiling all that are installed.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test test-install test-lowest lint format bench pictures
 
@@ -17,7 +20,7 @@ test-install: $(VENV)/.test
 	$(BIN)/python -m pytest -q tests/browser/installation.py
 
 test-lowest: $(LOWEST)/.test
-	PYTHONDONTWRITEBYTECODE= $(LOWEST)/bin/python -m pytest -q -p no:cacheprovider tests/io tests/cli $(ARGS)
+	$(LOWEST)/bin/python -m pytest -q -p no:cacheprovider tests/io tests/cli $(ARGS)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

@@ -29,8 +29,15 @@ def warm_context(browser):
     return new_context(browser)
 
 
+@pytest.fixture(scope="module")
+def warm_page(warm_context):
+    page = warm_context.new_page()
+    yield page
+    page.close()
+
+
 @pytest.fixture
-def app(browser, server, warm_context):
-    visitor = App(browser, server, context=warm_context)
+def app(browser, server, warm_context, warm_page):
+    visitor = App(browser, server, context=warm_context, page=warm_page)
     yield visitor
     visitor.close()

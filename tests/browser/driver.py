@@ -87,16 +87,19 @@ def new_context(browser, **options):
 class App:
     """One visitor. `page` is the Playwright page; places are in the drawing's own coordinates."""
 
-    def __init__(self, browser, address, theme="light", context=None, **options):
-        """Visitors that share a `context` share the browser's cache, but not a session."""
+    def __init__(self, browser, address, theme="light", context=None, page=None, **options):
+        """Visitors that share a `context` share the browser's cache, but not a session.
+
+        One that borrows a `page` of it also finds the scripts compiled, which halves its opening.
+        """
         self.address = address
-        self.owns_context = context is None
+        self.owns_context, self.owns_page = context is None, page is None
         self.context = context or new_context(browser, color_scheme=theme, **options)
-        self.page = self.context.new_page()
+        self.page = page or self.context.new_page()
         self.page.set_default_timeout(PATIENCE_MS)
         self.traffic = Traffic(self.page)
         self.errors = []
-        self.page.on("pageerror", lambda error: self.errors.append(error.stack or str(error)))
+        self.page.on("pageerror", self._note_error)
         self.stage = self.page.locator(".rs-stage")
         self.answer = self.page.locator(".rs-answer")
 
@@ -206,5 +209,13 @@ class App:
         self.page.screenshot(path=path)
 
     def close(self):
-        (self.context if self.owns_context else self.page).close()
+        if self.owns_page:
+            (self.context if self.owns_context else self.page).close()
+        else:
+            self.page.goto(f"{self.address}/_stcore/health")
+            self.page.remove_listener("pageerror", self._note_error)
+            self.traffic.stop()
         assert not self.errors, self.errors
+
+    def _note_error(self, error):
+        self.errors.append(error.stack or str(error))

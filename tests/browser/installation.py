@@ -26,12 +26,12 @@ def python(tmp_path_factory):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_solves_and_serves_every_page(source, python, browser, tmp_path):
+def test_an_installed_copy_solves_and_serves_its_pages(source, python, browser, tmp_path):
     target = f"git+{ROOT.as_uri()}"
     if source == "wheel":
         pip(sys.executable, "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT)
         target = next(tmp_path.glob("relscale-*.whl"))
-    pip(python, "install", "--constraint", ROOT / "constraints.txt", target)
+    pip(python, "install", "--no-compile", "--constraint", ROOT / "constraints.txt", target)
 
     (tmp_path / "diamond.csv").write_text("x,y\n1,-1\n1,1\n")
     command = [python.removesuffix("python") + "relscale", "solve", "line", "diamond.csv"]
@@ -43,7 +43,8 @@ def test_an_installed_copy_solves_and_serves_every_page(source, python, browser,
         app.page.on("request", lambda request: hosts.add(urlparse(request.url).hostname))
         app.page.on("websocket", lambda socket: hosts.add(urlparse(socket.url).hostname))
         # Home comes last, so that the fresh server's first request is a deep link.
-        for name in reversed(TITLES):
+        # pip builds the same wheel from git, so one page shows that its files were committed.
+        for name in reversed(TITLES) if source == "wheel" else page_names()[:1]:
             app.page.goto(f"{address}/{name}".removesuffix("home"))
             expect(app.page.get_by_role("link", name="Gallery", exact=True)).to_be_visible()
             if name in page_names():

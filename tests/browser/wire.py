@@ -20,7 +20,11 @@ class Traffic:
 
     def __init__(self, page):
         self.is_owed = self._has_begun = False
+        self._page = page
         page.on("websocket", self._listen)
+
+    def stop(self):
+        self._page.remove_listener("websocket", self._listen)
 
     def _listen(self, socket):
         if not socket.url.endswith("/_stcore/stream"):
