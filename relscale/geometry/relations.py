@@ -9,7 +9,7 @@ from relscale.core.arrays import Array, Indices, Matrix
 from relscale.geometry.rows import BLOCK_ENTRIES, DenseRows, Rows, stacked
 from relscale.rigorous import Interval, accurate_product
 
-_LEAST_BATCH, _MOST_BATCHES = 32, 48
+_LEAST_BATCH, _MOST_BATCHES = 32, 96
 
 
 @dataclass(frozen=True, eq=False)

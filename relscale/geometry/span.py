@@ -5,7 +5,7 @@ positive least singular value, then T is regular on the columns that stay, and t
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -154,14 +154,14 @@ class Span:
         return (self._local(block, 1e-5) for _, block in sample.blocks())
 
 
-def dropped_note(problem: Problem, columns: Iterable[int]) -> str:
+def dropped_note(problem: Problem, columns: Indices) -> str:
     """The sentence that a result owes its reader when columns were left out."""
-    names = [problem.column_label(int(column)) for column in columns]
-    if not names:
+    if not (count := len(columns)):
         return ""
-    more = f" and {len(names) - _MOST_NAMES} more" * (len(names) > _MOST_NAMES)
-    listed = ", ".join(names[:_MOST_NAMES]) + more
-    verb, them = ("follows", "it") if len(names) == 1 else ("follow", "them")
+    names = [problem.column_label(int(column)) for column in columns[:_MOST_NAMES]]
+    more = f" and {count - _MOST_NAMES} more" * (count > _MOST_NAMES)
+    listed = ", ".join(names) + more
+    verb, them = ("follows", "it") if count == 1 else ("follow", "them")
     return (
         f"The data are collinear: to within rounding, {listed} {verb} from the rest. "
         f"The bounds are for the model without {them}."

@@ -26,7 +26,7 @@ def as_integers(*arrays: ArrayLike) -> tuple[list[Exact], Fraction]:
 
 
 def as_fractions(array: ArrayLike) -> Exact:
-    return np.asarray(np.frompyfunc(Fraction, 1, 1)(np.asarray(array, dtype=float)))
+    return np.asarray(np.frompyfunc(Fraction, 1, 1)(array))
 
 
 def root_below(square: Fraction) -> Fraction:

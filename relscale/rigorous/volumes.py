@@ -12,6 +12,7 @@ import numpy as np
 from relscale.core.arrays import Array
 from relscale.core.errors import CertificateError
 from relscale.rigorous.error_free import UNIT
+from relscale.rigorous.integers import as_fractions
 from relscale.rigorous.interval import Interval
 from relscale.rigorous.matrices import log_det
 from relscale.rigorous.splitting import tiles
@@ -34,23 +35,34 @@ def log_tilt(slopes: Sequence[Array]) -> tuple[float, float]:
     n = parts[0].shape[1]
     if not any(part.any() for part in parts):
         return 0.0, 0.0
-    with suppress(CertificateError):
-        gram = Interval(np.eye(n))
-        for span, _ in tiles(parts[0]):
-            block = sum((Interval(part[span]) for part in parts[1:]), Interval(parts[0][span]))
-            gram = gram + block.T @ block
-        if (twice := log_det(gram)).rad <= _NARROW * n:
-            return float(twice.mid) / 2, float(twice.rad)
+    with suppress(CertificateError, np.linalg.LinAlgError):
+        if (tilt := _rounded_tilt(parts)).rad <= _NARROW * n:
+            return float(tilt.mid), float(tilt.rad)
     # Beside steep slopes, the identity is lost in rounding.
-    edges = np.vstack([np.eye(n, dtype=object), sum(map(_fractions, parts))])
+    edges = np.vstack([np.eye(n, dtype=object), sum(map(as_fractions, parts))])
     _, square = rank_and_volume(edges)
     twos = square.numerator.bit_length() - square.denominator.bit_length()
     return (math.log(square / Fraction(2) ** twos) + twos * math.log(2)) / 2, 32 * UNIT
 
 
+def _rounded_tilt(parts: Sequence[Array]) -> Interval:
+    """A triangle makes the edges about orthonormal, so that their Gram matrix loses little."""
+    triangle = np.eye(parts[0].shape[1])
+    for span, _ in tiles(parts[0]):
+        triangle = np.linalg.qr(np.vstack([triangle, parts[0][span]]), mode="r")
+    inverse = np.triu(np.linalg.inv(triangle))
+    gram = Interval(inverse.T) @ inverse
+    for span, _ in tiles(parts[0]):
+        edges = (
+            sum((Interval(part[span]) for part in parts[1:]), Interval(parts[0][span])) @ inverse
+        )
+        gram = gram + edges.T @ edges
+    return log_det(gram) / 2 - Interval(np.abs(np.diag(inverse))).log().sum()
+
+
 def rank_and_volume(matrix: Any) -> tuple[int, Fraction]:
     """The rank of floats or fractions M, and det M'M, by Bareiss's slow and exact elimination."""
-    exact = _fractions(matrix)
+    exact = as_fractions(matrix)
     units = [math.lcm(*(entry.denominator for entry in column)) for column in exact.T]
     whole = np.frompyfunc(int, 1, 1)(exact * np.array(units, dtype=object))
     table, pivot, rank = whole.T @ whole, 1, 0
@@ -62,7 +74,3 @@ def rank_and_volume(matrix: Any) -> tuple[int, Fraction]:
             pivot, rank = corner, rank + 1
         table = rest
     return rank, Fraction(pivot * (rank == len(units)), math.prod(units) ** 2)
-
-
-def _fractions(array: Any) -> Any:
-    return np.frompyfunc(Fraction, 1, 1)(array)

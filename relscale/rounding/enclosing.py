@@ -27,6 +27,7 @@ from relscale.rounding.view import View
 
 # Past this, rounding the factor may change the ellipsoid beyond recognition.
 _MOST_MARGIN = 100
+_TOO_FLAT = "The ellipsoid is flatter than the points."
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,15 +71,19 @@ class EnclosingEllipsoid(Body):
 
     def _grown(self, ellipsoid: Ellipsoid, most_margin: float) -> Answer:
         """Measured in the user's coordinates, where the centre and the factor have been rounded."""
-        gauged = self.gauged(ellipsoid)
-        is_sound = gauged.reach < math.inf and gauged.margin <= most_margin
-        require(is_sound, "The ellipsoid is flatter than the points.")
+        reach, enough = self._reach_and_margin(ellipsoid)
+        require(enough <= most_margin, _TOO_FLAT)
 
         def grown(margin: float) -> Answer:
-            larger = on_hull(self.frame, ellipsoid.scaled(gauged.reach * (1 + margin)))
+            larger = on_hull(self.frame, ellipsoid, reach * (1 + margin))
             return Answer(larger.center, larger)
 
-        return self.with_margin(grown, gauged.margin)
+        return self.with_margin(grown, enough)
+
+    def _reach_and_margin(self, ellipsoid: Ellipsoid) -> tuple[float, float]:
+        gauged = self.gauged(ellipsoid)
+        require(gauged.reach < math.inf, _TOO_FLAT)
+        return gauged.reach, gauged.margin
 
     def _thickened(self, ellipsoid: Ellipsoid) -> Ellipsoid:
         """For a body that is thinner than the last places of its own ellipsoid."""

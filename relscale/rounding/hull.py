@@ -17,16 +17,14 @@ _LAST_PLACES = 4 * EPS
 _RELEASED_ROOM = 2**12 * EPS
 
 
-def on_hull(frame: Frame, ellipsoid: Ellipsoid) -> Ellipsoid:
-    """With its dropped coordinates computed from the rest."""
-    if not frame.is_flat:
-        return ellipsoid
-    center, factor = ellipsoid.center.copy(), ellipsoid.factor.copy()
-    for batch, table in _tables(frame, ellipsoid):
+def on_hull(frame: Frame, ellipsoid: Ellipsoid, ratio: float = 1.0) -> Ellipsoid:
+    """Grown by this ratio, and with its dropped coordinates computed from the rest."""
+    grown = Ellipsoid(ellipsoid.center.copy(), ellipsoid.factor * ratio)
+    for batch, table in _tables(frame, grown) if frame.is_flat else ():
         table[:, len(batch.kept) :] = 0
         entries = 0.0 - batch.packed().missed(DenseRows(table)).mid
-        center[batch.dropped], factor[batch.dropped] = entries[0], entries[1:].T
-    return Ellipsoid(center, factor)
+        grown.center[batch.dropped], grown.factor[batch.dropped] = entries[0], entries[1:].T
+    return grown
 
 
 def require_on_hull(frame: Frame, ellipsoid: Ellipsoid, *, is_rigorous: bool) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 from relscale.core.arrays import Array, Indices
 from relscale.core.errors import CertificateError, require
 from relscale.geometry.frame import Frame
-from relscale.geometry.rows import BLOCK_ENTRIES, Rows, SparseRows
+from relscale.geometry.rows import BLOCK_ENTRIES, Rows, SparseRows, columns_of, is_wide
 from relscale.geometry.span import Span
 from relscale.geometry.triangles import invert_triangle, qr_triangle
 from relscale.rigorous import is_sharp
@@ -105,12 +105,24 @@ class View:
     @cached_property
     def error(self) -> float:
         """Of any u_i that is computed in plain floating point."""
-        low, high = self.cloud.box
-        origin = 0.0 if self.origin is None else self.origin
-        return plain_error(np.maximum(high - origin, origin - low), self.parts)
+        cloud, origin, parts = self._read
+        low, high = cloud.box
+        center = 0.0 if origin is None else origin
+        return plain_error(np.maximum(high - center, center - low), parts)
+
+    @cached_property
+    def _read(self) -> tuple[Cloud, Array | None, Sequence[Array]]:
+        """The map is 0 on dropped columns, and wide rows have little else."""
+        cloud, kept = self.cloud, self.cloud.frame.columns
+        if not (is_wide(cloud.rows) and kept.size):
+            return cloud, self.origin, self.parts
+        origin = None if self.origin is None else self.origin[kept]
+        narrow = Cloud(columns_of(cloud.rows, kept), cloud.frame)
+        return narrow, origin, [part[kept] for part in self.parts]
 
     def images(self, which: Indices | slice) -> tuple[Array, float]:
-        return images(self.cloud.rows.take(which), self.origin, self.parts)
+        cloud, origin, parts = self._read
+        return images(cloud.rows.take(which), origin, parts)
 
     def vectors(self, rows: Array) -> Near:
         """The images of directions."""
@@ -118,8 +130,8 @@ class View:
 
     def farthest(self, about: Array | None = None) -> float:
         """At least every |u_i - about|. One plain pass finds the rows that can matter."""
-        rows, n = self.cloud.rows, self.parts[0].shape[1]
-        squares = rows.squared_norms(self.parts[0], self.origin)
+        (cloud, origin, parts), n = self._read, self.parts[0].shape[1]
+        squares = cloud.rows.squared_norms(parts[0], origin)
         top = math.sqrt(squares.max())
         require(top < math.inf, "A matrix is singular or not finite.")
         shift = 0.0 if about is None else Near(about, 0.0).size

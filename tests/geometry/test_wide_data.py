@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from decimal import Decimal, localcontext
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from relscale.geometry.frame import whiten
 from relscale.geometry.rows import as_rows
 from relscale.geometry.span import Span
 from relscale.geometry.tolerance import small_size, small_sizes
+from relscale.rigorous.volumes import log_tilt, rank_and_volume
 
 RNG = np.random.default_rng(0)
 SHORT, HEADING = RNG.normal(size=(5, 5)), RNG.normal(size=5)
@@ -79,3 +81,13 @@ def test_small_sizes_of_a_wide_table_are_those_of_its_columns():
     table = TURN * (RNG.random(TURN.shape) < 0.4)
     for share in 0.0, 0.25, math.nextafter(1, 0):
         assert small_sizes(table, share).tolist() == [small_size(c, share) for c in table.T]
+
+
+@pytest.mark.parametrize("steepness", [1e-9, 1.0, 1e4, 1e18])
+def test_the_tilt_of_a_hull_encloses_the_exact_one(steepness):
+    slopes = steepness * TURN[:3, :9] * [[1], [1e3], [1e-3]]
+    _, square = rank_and_volume(np.vstack([np.eye(3), slopes.T]))
+    with localcontext(prec=60):
+        exact = (Decimal(square.numerator) / square.denominator).ln() / 2
+        middle, radius = map(Decimal, log_tilt([slopes]))
+        assert abs(middle - exact) <= radius + abs(exact) * Decimal("3e-16") < 1e-10

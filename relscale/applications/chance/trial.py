@@ -8,7 +8,7 @@ from relscale.applications.chance.demand import Distribution, ObservedDemand
 from relscale.applications.chance.models import count_met
 from relscale.core.arrays import Array
 
-_BLOCKS, _BLOCK_DRAWS = 10, 5000
+_DRAWS, _BLOCK_ENTRIES = 50_000, 2**15
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,10 @@ def run_trial(demand: Distribution | ObservedDemand, supply: Array) -> Trial:
         rows = demand.samples if demand.holdout is None else demand.holdout
         met, draws = count_met(rows, supply), len(rows)
     else:
-        rng, is_fresh, draws = np.random.default_rng(1), True, _BLOCKS * _BLOCK_DRAWS
-        blocks = (rng.random((_BLOCK_DRAWS, demand.sources)) for _ in range(_BLOCKS))
+        rng, is_fresh, draws = np.random.default_rng(1), True, _DRAWS
+        stride = max(1, _BLOCK_ENTRIES // max(demand.sources, len(supply)))
+        counts = (min(stride, draws - done) for done in range(0, draws, stride))
+        blocks = (rng.random((count, demand.sources)) for count in counts)
         met = sum(count_met(demand.from_uniform(block), supply) for block in blocks)
     low = float(betaincinv(met, draws - met + 1, 0.025)) if met else 0.0
     high = float(betaincinv(met + 1, draws - met, 0.975)) if met < draws else 1.0
