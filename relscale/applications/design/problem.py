@@ -24,7 +24,8 @@ from numpy.typing import ArrayLike
 from relscale.applications.design import bounds
 from relscale.applications.design.a_optimal import InverseTrace
 from relscale.applications.design.deficiency import is_deficient, is_unseen
-from relscale.applications.design.run_sheet import RESTARTS, RunPlan, RunSheet, planned_runs
+from relscale.applications.design.run_sheet import RESTARTS, RunPlan, RunSheet
+from relscale.applications.design.sheet_proofs import ROUNDING, best_sheet, check_sheet
 from relscale.applications.solutions import require_same_fields, support_of
 from relscale.core.arrays import (
     EPS,
@@ -56,8 +57,8 @@ from relscale.rounding.remedies import coarse_data_remedy
 from relscale.rounding.view import Cloud, View
 
 CRITERIA = ("D", "A", "I", "c")
-# What another machine's order of summation may change in M, and in a proved efficiency.
-_SUMMATION, _ROUNDING = 1e-12, 1e-9
+# What another machine's order of summation may change in M.
+_SUMMATION = 1e-12
 _MOST_LISTED_RUNS = 100_000
 _UNPROVED = "Rounding errors may be all that makes the candidates look dependent."
 
@@ -244,53 +245,14 @@ class OptimalDesign(Problem):
             raise InputError("The result holds no weights for these candidates.")
         tail = result.solution and result.solution.certificate_tail
         try:
-            bound = self._bound(result.certificate, result.x, tail)
+            bound = self.bound_from(result.certificate, result.x, tail)
         except CertificateError as error:
             raise InputError(f"No efficiency can be proved for these runs. {error}") from error
         search = as_count("restarts", restarts), as_count("seed", seed)
-        return self._best_sheet(result.x, bound, plan, *search)
+        return best_sheet(self, result.x, bound, plan, *search)
 
-    def _best_sheet(
-        self, weights: Array, bound: float, plan: RunPlan, restarts: int = RESTARTS, seed: int = 0
-    ) -> RunSheet:
-        wanted = None if self.maximize else self.wanted
-        for rows, counts in planned_runs(self.local_rows, weights, plan, wanted, restarts, seed):
-            with suppress(CertificateError):
-                made = plan.made[rows] if plan.made.any() else None
-                return RunSheet(rows, counts, *self._worth(rows, counts, bound), made)
-        raise InputError("No efficiency can be proved for these runs: they are nearly singular.")
-
-    def _worth(self, rows: Indices, counts: Indices, bound: float) -> tuple[float, float]:
-        """The value and efficiency of whole runs. If they are optimal, they prove it themselves."""
-        weights = np.zeros(self.F.shape[0])
-        weights[rows] = counts / counts.sum()
-        estimator = None if self.c is None else self._estimator(weights, self.c)
-        value, proved = self._value(weights, estimator, is_rigorous=False), [bound]
-        if self.c is None:
-            own = self.frame.functional(self.merit.transform(self._moment(weights)))
-            with suppress(CertificateError):
-                proved.append(self._bound(own, weights))
-        return value, max(self.efficiency(value, each) for each in proved)
-
-    def _check_sheet(self, sheet: RunSheet, bound: float) -> None:
-        m, rows = self.F.shape[0], np.asarray(sheet.rows)
-        is_listed = rows.dtype.kind == "i" and np.array_equal(rows, np.unique(rows.clip(0, m - 1)))
-        require(is_listed and rows.size > 0, "The run sheet does not list candidates.")
-        counts = np.zeros(m, dtype=np.intp)
-        counts[rows] = claimed_vector("sheet.counts", sheet.counts, len(rows)).clip(1, 2**40)
-        require(np.array_equal(counts[rows], sheet.counts), "The sheet's runs are not whole.")
-        if (plan := self._plan) is not None:
-            made = np.zeros(len(rows)) if sheet.made is None else sheet.made
-            is_kept = plan.allows(counts) and np.array_equal(made, plan.made[rows])
-            require(is_kept, "The run sheet does not have the runs that were asked for.")
-        value, efficiency = self._worth(rows, counts[rows], bound)
-        is_close = abs(sheet.value - value) <= _ROUNDING * (abs(value) + self.maximize)
-        require(is_close, "sheet.value does not follow from its runs.")
-        is_proved = sheet.efficiency <= min(efficiency * (1 + _ROUNDING), 1.0)
-        require(is_proved, "sheet.efficiency is more than is proved.")
-
-    @property
-    def _plan(self) -> RunPlan | None:
+    @cached_property
+    def plan(self) -> RunPlan | None:
         if self.runs is None:
             return None
         return RunPlan.of(self.F.shape[0], self.runs, self.made, self.repeats)
@@ -311,16 +273,16 @@ class OptimalDesign(Problem):
         )
         answer = Answer(weights, certificate=certificate)
         solution, _, bound = self._solution(answer, estimator, tail)
-        if (plan := self._plan) is not None:
+        if (plan := self.plan) is not None:
             try:
-                solution = replace(solution, sheet=self._best_sheet(weights, bound, plan))
+                solution = replace(solution, sheet=best_sheet(self, weights, bound, plan))
             except InputError as error:
                 note = f"{note} There is no run sheet. {error}".strip()
         return Answer(weights, solution, certificate, note)
 
     def check(self, answer: Answer) -> Bounds:
         if answer.x is None and answer.solution is None:
-            value, bound = -self._best_imaginable, self._bound(answer.certificate)
+            value, bound = -self._best_imaginable, self.bound_from(answer.certificate)
         else:
             claimed: DesignSolution = answer.solution
             for_c = (
@@ -329,18 +291,18 @@ class OptimalDesign(Problem):
             solution, value, bound = self._solution(answer, *for_c)
             sizes = np.sqrt(np.diag(solution.information))
             size = 1 + abs(value) * self.maximize
-            room = 64 * EPS if answer.is_rigorous else 2 * _ROUNDING * size
+            room = 64 * EPS if answer.is_rigorous else 2 * ROUNDING * size
             is_proved = claimed.efficiency <= solution.efficiency * (1 + room)
             require(is_proved, "solution.efficiency is more than the certificate proves.")
             rooms = {
                 "weights": 0.0,
                 "information": _SUMMATION * np.outer(sizes, sizes),
                 # On ill-conditioned data, the first release may have proved less.
-                "efficiency": _ROUNDING if answer.is_rigorous else 1.0,
+                "efficiency": ROUNDING if answer.is_rigorous else 1.0,
             }
             require_same_fields(claimed, replace(solution, sheet=claimed.sheet), rooms)
             if claimed.sheet is not None:
-                self._check_sheet(claimed.sheet, bound)
+                check_sheet(self, claimed.sheet, bound)
         return Bounds(value, bound) if self.maximize else Bounds(bound, value)
 
     @property
@@ -357,8 +319,8 @@ class OptimalDesign(Problem):
         asked = answer.is_rigorous, is_sharp(), *map(_fingerprint, witnesses)
         known, value, bound = vars(self).pop("_latest", (None, 0.0, 0.0))
         if asked != known:
-            value = self._value(weights, estimator, answer.is_rigorous)
-            bound = self._bound(answer.certificate, weights, tail)
+            value = self.value_of(weights, estimator, answer.is_rigorous)
+            bound = self.bound_from(answer.certificate, weights, tail)
         if answer.solution is None:
             vars(self)["_latest"] = asked, value, bound
         with np.errstate(over="ignore", invalid="ignore"):
@@ -370,20 +332,20 @@ class OptimalDesign(Problem):
         )
         return solution, value, bound
 
-    def _value(self, weights: Array, estimator: Array | None, is_rigorous: bool) -> float:
+    def value_of(self, weights: Array, estimator: Array | None, is_rigorous: bool) -> float:
         """The weights' own criterion, rounded to the worse side."""
         if self.c is not None:
             return self.line.upper(weights, estimator, is_rigorous)
-        return bounds.OF_DESIGN[self.criterion](self.cloud, self._moment(weights), weights)
+        return bounds.OF_DESIGN[self.criterion](self.cloud, self.moment_of(weights), weights)
 
-    def _moment(self, weights: Array) -> Moment:
+    def moment_of(self, weights: Array) -> Moment:
         require(not self.frame.is_flat, "The candidates cannot estimate every parameter.")
         try:
             return factorize(self.local_rows, weights)
         except np.linalg.LinAlgError as error:
             raise CertificateError("The design's information matrix is singular.") from error
 
-    def _estimator(self, weights: Array, c: Array) -> Array:
+    def estimator_for(self, weights: Array, c: Array) -> Array:
         """The coefficients of least variance under these weights."""
         used, estimator = np.flatnonzero(weights), np.zeros(len(weights))
         roots = np.sqrt(weights[used])
@@ -391,7 +353,7 @@ class OptimalDesign(Problem):
         estimator[used] = roots * np.linalg.lstsq(edges, self.frame.localize(c), rcond=1e-12)[0]
         return estimator
 
-    def _bound(
+    def bound_from(
         self, certificate: Array | None, weights: Array | None = None, tail: Array | None = None
     ) -> float:
         """The value that no design can beat."""
@@ -412,7 +374,7 @@ class OptimalDesign(Problem):
         views = [View(self.cloud, None, [bounds.triangular(matrix) if self.maximize else matrix])]
         if weights is not None and self.frame.is_refined:
             with suppress(CertificateError):
-                views.append(self.cloud.view(None, self.merit.transform(self._moment(weights))))
+                views.append(self.cloud.view(None, self.merit.transform(self.moment_of(weights))))
         return (min if self.maximize else max)(map(bounds.OF_OPTIMUM[self.criterion], views))
 
 
