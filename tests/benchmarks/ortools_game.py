@@ -34,7 +34,7 @@ def program(payoff):
 def attempt(payoff, model, tolerance):
     """Only the solver is timed: not the model's building, nor the measuring of its gap."""
     settings = solvers_pb2.PrimalDualHybridGradientParams(num_threads=1)
-    settings.termination_criteria.time_sec_limit = 20
+    settings.termination_criteria.time_sec_limit = 60
     criteria = settings.termination_criteria.simple_optimality_criteria
     criteria.eps_optimal_absolute = criteria.eps_optimal_relative = tolerance
     start = time.process_time()

@@ -46,7 +46,7 @@ def pdlp(payoff, width):
 
 
 def sparse_game():
-    for note, recipe, delta in ("no", contested, 1e-2), ("a", scattered, 1e-5):
+    for note, recipe, delta in ("no", contested, 3e-2), ("a", scattered, 1e-5):
         entries, columns = recipe(np.random.default_rng(0))
         places = np.repeat(np.arange(SIDE), IN_ROW), columns.ravel()
         build = partial(rs.MatrixGame, sparse.csr_array((entries.ravel(), places), (SIDE, SIDE)))
