@@ -37,9 +37,9 @@ def attempt(payoff, model, tolerance):
     settings.termination_criteria.time_sec_limit = 60
     criteria = settings.termination_criteria.simple_optimality_criteria
     criteria.eps_optimal_absolute = criteria.eps_optimal_relative = tolerance
-    start = time.process_time()
+    start = time.perf_counter()
     result = pdlp.primal_dual_hybrid_gradient(model, settings)
-    seconds = time.process_time() - start
+    seconds = time.perf_counter() - start
     column, row = np.maximum(result.primal_solution[:-1], 0), np.abs(result.dual_solution[:-1])
     lower = (row @ payoff).min() / row.sum() if row.any() else -np.inf
     upper = (payoff @ column).max() / column.sum() if column.any() else np.inf
