@@ -54,8 +54,8 @@ class Rows(ABC):
 
     def enclose_combine(self, v: Array, within: Array | None = None) -> Interval:
         """Sums that are meant to cancel need `within`, the radius that will do for each column."""
-        if 0 < np.count_nonzero(v) < SPARSE_SHARE * len(v):
-            used = np.flatnonzero(v)
+        if 0 < np.count_nonzero(is_used := v != 0) < SPARSE_SHARE * len(v):
+            used = np.flatnonzero(is_used)
             return ChosenRows(self, used).enclose_combine(v[used], within)
         shares = []
         for span, piece in self.pieces():

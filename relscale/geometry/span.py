@@ -20,6 +20,7 @@ from relscale.geometry.products import combined_parts, mapped
 from relscale.geometry.rows import Rows, SparseRows, ThinnedRows, stacked, with_ones
 from relscale.geometry.tolerance import misfit
 from relscale.rigorous import Interval, is_sharp, product
+from relscale.rigorous.positive import rough_product
 from relscale.rigorous.stretch import Stretch, sparse_stretch, stretch_of
 
 _LEAST_SAMPLE, _ROWS_PER_COLUMN, _WIDEST_STRIDE = 1000, 10, 31
@@ -27,6 +28,7 @@ _LEAST_SAMPLE, _ROWS_PER_COLUMN, _WIDEST_STRIDE = 1000, 10, 31
 _THINNER = 3
 _MOST_DENSE_COLUMNS = 100
 _MOST_NAMES = 5
+_MANY_ROWS = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +72,9 @@ class Span:
             return sum(shares, -self.localize(minus))
         if not (frame.is_refined or is_sharp()):
             total = self.rows.enclose_combine(v, self._sizes * np.abs(v).sum())
+            if self.rows.shape[0] > _MANY_ROWS:
+                # The sum's own rounding errors are as large as these.
+                return rough_product(frame.to_local.T, total - minus)
             return self.localize(total - minus)
         for count in 1, len(frame.parts) + 1:
             parts, rest = combined_parts(self.rows, v, count)

@@ -46,14 +46,16 @@ def within(matrix: Any, x: Floats, offset: Floats, limit: Floats = None) -> Pair
     is_tall = isinstance(matrix, np.ndarray) and x.ndim == 1 and len(matrix) > 8 * len(x)
     better = (_halved, *_BETTER) if is_tall else _BETTER
     for tier in better[-1:] if x.ndim == 1 and is_sharp() else better:
-        sizes = np.abs(mid)
         if is_sharp():
-            wanted = UNIT * (sizes if x.ndim == 1 else sizes.max(axis=0, initial=0.0))
+            wanted = UNIT * (np.abs(mid) if x.ndim == 1 else np.abs(mid).max(axis=0, initial=0.0))
         elif (wanted := limit) is None:
-            wanted = _GOOD_ENOUGH * (sizes.max(initial=0.0) - rad.max(initial=0.0))
-        if np.all(rad <= wanted) or (is_fine := rad <= np.maximum(wanted, 4 * UNIT * sizes)).all():
+            wanted = _GOOD_ENOUGH * (np.abs(mid).max(initial=0.0) - rad.max(initial=0.0))
+        if (is_fine := rad <= wanted).all():
             break
         rows = np.flatnonzero(~is_fine.reshape(len(mid), -1).all(axis=1))
+        is_fine = is_fine[rows] | (rad[rows] <= 4 * UNIT * np.abs(mid[rows]))
+        if not (rows := rows[~is_fine.reshape(len(rows), -1).all(axis=1)]).size:
+            break
         mid[rows], rad[rows] = on_rows(tier, matrix, x, offset, rows)
     return mid, rad
 
@@ -108,36 +110,45 @@ def _dense_product(matrix: Any, x: Floats, by_norms: bool) -> tuple[Floats, Floa
     if x.ndim == 1 and 20 * np.count_nonzero(x) < len(x):
         used = np.flatnonzero(x)
         matrix, x = matrix[:, used], x[used]
+    is_tall = type(matrix) is np.ndarray and matrix.dtype == float and len(matrix) >= len(x)
+    if is_tall and by_norms and x.ndim == 1:
+        return _tall_product(matrix, x)
     # One call uses every core. A wide matrix goes by blocks, which keeps its sums short.
-    # So does a vector: its product waits for memory, but is nearly free on a block of rows at hand.
-    is_whole = type(matrix) is np.ndarray and matrix.dtype == float and len(matrix) >= len(x)
-    is_whole = is_whole and (x.ndim > 1 or np.isfortran(matrix))
-    mid = matrix @ x if is_whole else np.zeros((matrix.shape[0], *x.shape[1:]))
+    mid = matrix @ x if is_tall else np.zeros((matrix.shape[0], *x.shape[1:]))
     size, length, blocks = np.zeros(mid.shape), 0, 0
-    needs_no_copy = is_whole and by_norms and x.ndim == 1
-    for rows, columns in [(slice(None), slice(None))] if needs_no_copy else tiles(matrix):
+    for rows, columns in tiles(matrix):
         block, part = np.asarray(matrix[rows, columns], dtype=float), x[columns]
+        if not is_tall:
+            mid[rows] += block @ part
         if by_norms:
             lengths = np.sqrt(np.einsum("i...,i...->...", part, part) + TINY * len(part))
-            size[rows] += (_row_norms(block) if x.ndim == 1 else _norm(block)) * lengths
+            size[rows] += _norm(block) * lengths
         else:
             size[rows] += np.abs(block) @ np.abs(part)
-        if not is_whole:
-            mid[rows] += block @ part
         length, blocks = max(length, len(part)), blocks + (len(part) < len(x))
     return mid, size, length + blocks
+
+
+def _tall_product(matrix: Floats, x: Floats) -> tuple[Floats, Floats, int]:
+    """By the norm of each row, so that a huge one spoils no other's bound.
+
+    A product waits for memory, but is nearly free on a block whose norms have just been taken.
+    """
+    m, n = matrix.shape
+    mid, size = np.empty(m), np.empty(m)
+    for rows in [slice(None)] if np.isfortran(matrix) else (rows for rows, _ in tiles(matrix)):
+        np.einsum("ij,ij->i", matrix[rows], matrix[rows], out=size[rows])
+        np.matmul(matrix[rows], x, out=mid[rows])
+    size += TINY * n
+    np.sqrt(size, out=size)
+    size *= padded(_norm(x), n)
+    return mid, size, n
 
 
 def _norm(block: Floats) -> float:
     """At least the root of the sum of squares."""
     flat = block.ravel(order="K")
     return float(padded(np.sqrt(flat @ flat + TINY * flat.size), flat.size))
-
-
-def _row_norms(block: Floats) -> Floats:
-    """One huge row then spoils no other row's bound."""
-    n = block.shape[1]
-    return padded(np.sqrt(np.einsum("ij,ij->i", block, block) + TINY * n), n)
 
 
 def _halved(matrix: Any, x: Floats, offset: Floats) -> Pair:

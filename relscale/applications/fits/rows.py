@@ -41,8 +41,8 @@ class _Observations(Rows):
         return Interval(inner.mid, radius)
 
     def enclose_combine(self, v: Array, within: Array | None = None) -> Interval:
-        if np.count_nonzero(v) < SPARSE_SHARE * len(v):
-            used = np.flatnonzero(v)
+        if np.count_nonzero(is_used := v != 0) < SPARSE_SHARE * len(v):
+            used = np.flatnonzero(is_used)
             return product(self.take(used).T, v[used], within=within)
         head = [long_sum(v)[None]] if self._first else []
         inner = None if within is None else within[self._first : -1]
