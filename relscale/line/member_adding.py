@@ -7,14 +7,16 @@ import numpy as np
 
 from relscale.core.arrays import Array, Indices
 from relscale.core.step import Step
+from relscale.geometry.lazy_rows import runs
 from relscale.geometry.rows import largest, row_lengths
 from relscale.geometry.sparse_span import SparseSpan
 from relscale.line.restricted import Restricted
 
 # The power of a row's length that multiplies its excess.
 _PREFERENCE = 8
-# Rows count as sticking out if they fall short by this share of the worst excess, up to a limit.
-_NEAR, _MOST_NEAR = 0.5, 0.025
+# Rows also join if they fall short by less than the worst excess, up to this limit. Lest they
+# cause fill for nothing, they need this share of the length of a usual row of the sample.
+_MOST_NEAR, _LONG = 0.025, 0.4
 # For each dimension: the most rows that join, and the number that may stick out near the end.
 _BATCH, _FEW = 2, 0.2
 _COARSE = 0.01
@@ -31,11 +33,13 @@ def joining_rows(span: SparseSpan, sizes: Array, members: Indices) -> tuple[Indi
     """The rows that join, and an accuracy that will do for the next round, or 0 near the end."""
     n, level = span.frame.rank, float(sizes[members].max())
     excess = float(sizes.max()) / level - 1
-    is_far = np.count_nonzero(sizes > level) > _FEW * n
-    level *= 1 - min(_NEAR * excess, _MOST_NEAR)
-    out = np.setdiff1d(np.flatnonzero(sizes > level), members, assume_unique=True)
-    lengths = row_lengths(span.rows.subset(out))
-    scores = (sizes[out] - level) * (lengths / lengths.max()) ** _PREFERENCE
+    floor = level * (1 - min(excess, _MOST_NEAR))
+    near = np.setdiff1d(np.flatnonzero(sizes > floor), members, assume_unique=True)
+    lengths = np.concatenate([row_lengths(span.rows.subset(near[run])) for run in runs(len(near))])
+    is_out, usual = sizes[near] > level, np.median(row_lengths(span.rows.subset(span.sample)))
+    scores = (sizes[near] - floor) * (lengths / lengths.max()) ** _PREFERENCE
     # The worst row always joins, so that no preference can hold it off for long.
-    scores[sizes[out].argmax()] = np.inf
-    return out[largest(scores, _BATCH * n)], min(_COARSE, excess / 10) * is_far
+    scores[sizes[near].argmax()] = np.inf
+    is_wanted = is_out | (lengths >= _LONG * usual)
+    joining = near[is_wanted][largest(scores[is_wanted], _BATCH * n)]
+    return joining, min(_COARSE, excess / 10) * (is_out.sum() > _FEW * n)

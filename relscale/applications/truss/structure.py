@@ -48,7 +48,7 @@ _BEARING = 0.01
 # Up to this many free coordinates, dense matrices are faster.
 _FEW_UNKNOWNS = 100
 # Member adding starts from the bars to so many neighbours of each node, or more if those can move.
-_NEIGHBOURS = 48, 320
+_NEIGHBOURS = 20, 80, 320
 
 
 @dataclass(frozen=True, eq=False)
