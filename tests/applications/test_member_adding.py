@@ -9,10 +9,11 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 import relscale as rs
-from relscale.applications.truss import structure
+from relscale.applications.truss import methods, structure
 from relscale.core.errors import CertificateError
 from relscale.geometry import lazy_rows, short_rows, sparse_cholesky
 from relscale.geometry.grids import grid_points
+from relscale.line.several import system
 
 
 @pytest.fixture(autouse=True)
@@ -112,3 +113,30 @@ def test_two_equal_load_cases_have_the_value_of_one(kind):
         2 * one if kind is rs.Truss else (2 * one) ** 0.5, rel=1e-6
     )
     assert "frame" not in vars(truss.lines[0])
+
+
+@pytest.mark.parametrize("kind", [rs.Truss, rs.LightestTruss])
+def test_load_cases_on_short_bars_have_the_value_that_dense_steps_find(kind, monkeypatch):
+    nodes = grid_points(np.arange(22.0), np.arange(4.0))
+    truss = kind(nodes, range(4), [{84: [0, -1]}, {43: [3, 1]}], max_length=1.5)
+    dense = rs.solve(truss, delta=1e-7)
+    monkeypatch.setattr(system, "SMALL_ORDER", 0)
+    monkeypatch.setattr(system, "solver", None)
+    result = rs.solve(truss, delta=1e-7)
+    assert result.success
+    assert result.value == pytest.approx(dense.value, rel=1e-6)
+
+
+def test_only_member_adding_takes_the_largest_trusses(monkeypatch):
+    for module in structure, methods:
+        monkeypatch.setattr(module, "MOST_DENSE_UNKNOWNS", 30)
+    monkeypatch.setattr(structure, "_MOST_DENSE_NODES", 30)
+    assert rs.solve(rs.Truss.grid(5, 5)).success
+    with pytest.raises(rs.InputError, match="at most 30 free coordinates"):
+        rs.solve(rs.Truss.grid(5, 5), "multweight")
+    with pytest.raises(rs.InputError, match="30 is the limit"):
+        rs.LightestTruss.grid(5, 5)
+    with pytest.raises(rs.InputError, match="at most 30 nodes"):
+        rs.LightestTruss.grid(6, 6)
+    with pytest.raises(rs.InputError, match="nearly a mechanism"):
+        rs.solve(rs.Truss(NODES @ [[1, 1], [0, 1e-7]], [0, 5], {48: [0, -1]}))

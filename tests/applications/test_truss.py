@@ -162,7 +162,7 @@ def test_bad_input_names_its_cause(change, cause):
 
 
 def test_an_absurd_grid_is_refused_at_once():
-    with pytest.raises(rs.InputError, match="at most 3,000 nodes"):
+    with pytest.raises(rs.InputError, match="at most 5,000 nodes"):
         rs.Truss.grid(10**6, 10**6)
 
 

@@ -9,7 +9,7 @@ from relscale.applications.truss.region import Region
 from relscale.core.arrays import EPS, Array, Indices
 from relscale.core.errors import InputError
 
-MOST_NODES = 3000
+MOST_NODES = 5000
 _BLOCK_ENTRIES = 2**16
 # No two directions of a regular grid have the same product with this vector.
 _SKEW = np.array([1.0, math.e / 3, math.pi / 7])

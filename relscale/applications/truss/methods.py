@@ -8,6 +8,7 @@ import numpy as np
 
 from relscale.applications.truss.lightest import LightestTruss
 from relscale.applications.truss.problem import Truss
+from relscale.applications.truss.structure import MOST_DENSE_UNKNOWNS
 from relscale.core.arrays import Array
 from relscale.core.listing import Line
 from relscale.core.method import Kind, Method, Settings, Steps
@@ -73,8 +74,15 @@ def _or_on_cases(method: Method, several: Callable[[Bundle, Settings], Steps]) -
     return replace(method, run=run)
 
 
+def _needs_few_unknowns(truss: Truss) -> str | None:
+    is_large = truss.free.sum() > MOST_DENSE_UNKNOWNS
+    return f"it takes at most {MOST_DENSE_UNKNOWNS:,} free coordinates" if is_large else None
+
+
 def _needs_one_load(truss: Truss) -> str | None:
-    return "it needs a single load, not a list of load cases" if truss.has_cases else None
+    if truss.has_cases:
+        return "it needs a single load, not a list of load cases"
+    return _needs_few_unknowns(truss)
 
 
 def _lightest(truss: LightestTruss, settings: Settings) -> Steps:
@@ -82,7 +90,9 @@ def _lightest(truss: LightestTruss, settings: Settings) -> Steps:
 
 
 _NEWTON = (
-    Line("Spread forces that balance the loads over all the bars", "start"),
+    Line(
+        "Spread forces that balance the loads over the bars; with one load, the short ones", "start"
+    ),
     Line("Until the bounds close:"),
     Line("  Take a Newton step on the forces and the virtual displacements", "newton prune"),
 )
@@ -103,7 +113,7 @@ TRUSS = Kind(
             title="Newton steps",
             listing=(*_NEWTON, _PRICE, _PRUNE),
         ),
-        _or_on_cases(_MULTWEIGHT, multweight),
+        replace(_or_on_cases(_MULTWEIGHT, multweight), obstacle=_needs_few_unknowns),
         *(replace(method, obstacle=_needs_one_load) for method in _RANK_ONE),
     ),
 )

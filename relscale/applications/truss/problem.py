@@ -110,6 +110,10 @@ class Truss(Structure):
         require(is_elastic, "The displacements do not give the forces by Hooke's law.")
 
     @property
+    def _adds_members(self) -> bool:
+        return not self.has_cases
+
+    @property
     def _stiffness(self) -> float:
         return self.volume * self.modulus
 

@@ -39,8 +39,10 @@ from relscale.rigorous import Interval
 
 Self = TypeVar("Self", bound="Structure")
 
-# The methods hold a few dense n by n matrices.
-MOST_UNKNOWNS = 9000
+# Member adding holds no dense n by n matrix, and nothing but a few numbers for most bars.
+MOST_UNKNOWNS = 20_000
+# Every other method does hold them.
+MOST_DENSE_UNKNOWNS, _MOST_DENSE_NODES = 9000, 3000
 # Within these, nothing overflows or underflows.
 _LENGTH_RANGE = 1e-140, 1e140
 # A force above this share of its case's greatest load is no trace of an early stop.
@@ -87,13 +89,19 @@ class Structure(Problem):
             self._store(max_length=as_number("max_length", self.max_length, above=0))
         self._require_loads()
         if self.bars is None:
+            if len(nodes) > _MOST_DENSE_NODES and not self._adds_members:
+                raise InputError(
+                    f"With load cases or stress limits, a ground structure has at most "
+                    f"{_MOST_DENSE_NODES:,} nodes, not {len(nodes):,}; list the bars."
+                )
             self._store(bars=ground_structure(nodes, region, self.max_length))
         else:
             self._store(bars=as_bars(self.bars, nodes, region))
-        if (count := int(self.free.sum())) * len(self.cases) > MOST_UNKNOWNS:
+        most = MOST_UNKNOWNS if self._adds_members else MOST_DENSE_UNKNOWNS
+        if (count := int(self.free.sum())) * len(self.cases) > most:
             each = f" in each of {len(self.cases)} load cases" * (len(self.cases) > 1)
             raise InputError(
-                f"The nodes have {count:,} free coordinates{each}; {MOST_UNKNOWNS:,} is the limit."
+                f"The nodes have {count:,} free coordinates{each}; {most:,} is the limit."
             )
         if not _LENGTH_RANGE[0] < self.lengths.min() <= self.lengths.max() < _LENGTH_RANGE[1]:
             raise InputError("The bars' lengths must lie between 1e-140 and 1e140; change units.")
@@ -171,6 +179,11 @@ class Structure(Problem):
         """Of the `lines`."""
         return 1.0
 
+    @property
+    def _adds_members(self) -> bool:
+        """Whether `auto` works on a few of the bars at a time."""
+        return False
+
     def _require_loads(self) -> None:
         is_loaded = self._work.mid[:, ~self._is_held].any(axis=1)
         if not self.has_cases and not is_loaded[0]:
@@ -221,6 +234,11 @@ class Structure(Problem):
             span = sparse_span(self.rows, sample=short)
             if span or len(short) == len(self.bars):
                 break
+        if span is None and self.rows.shape[1] > MOST_DENSE_UNKNOWNS:
+            raise InputError(
+                f"The structure is nearly a mechanism, or only long bars hold it together. It may "
+                f"then have {MOST_DENSE_UNKNOWNS:,} free coordinates, not {self.rows.shape[1]:,}."
+            )
         return span
 
     def bearing(self, forces: Array) -> Indices:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial, wraps
+from functools import cached_property, partial, wraps
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -14,9 +14,12 @@ from relscale.core.method import AT_FLOAT_LIMIT, Settings, Steps
 from relscale.core.step import NOTHING, Known, Step
 from relscale.geometry.normal_equations import solver
 from relscale.geometry.rows import DenseRows, SparseRows
-from relscale.geometry.short_rows import stored
+from relscale.geometry.short_rows import ShortRows, stored
+from relscale.geometry.sparse_cholesky import SMALL_ORDER, Pattern
 from relscale.line.restricted import sparse_axes
 from relscale.line.several.bundle import Bundle
+
+_SPARSE_SHARE = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,10 +62,20 @@ class System:
     ) -> Callable[[Array], Array]:
         """For the matrix whose block (k, l) weighs the rows as a cone's `Tangent` says."""
         count, n = self.headings.shape
-        matrix = np.zeros((count, n, count, n))
-        for k, l in combinations_with_replacement(range(count), 2):  # noqa: E741
-            matrix[k, :, l] = self._gram(coupling[k] * coupling[l] + (k == l) * diagonal[k])
-        solve = solver(matrix.reshape(count * n, -1), ridge)
+        weights = (
+            (k, j, coupling[k] * coupling[j] + (k == j) * diagonal[k])
+            for k, j in combinations_with_replacement(range(count), 2)
+        )
+        if isinstance(block := self.block, ShortRows) and (pattern := self._coupled_pattern):
+            is_off = np.not_equal(*block.places)
+            grams = ((k == j, block.entries(each)) for k, j, each in weights)
+            values = [gram if is_own else np.append(gram, gram[is_off]) for is_own, gram in grams]
+            solve = pattern.factor(np.concatenate(values), ridge).solve
+        else:
+            matrix = np.zeros((count, n, count, n))
+            for k, j, each in weights:
+                matrix[k, :, j] = self._gram(each)
+            solve = solver(matrix.reshape(count * n, -1), ridge)
         return lambda sides: solve(sides.ravel()).reshape(count, n)
 
     def cost(self, coefficients: Array) -> float:
@@ -93,6 +106,21 @@ class System:
         if self.to_user is not None:
             return np.array([self.to_user @ z for z in scaled])
         return np.array([self.bundle.cases[0].frame.functional(z) for z in scaled])
+
+    @cached_property
+    def _coupled_pattern(self) -> Pattern | None:
+        """If each bar has few neighbours. A block off the diagonal needs both its triangles."""
+        (count, n), block = self.headings.shape, self.block
+        if not isinstance(block, ShortRows) or count * n <= SMALL_ORDER:
+            return None
+        if (upper := np.array(block.places)).size > _SPARSE_SHARE * n * n:
+            return None
+        both = np.hstack([upper, upper[::-1, upper[0] != upper[1]]])
+        pairs = combinations_with_replacement(range(count), 2)
+        rows, columns = np.hstack(
+            [(upper if k == j else both) + [[k * n], [j * n]] for k, j in pairs]
+        )
+        return Pattern(rows, columns, count * n)
 
     def _gram(self, weights: Array) -> Array:
         """Both triangles, for weights of either sign."""

@@ -95,7 +95,7 @@ PAGE = Page(
             display_only=True,
             reframes=True,
         ),
-        Slider("grid", "Nodes along the longest side", 9, 2, 25, 1),
+        Slider("grid", "Nodes along the longest side", 9, 2, 35, 1),
         Choice(
             "roll",
             "Rollers run on a",

@@ -18,7 +18,9 @@ GOALS: dict[str, tuple[type[Structure], tuple[str, ...]]] = {
     "lightest": (LightestTruss, ("tension", "compression")),
 }
 # Beyond these, an edit no longer repaints promptly.
-MOST_COORDINATES, MOST_OVER_CASES = 750, 1000
+MOST_COORDINATES, MOST_OVER_CASES = 1400, 1000
+# The lightest truss has no member adding: each of its steps works on every bar.
+_MOST_IF_LIGHTEST = 750
 _HOLE_SIDES = 12
 # In grid cells: how near to another node a new one of each sort may be.
 _GRID_ROOM, _RIM_ROOM, _HANDLE_ROOM = 0.3, 0.5, 0.2
@@ -32,7 +34,12 @@ def truss_of(scene: Scene) -> Structure:
         raise InputError("Choose the pin tool, and click where the truss is held.")
     if not cases:
         raise InputError("Choose the load tool, and click where a force acts.")
-    if nodes.size * len(cases) > MOST_OVER_CASES:
+    if scene["goal"] == "lightest" and nodes.size > _MOST_IF_LIGHTEST:
+        raise InputError(
+            f"For the lightest truss, this page takes up to {_MOST_IF_LIGHTEST // scene.dim} "
+            "nodes. Choose a coarser grid."
+        )
+    if len(cases) > 1 and nodes.size * len(cases) > MOST_OVER_CASES:
         most = MOST_OVER_CASES // len(cases) // scene.dim
         raise InputError(
             f"With {len(cases)} load cases, this page takes up to {most} nodes. "
