@@ -63,7 +63,10 @@ def auto(problem: Linked, settings: Settings) -> Steps:
     may_guess = not (is_curve or span) and _lengths(restricted).max() < _LONG_ROW * math.sqrt(n)
     while True:
         point = yield from _newton_steps(restricted, point, accuracy)
-        z, v = _snapped(restricted, point) if accuracy <= finest else (point.z, point.coefficients)
+        z, v = point.z, point.coefficients
+        # In member adding a pass is the cheaper, so it first shows whether the end is near.
+        if accuracy <= finest and not (span and _sticks_out(restricted, z, 10 * finest)):
+            z, v = _snapped(restricted, point)
         may_skip = may_guess and accuracy > finest
         guess = _few_violations(restricted, z, sizes, _SHORTLIST * batch) if may_skip else None
         sizes = np.abs(restricted.products(z)) if guess is None else guess
@@ -92,6 +95,10 @@ def auto(problem: Linked, settings: Settings) -> Steps:
         members = np.append(members, entering)
         restricted = restrict(problem, members, restricted.block)
         point = resumed(point, restricted, _lengths(restricted))
+
+
+def _sticks_out(restricted: Restricted, z: Array, excess: float) -> bool:
+    return bool(np.abs(restricted.products(z)).max() > 1 + excess)
 
 
 def _few_violations(restricted: Restricted, z: Array, last: Array, count: int) -> Array | None:

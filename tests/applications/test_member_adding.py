@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 import relscale as rs
-from relscale.applications.truss import methods, structure
+from relscale.applications.truss import ground, methods, structure
 from relscale.core.errors import CertificateError
 from relscale.geometry import lazy_rows, short_rows, sparse_cholesky
 from relscale.geometry.grids import grid_points
@@ -140,3 +140,10 @@ def test_only_member_adding_takes_the_largest_trusses(monkeypatch):
         rs.LightestTruss.grid(6, 6)
     with pytest.raises(rs.InputError, match="nearly a mechanism"):
         rs.solve(rs.Truss(NODES @ [[1, 1], [0, 1e-7]], [0, 5], {48: [0, -1]}))
+
+
+@pytest.mark.parametrize("nodes", [NODES / 3, grid_points(*[np.arange(4.0)] * 3)])
+def test_sorted_nodes_get_the_bars_that_they_get_in_any_order(nodes, monkeypatch):
+    monkeypatch.setattr(ground, "_BLOCK_ENTRIES", 200)
+    backwards = len(nodes) - 1 - ground.ground_structure(nodes[::-1], None, None)[:, ::-1]
+    assert ground.ground_structure(nodes, None, None).tolist() == sorted(backwards.tolist())

@@ -26,7 +26,8 @@ def test_the_thesis_trusses(size, n, m, psi):
     assert truss.strains.shape == (m, n)
     assert math.sqrt(2 * result.value) == pytest.approx(psi, rel=1e-7)
     assert result.success
-    assert result.nit < 35
+    # Member adding takes more steps than Newton on all the bars, but far cheaper ones.
+    assert result.nit < (70 if size == 25 else 35)
     assert rs.verify(truss, result)
 
 

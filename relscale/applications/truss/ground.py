@@ -24,9 +24,10 @@ def ground_structure(nodes: Array, region: Region | None, max_length: float | No
         )
     stride = max(1, _BLOCK_ENTRIES // count)
     origins = (np.arange(start, min(start + stride, count)) for start in range(0, count, stride))
-    found = []
+    found, is_ordered = [], _is_ordered(nodes)
     for some in origins:
-        pairs = _nearest_in_each_direction(nodes, some)
+        first = some[0] * is_ordered
+        pairs = first + _nearest_in_each_direction(nodes[first:], some - first)
         if max_length is not None:
             lengths = np.linalg.norm(nodes[pairs[:, 1]] - nodes[pairs[:, 0]], axis=1)
             pairs = pairs[lengths <= max_length * (1 + 1e-9)]
@@ -50,6 +51,14 @@ def short_bars(nodes: Array, bars: Indices, lengths: Array, count: int) -> Indic
     radii[is_used] = tree.query(nodes[is_used], [count + 1])[0][:, 0] * (1 + 1e-9)
     near = np.flatnonzero(lengths <= radii.max())
     return near[lengths[near] <= np.maximum(radii[bars[near, 0]], radii[bars[near, 1]])]
+
+
+def _is_ordered(nodes: Array) -> bool:
+    """Whether they are sorted, as a grid is, so clearly that no earlier node hides a later one."""
+    steps = np.diff(nodes, axis=0)
+    leading = steps[np.arange(len(steps)), (steps != 0).argmax(axis=1)]
+    gaps = np.diff(np.sort(nodes, axis=0), axis=0)
+    return bool(np.all(leading > 0) and np.all(gaps[gaps > 0] > 1e-4 * np.abs(nodes).max()))
 
 
 def _nearest_in_each_direction(nodes: Array, origins: Indices) -> Indices:
