@@ -41,20 +41,8 @@ def auto(problem: Linked, settings: Settings) -> Steps:
     # A Newton step on so many rows costs a fraction of a pass, and they may spare a round.
     cheap = m // (8 * n)
     batch, spare = max(100, 5 * n, cheap), max(n, cheap // 2)
-    if span:
-        restricted = restrict(problem, members := np.arange(m)[span.sample], span.local_rows.short)
-        yield first_step(restricted, span)
-        sizes, is_curve = np.zeros(0), False
-    else:
-        rows = problem.local_rows
-        first = read(rows, Moment(rows.whitening_weights(), np.eye(n), 0.0), problem.heading)
-        yield replace(line_step(problem, first, "start"), may_stop=False)
-        count = m if m <= 2 * batch or takes_all_rows(problem) else batch
-        sizes = np.abs(first.products)
-        members = largest(sizes, count)
-        if is_curve := count < m and is_crowded(rows, sizes, members):
-            members = spread_rows(sizes, n)
-        restricted = restrict(problem, members)
+    restricted, sizes, is_curve = yield from _first_round(problem, batch)
+    members = restricted.members
     accuracy = finest = max(settings.delta / 10, _LEAST_GAP)
     if members.size < m:
         accuracy = max(finest, _COARSE)
@@ -95,6 +83,26 @@ def auto(problem: Linked, settings: Settings) -> Steps:
         members = np.append(members, entering)
         restricted = restrict(problem, members, restricted.block)
         point = resumed(point, restricted, _lengths(restricted))
+
+
+def _first_round(
+    problem: Linked, batch: int
+) -> Generator[Step, None, tuple[Restricted, Array, bool]]:
+    """The first working set, the sizes of all products, and whether the rows follow a curve."""
+    if span := problem.sparse_span:
+        members = np.arange(problem.rows.shape[0])[span.sample]
+        restricted = restrict(problem, members, span.local_rows.short)
+        yield first_step(restricted, span)
+        return restricted, np.zeros(0), False
+    rows, (m, n) = problem.local_rows, problem.local_rows.shape
+    first = read(rows, Moment(rows.whitening_weights(), np.eye(n), 0.0), problem.heading)
+    yield replace(line_step(problem, first, "start"), may_stop=False)
+    count = m if m <= 2 * batch or takes_all_rows(problem) else batch
+    sizes = np.abs(first.products)
+    members = largest(sizes, count)
+    if is_curve := count < m and is_crowded(rows, sizes, members):
+        members = spread_rows(sizes, n)
+    return restrict(problem, members), sizes, is_curve
 
 
 def _sticks_out(restricted: Restricted, z: Array, excess: float) -> bool:
