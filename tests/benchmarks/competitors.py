@@ -48,15 +48,15 @@ def chebyshev_highs(features, response, **options):
     return optimum(highs_model(cost, rows, (-INF, limits), (-INF, INF), **options))
 
 
-def chebyshev_row_generation(features, response, delta, *, by_peaks=False):
+def chebyshev_row_generation(features, response, delta, *, is_curve=False, by_peaks=False):
     """Warm-started dual simplex. Each round adds the violated side of the worst rows.
 
-    `by_peaks` is for rows in order along a curve: it starts evenly spaced, and adds only peaks.
+    For rows in order along a curve it starts evenly spaced, and `by_peaks` adds only peaks.
     """
     n = features.shape[1]
     batch = 2 * n
     worst = np.argpartition(-np.abs(response), batch)[:batch]
-    if by_peaks:
+    if is_curve:
         worst = np.linspace(0, len(response) - 1, batch).astype(int)
     rows, limits = _residual_rows(features[worst], response[worst])
     solver = highs_model(np.eye(1, n + 2, n + 1)[0], rows, (-INF, limits), (-INF, INF))

@@ -22,9 +22,12 @@ def low_pass():
 
 
 def highs(cosines, wanted, **options):
-    """Its tolerances are absolute, so the error must be of order 1."""
+    """Its tolerances are absolute, so the error must be of order 1.
+
+    It needs the frequencies in order, and an even start: without either it takes far longer.
+    """
     seconds, error = best_time(
-        partial(chebyshev_row_generation, cosines, 1e4 * wanted, DELTA, **options)
+        partial(chebyshev_row_generation, cosines, 1e4 * wanted, DELTA, is_curve=True, **options)
     )
     return seconds, error / 1e4
 
@@ -49,13 +52,13 @@ def filter_design():
 
 def shuffled_filter():
     order = np.random.default_rng(0).permutation(FREQUENCIES)
-    data = [part[order] for part in low_pass()]
+    ordered = low_pass()
+    data = [part[order] for part in ordered]
     against(
         "The same filter, frequencies shuffled",
         partial(rs.ChebyshevFit, *data),
         DELTA,
-        # Its evenly spaced first rows are then a random sample, which still helps.
-        Peer("HiGHS, row generation by peaks", partial(highs, *data, by_peaks=True)),
+        Peer("HiGHS by peaks, given them in order", partial(highs, *ordered, by_peaks=True)),
     )
 
 
