@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Callable
 from functools import cache
+from threading import Lock
 from typing import Any
 
 import streamlit as st
@@ -11,6 +12,9 @@ from streamlit.components.v1 import declare_component
 
 from relscale.views.stage.assets import STAGE, plotly_script
 from relscale.views.stage.encode import Json
+
+# Streamlit finds its caller with `inspect.getmodule`, which can fail in two threads at once.
+_DECLARING = Lock()
 
 
 def stage(
@@ -92,8 +96,9 @@ def compact(message: Json) -> str:
 
 def script_addresses() -> dict[str, str]:
     # Declaring a folder as an old-style component is the public way to have its files served.
-    scripts = declare_component(f"stage_{_version()}", path=STAGE)
-    plotly = declare_component(f"plotly_{_version()}", path=plotly_script().parent)
+    with _DECLARING:
+        scripts = declare_component(f"stage_{_version()}", path=STAGE)
+        plotly = declare_component(f"plotly_{_version()}", path=plotly_script().parent)
     return {
         "scripts": f"component/{scripts.name}/",
         "plotly": f"component/{plotly.name}/plotly.min.js",
