@@ -7,7 +7,7 @@ import { Previews } from "./previews.js";
 // A message that a lost connection swallowed is sent again. Python applies no action twice.
 const RESEND_MS = 20000;
 // A slow preview must not keep an edit from the session, since the user may leave the page.
-const LONGEST_HOLD_MS = 250;
+const LONGEST_HOLD_MS = 400;
 
 // It counts on through every editor that this tab makes.
 let serial = Date.now();

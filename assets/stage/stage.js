@@ -141,7 +141,8 @@ export class Stage {
   tick(now) {
     this.request = requestAnimationFrame((later) => this.tick(later));
     if (!this.picture || !this.theme || !this.node.clientWidth) return;
-    if (this.node.dataset.behind === "false") this.editor.painted();
+    const isWhole = !this.picture.draft && !this.hasStaleCharts;
+    if (isWhole && this.node.dataset.behind === "false") this.editor.painted();
     this.writeAnswer();
     const moment = this.guide.direct(this.player.tick(now), now);
     this.moment = moment;

@@ -1,12 +1,15 @@
 """One visitor's work on one page: the scene, its history, and its latest runs."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from threading import Lock
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from relscale.core.errors import InputError
+from relscale.views.picture import scene_picture
 from relscale.views.runs import Outcome, solve_scene, solved_part
 from relscale.views.scenes import default_scene
 from relscale.views.stage.encode import Json
@@ -15,20 +18,21 @@ from relscale.views.stage.scene import Scene
 
 _LONGEST_HISTORY = 200
 
+T = TypeVar("T")
 
-class _LatestRuns:
-    """A desk shares this with its copies, so that an edit and its preview are solved once."""
+
+class _Latest(Generic[T]):
+    """A desk shares this with its copies, so that an edit and its preview are worked out once."""
 
     def __init__(self) -> None:
         self._lock = Lock()
-        self._solved: tuple[Scene, Outcome] | None = None
+        self._known: tuple[object, T] | None = None
 
-    def of(self, page: Page, scene: Scene) -> Outcome:
-        question = solved_part(page, scene)
+    def of(self, question: object, work: Callable[[], T]) -> T:
         with self._lock:
-            if self._solved is None or self._solved[0] != question:
-                self._solved = question, solve_scene(page, scene)
-            return self._solved[1]
+            if self._known is None or self._known[0] != question:
+                self._known = question, work()
+            return self._known[1]
 
 
 @dataclass
@@ -48,7 +52,8 @@ class Desk:
     """The serial number of the stage's latest action. None is applied twice."""
     _gesture: object = None
     _by_dim: dict[int, Scene] = field(default_factory=dict)
-    _runs: _LatestRuns = field(default_factory=_LatestRuns)
+    _outcome: _Latest[Outcome] = field(default_factory=_Latest)
+    _picture: _Latest[Json] = field(default_factory=_Latest)
 
     def copy(self) -> "Desk":
         return replace(self, past=[*self.past], future=[*self.future], _by_dim={**self._by_dim})
@@ -114,7 +119,12 @@ class Desk:
         }
 
     def outcome(self) -> Outcome:
-        return self._runs.of(self.page, self.scene)
+        question = solved_part(self.page, self.scene)
+        return self._outcome.of(question, partial(solve_scene, self.page, self.scene))
+
+    def picture(self, outcome: Outcome) -> Json:
+        draw = partial(scene_picture, self.page, self.scene, outcome)
+        return self._picture.of((self.scene, outcome), draw)
 
     def _cleared(self) -> Scene:
         shown = [layer for layer in self.page.layers if layer.when(self.scene)]

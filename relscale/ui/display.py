@@ -2,7 +2,6 @@
 
 import logging
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,14 +9,10 @@ from relscale.catalog import report_of
 from relscale.ui.answer import answer_html, warning_html
 from relscale.ui.desk import Desk
 from relscale.views.guide import method_of
-from relscale.views.picture import draft_picture, picture, scene_picture, with_handles
+from relscale.views.picture import draft_picture, picture, with_handles
 from relscale.views.runs import Outcome
 from relscale.views.stage.drawing import Drawing, View, extent_of
 from relscale.views.stage.encode import Json
-from relscale.views.stage.page import Page
-from relscale.views.stage.scene import Scene
-
-_DRAWN: WeakKeyDictionary[Outcome, tuple[Scene, Json]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +28,7 @@ def display_of(desk: Desk, *, is_draft: bool) -> Display:
     warning = warning_html(desk.warning) if desk.warning else ""
     try:
         outcome = desk.outcome()
-        shown = (draft_picture if is_draft else _whole_picture)(page, scene, outcome)
+        shown = draft_picture(page, scene, outcome) if is_draft else desk.picture(outcome)
         return Display(outcome, shown, warning + _answer(desk, outcome))
     except Exception:
         # A fault of ours must not take away the handles, or the user could not undo the edit.
@@ -42,14 +37,6 @@ def display_of(desk: Desk, *, is_draft: bool) -> Display:
         bare = Drawing([View(extent_of(*places, dim=scene.dim, least=1))])
         notice = "This scene could not be drawn. Undo the last change, or move something."
         return Display(Outcome(), with_handles(picture(bare, notice=notice), page, scene), warning)
-
-
-def _whole_picture(page: Page, scene: Scene, outcome: Outcome) -> Json:
-    """An edit's rerun shows what its preview drew, and most other reruns change no drawing."""
-    drawn = _DRAWN.get(outcome)
-    if drawn is None or drawn[0] != scene:
-        drawn = _DRAWN[outcome] = scene, scene_picture(page, scene, outcome)
-    return drawn[1]
 
 
 def _answer(desk: Desk, outcome: Outcome) -> str:

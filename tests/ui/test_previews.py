@@ -41,7 +41,7 @@ def test_a_preview_changes_nothing_and_its_edit_is_not_solved_again(previews, mo
     assert value_in(reply) == pytest.approx(3, rel=2e-4)
     assert (reply["ack"], reply["commands"]["undo"]) == (1, True)
     assert (desk.scene, desk.past, desk.heard) == (line_desk().scene, [], 0)
-    monkeypatch.delattr("relscale.ui.desk.solve_scene")
+    monkeypatch.setattr("relscale.ui.desk.solve_scene", lambda *_: pytest.fail("Solved again."))
     desk.apply([widening(1, 3)])
     run = desk.outcome().runs[0]
     assert run.result.value == value_in(reply)
