@@ -1,8 +1,8 @@
 // The near side of convex bodies: their lit faces, their edges and their silhouettes.
 // WebGL draws every edge faintly. These go over it, so they can follow an orbit without a redraw.
 
-import { facesOf, litFaces } from "./faces.js";
-import { add, cross, dot, norm, ovalOutline, placer, scaled, solved } from "./outlines.js";
+import { facesOf, litFaces, ringsAround } from "./faces.js";
+import { add, closed, cross, dot, norm, ovalOutline, placer, scaled, solved } from "./outlines.js";
 import { geometryOf } from "./traces.js";
 
 const TURN = Array.from({ length: 73 }, (_, i) => (Math.PI * i) / 36);
@@ -12,23 +12,24 @@ const PIECES = Array.from({ length: 17 }, (_, i) => i / 16);
 
 // A curved surface has no edges of its own, so it gets its silhouette.
 function meshEdges({ points = [], edges }, faces) {
-  const sides = new Map();
+  if (!edges) {
+    const rings = ringsAround(
+      faces.filter((face) => face.isNear),
+      points.length,
+    );
+    return [[closed(rings.map((ring) => ring.map((corner) => points[corner]))), 1]];
+  }
+  const key = (from, to) => Math.min(from, to) * points.length + Math.max(from, to);
+  const isSeen = new Map();
   for (const { corners, isNear } of faces) {
     for (const [i, from] of corners.entries()) {
-      const edge = [from, corners[(i + 1) % 3]];
-      const key = Math.min(...edge) * points.length + Math.max(...edge);
-      sides.set(key, { edge, near: (sides.get(key)?.near ?? 0) + isNear });
+      const edge = key(from, corners[(i + 1) % 3]);
+      isSeen.set(edge, isSeen.get(edge) || isNear);
     }
-  }
-  if (!edges) {
-    const rim = [...sides.values()].filter(({ near }) => near === 1);
-    return [[rim.flatMap(({ edge: [from, to] }) => [points[from], points[to], null]), 1]];
   }
   // In pieces, so that the view's box can cut them.
   const pieces = ([from, to]) => PIECES.map((t) => add(points[from], add(points[to], points[from], -1), t));
-  const seen = edges.filter(
-    (edge) => sides.get(Math.min(...edge) * points.length + Math.max(...edge))?.near ?? 1,
-  );
+  const seen = edges.filter((edge) => isSeen.get(key(...edge)) ?? true);
   return [[seen.flatMap((edge) => [...pieces(edge), null]), 1]];
 }
 
@@ -54,8 +55,7 @@ function ovalEdges(oval, eye) {
 
 export const hasEdges = (track) => track.kind === "Mesh" || track.kind === "Oval";
 
-// As traces in pixels, for `drawMotion`.
-export function nearEdges(track, context, { eye, toPixel }) {
+function nearSide(track, context, { eye, toPixel }) {
   const sides = add(context.box[1], context.box[0], -1);
   const box = context.box.map((corner, end) => add(corner, sides, end ? OVERHANG : -OVERHANG));
   const isInBox = (point) => point?.every((value, i) => box[0][i] <= value && value <= box[1][i]);
@@ -79,4 +79,15 @@ export function nearEdges(track, context, { eye, toPixel }) {
       line: { color, width: weight * track.width, dash: track.dash },
     })),
   ];
+}
+
+const latest = new WeakMap();
+
+// As traces in pixels, for `drawMotion`. A body that stays is worked out once for each camera.
+export function nearEdges(track, context, projection) {
+  if (track.moves || context.tour) return nearSide(track, context, projection);
+  const signature = `${projection.signature},${context.theme.signature},${context.box}`;
+  if (latest.get(track)?.signature !== signature)
+    latest.set(track, { signature, traces: nearSide(track, context, projection) });
+  return latest.get(track).traces;
 }
