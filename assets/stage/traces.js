@@ -17,6 +17,7 @@ const LIGHTING = {
   vertexnormalsepsilon: 0,
 };
 const UNLIT = { ...LIGHTING, ambient: 1, diffuse: 0, specular: 0 };
+const CONTOURS = 12;
 const RECENT_POINTS = 30;
 const HAIRLINE_PIXELS = [0.1, 0.3, 0.75];
 const BAR_PIXELS = [1.5, 3, 6, 11];
@@ -71,6 +72,14 @@ function brushes(track, { dim, theme, fadesEdges }, fade) {
 
 const shownCount = (born, k) => born.findLastIndex((birth) => birth <= k) + 1;
 const pairs = (starts, ends) => starts.flatMap((start, i) => [start, ends[i], null]);
+
+// Plotly would forget levels of its own choice when only the axes change, and then fail.
+function evenLevels(values) {
+  const known = values.flat().filter(Number.isFinite);
+  const [low, high] = [Math.min, Math.max].map((pick) => known.reduce((a, b) => pick(a, b), known[0] ?? 0));
+  const size = (high - low) / CONTOURS || 1;
+  return [low + size / 2, low + size * CONTOURS, size];
+}
 
 const BUILDERS = {
   Points({ points = [], sizes = 8, labels, born }, brush, { dim, k, theme }, track) {
@@ -172,7 +181,7 @@ const BUILDERS = {
   },
 
   Contours({ xs = [], ys = [], values = [], levels }, brush, _, track) {
-    const chosen = levels && { start: levels[0], end: levels[1], size: levels[2] };
+    const [start, end, size] = levels ?? evenLevels(values);
     return [
       {
         type: "contour",
@@ -182,9 +191,8 @@ const BUILDERS = {
         hoverinfo: "skip",
         showscale: false,
         opacity: brush.opacity,
-        ncontours: 14,
-        autocontour: !levels,
-        contours: { coloring: "none", ...chosen },
+        autocontour: false,
+        contours: { coloring: "none", start, end, size },
         line: { color: brush.colour, width: track.width, dash: track.dash },
       },
     ];

@@ -28,6 +28,11 @@ def test_drawing_smoothing_and_the_rounded_metric(app):
     assert (yy / xx, xy / xx) == pytest.approx((1, 0), abs=1e-6)
 
 
+def test_the_contours_on_a_plane_outlast_a_resize(app):
+    app.open("subgradient", "plane").press("Present")
+    assert app.page.locator(".contourlevel").count() > 5
+
+
 def test_methods_compare_on_one_timeline(app):
     scene = default_scene("subgradient").with_settings(delta=0.01)
     app.open("subgradient", scene=scene).choose("Compare with", "smoothbis")
