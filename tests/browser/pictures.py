@@ -4,10 +4,12 @@
 """
 
 import io
+import shutil
 import sys
 
 from PIL import Image
 
+from relscale.lessons.reading import shipped
 from relscale.views.course import thumbnail
 from relscale.views.scenes import examples, page_names
 from relscale.views.stage.assets import ASSETS
@@ -16,11 +18,20 @@ from tests.browser.driver import App, chromium, serve
 # Small, so that lines and labels are still legible in a card.
 CARD = """
 .rs-scene { flex: none; width: 600px; height: 400px; }
-.rs-algorithm { display: none !important; }
+.rs-algorithm, .rs-inset, .rs-window { display: none !important; }
 .rs-views { inset: 0 !important; }
 .rs-panel { box-shadow: none; }
 .rs-views :is(.xtick, .ytick) { display: none; }
 """
+# A lesson's card shows one of the gallery's pictures.
+LESSON_CARDS = {
+    "relative": ("subgradient", "unrounded"),
+    "john": ("rounding", "hull"),
+    "polarity": ("line", "polarity"),
+    "smoothing": ("subgradient", "smoothing"),
+    "walk": ("local_search", "walk"),
+    "farthest": ("balls", "far"),
+}
 
 
 def take_thumbnail(app, page, name):
@@ -65,6 +76,8 @@ def main(retake):
         if retake or not (ASSETS / "readme.webp").exists():
             take_animation(app, ASSETS / "readme.webp")
         app.close()
+    for lesson, example in LESSON_CARDS.items():
+        shutil.copyfile(thumbnail(*example), shipped()[lesson].with_suffix(".webp"))
 
 
 if __name__ == "__main__":
