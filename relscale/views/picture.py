@@ -40,6 +40,9 @@ def scene_picture(page: Page, scene: Scene, outcome: Outcome) -> Json:
         drawing, name = _played(page, scene, runs[0]), page.bounded(scene)
         history, log_of = runs[0].trace.history, page.log_of(runs[0])
         charts = [] if name is None else convergence_charts(history, log_of, name)
+        if len(history.k) > 2 and not np.isfinite(history.gap[:-1]).any():
+            # The gap would be one dot.
+            charts = charts[:1]
         shown = picture(replace(drawing, charts=[*charts, *drawing.charts]))
     else:
         shown = picture(page.draw(scene, None), notice=outcome.notice)

@@ -27,12 +27,7 @@ def convergence_charts(history: History, log_of: str = "", name: str = "") -> li
     late = _late_range(k, lower, upper)
     title = f"Bounds on the {log_of}" if log_of else f"Bounds on {name}" if name else "Bounds"
     title += ", close up" if late else " by step"
-    # A gap that is finite only at the end of a run would be one dot.
-    has_gap = len(rows) < 3 or np.isfinite(history.gap[:-1]).any()
-    return [
-        Chart(title, bounds, y_range=late),
-        *[Chart("Gap by step", [gap], log=True)] * bool(has_gap),
-    ]
+    return [Chart(title, bounds, y_range=late), Chart("Gap by step", [gap], log=True)]
 
 
 def _late_range(k: Indices, lower: Array, upper: Array) -> tuple[float, float] | None:
