@@ -82,7 +82,7 @@ def _deepening(rows: Rows, gaps: Array, weights: Array) -> tuple[Array, float, A
     left = (gaps + _reach(gaps, widening) * widening) @ (weights + _reach(weights, growth) * growth)
     total = weights @ gaps
     move, widening, growth = towards(
-        min(left / total, 1) ** 3 * total / len(gaps) - widening * growth
+        min(float(left / total), 1.0) ** 3 * total / len(gaps) - widening * growth
     )
     primal, dual = _reach(gaps, widening), _reach(weights, growth)
     return primal * move[:-1], primal * move[-1], gaps + primal * widening, weights + dual * growth

@@ -6,7 +6,7 @@ regressed on those, and is either dropped or joins them.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 from scipy import linalg
@@ -205,7 +205,7 @@ class _Regression:
         return found
 
 
-def suits_gram(rows: Rows) -> bool:
+def suits_gram(rows: Rows) -> TypeGuard[SparseRows]:
     """Whether QR would be slow, and the Gram matrix is both quick and smaller than dense rows."""
     m, n = rows.shape
     return isinstance(rows, SparseRows) and m * n * n > _QUICK_QR and not is_wide(rows)

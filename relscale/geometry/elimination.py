@@ -6,7 +6,7 @@ from scipy import sparse
 
 from relscale.core.arrays import Array
 from relscale.geometry.linear_system import LinearSystem, Mask
-from relscale.rigorous.parts import as_fractions
+from relscale.rigorous.parts import exact_totals
 
 _MOST_OPERATIONS = 5000
 
@@ -21,7 +21,7 @@ def exact_point(system: LinearSystem, parts: Array, is_tight: Mask) -> list[Frac
     matrix = sparse.csr_array(system.A)
     if matrix.nnz > _MOST_OPERATIONS:
         return None
-    x, low, high = as_fractions(parts), system.low.tolist(), system.high.tolist()
+    x, low, high = exact_totals(parts), system.low.tolist(), system.high.tolist()
     columns, entries = matrix.indices.tolist(), matrix.data.tolist()
     rows = [
         {columns[k]: Fraction(entries[k]) for k in range(*ends) if entries[k] and x[columns[k]]}

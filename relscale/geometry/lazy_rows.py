@@ -31,7 +31,7 @@ class LazyRows(SparseRows):
         self.shape, self._make, self._multiply = shape, make, multiply
 
     @cached_property
-    def data(self) -> sparse.csr_array:  # type: ignore[override]
+    def data(self) -> sparse.csr_array:
         return self._make(slice(None))
 
     def subset(self, which: Indices | slice) -> sparse.csr_array:

@@ -24,7 +24,7 @@ class Distinct:
 
     def net(self, weights: Array) -> Array:
         """Weights on the kept rows that give the same sum."""
-        return np.bincount(self.labels, self.signs * weights, len(self.kept))
+        return np.asarray(np.bincount(self.labels, self.signs * weights, len(self.kept)), float)
 
     def shared_out(self, net: Array) -> Array:
         """The reverse of `net`. Both halves of an equation get a positive weight."""

@@ -20,7 +20,7 @@ from relscale.geometry.highs_call import optimum
 from relscale.geometry.least_norm import least_norm
 from relscale.geometry.linear_system import LinearSystem, Mask, part_of
 from relscale.rigorous import exact_dot, round_up
-from relscale.rigorous.parts import as_fractions, parts_dot, parts_product, summed
+from relscale.rigorous.parts import exact_totals, parts_dot, parts_product, summed
 
 _TINY = 2.0**-110
 # An exact solution is taken to lie within this multiple of the last residual.
@@ -63,7 +63,7 @@ class Repaired:
         bound = round_up(value + doubt)
         # Only exact arithmetic can tell whether the value is a float, as 30 and 0 are.
         if round_up(value - doubt) < bound and self._exact is not None:
-            terms = zip(as_fractions(cost), self._exact, strict=True)
+            terms = zip(exact_totals(cost), self._exact, strict=True)
             return round_up(sum(price * entry for price, entry in terms) + Fraction(offset))
         return bound
 

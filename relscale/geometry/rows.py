@@ -52,7 +52,7 @@ class Rows(ABC):
     def enclose_dot(self, x: Array, within: float | None = None) -> Interval:
         return stacked([product(piece, x, within=within) for _, piece in self.pieces()])
 
-    def enclose_combine(self, v: Array, within: Array | None = None) -> Interval:
+    def enclose_combine(self, v: Array, within: Array | float | None = None) -> Interval:
         """Sums that are meant to cancel need `within`, the radius that will do for each column."""
         if 0 < np.count_nonzero(is_used := v != 0) < SPARSE_SHARE * len(v):
             used = np.flatnonzero(is_used)

@@ -19,7 +19,7 @@ def pair_count(matrix: sparse.csr_array) -> int:
 
 
 def is_short(matrix: sparse.csr_array) -> bool:
-    return pair_count(matrix) <= _SHORT_ROW * matrix.nnz
+    return bool(pair_count(matrix) <= _SHORT_ROW * matrix.nnz)
 
 
 def stored(matrix: sparse.csr_array, earlier: Rows | None = None) -> SparseRows:

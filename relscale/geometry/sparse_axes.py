@@ -67,7 +67,7 @@ def sparse_axes(matrix: sparse.csr_array, roles: Roles) -> Axes | None:
         lost = np.delete(dense, kept)
         if roles.response in lost:
             return None
-        if roles.constant not in lost:
+        if roles.constant is None or roles.constant not in lost:
             break
         # The constant stays, and the last of the dummies that add up to it goes.
         shares = np.abs(slopes[:, np.searchsorted(dense, roles.constant)])

@@ -67,7 +67,9 @@ class Pattern:
     ) -> None:
         on_diagonal = np.flatnonzero(rows == columns)
         self.diagonal = on_diagonal[np.argsort(rows[on_diagonal])]
-        self.plan = _plan(rows, columns, n, None if earlier is None else earlier.plan)
+        self.plan: Arrow | Fronts = _plan(
+            rows, columns, n, None if earlier is None else earlier.plan
+        )
 
     def cholesky(self, values: Array, shift: Array | float) -> Factor | None:
         """With `shift` added to the diagonal. None unless that matrix is positive definite."""

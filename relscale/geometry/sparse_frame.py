@@ -7,13 +7,13 @@ dependent columns, and the rows only confirm them.
 import numpy as np
 
 from relscale.core.arrays import EPS
-from relscale.geometry.dependence import Roles, dependence, suits_gram
+from relscale.geometry.dependence import NO_ROLES, Roles, dependence, suits_gram
 from relscale.geometry.frame import Frame, frame_without, full_frame, whiten
 from relscale.geometry.rows import SparseRows
 from relscale.geometry.triangles import cholesky_pair
 
 
-def whiten_sparse(rows: SparseRows, roles: Roles) -> Frame:
+def whiten_sparse(rows: SparseRows, roles: Roles = NO_ROLES) -> Frame:
     m, n = rows.shape
     if suits_gram(rows):
         gram, origin = rows.gram() / m, np.zeros(n)

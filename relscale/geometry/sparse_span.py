@@ -151,7 +151,7 @@ def sparse_span(
 
 def _least_eigenvalue(factor: Factor) -> float:
     """An estimate from above, by inverse iteration."""
-    vector = np.random.default_rng(0).normal(size=len(factor.order))
+    vector: Array = np.random.default_rng(0).normal(size=len(factor.order))
     for _ in range(5):
         vector = factor.solve(vector / np.linalg.norm(vector))
     return float(1 / np.linalg.norm(vector))

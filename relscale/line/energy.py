@@ -155,8 +155,8 @@ class Energy(Linked):
             elastic = np.zeros(len(v))
             elastic[used] = some
             return scales * z, elastic
-        z, elastic = _refined(self.local_rows, weights, v, self.frame.to_user @ guess)
-        return self.frame.functional(z), elastic
+        z, whole = _refined(self.local_rows, weights, v, self.frame.to_user @ guess)
+        return self.frame.functional(z), whole
 
 
 def _refined(rows: Rows, weights: Array, v: Array, z: Array) -> tuple[Array, Array]:

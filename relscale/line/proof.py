@@ -155,8 +155,9 @@ class Proof:
         else:
             tops = [greatest(piece, normal[0], absolute=True)[None] for _, piece in rows.pieces()]
             reach = stacked(tops).max()
-        for part in () if self.doubts is None else normal:
-            reach = reach + _greatest(self.doubts, np.abs(part))
+        if self.doubts is not None:
+            for part in normal:
+                reach = reach + _greatest(self.doubts, np.abs(part))
         return float(reach.high)
 
     @cached_property

@@ -20,7 +20,7 @@ from relscale.geometry.local import LocalRows
 from relscale.geometry.rows import ChosenRows, Rows, largest
 from relscale.line.linked import Linked
 from relscale.line.shrinkage import Chosen
-from relscale.line.sparse_proof import MOST_SUPPORT, is_wide
+from relscale.line.sparse_proof import MOST_SUPPORT, suits_pursuit
 from relscale.line.steps import LineIterate
 
 _MOST_ROUNDS, _MOST_NORMAL_ROUNDS = 14, 8
@@ -37,7 +37,10 @@ def after_pursuit(method: Callable[[Linked, Settings], Steps]) -> Callable[..., 
 
     @wraps(method)
     def run(problem: Linked, settings: Settings) -> Steps:
-        if not is_wide(problem.rows) or (scales := _scales(problem.rows, problem.target)) is None:
+        if (
+            not suits_pursuit(problem.rows)
+            or (scales := _scales(problem.rows, problem.target)) is None
+        ):
             return (yield from method(problem, settings))
         yield from _pursue(problem, scales, settings.delta)
         steps = method(problem, settings)
@@ -66,9 +69,11 @@ def _sparse_solution(
     problem: Linked, chosen: Chosen, scales: Array, delta: float
 ) -> Generator[Step, None, tuple[Array, float] | None]:
     """Coefficients for the chosen rows, and the share of d that they leave over."""
-    target, n = problem.target * scales, len(scales)
+    target: Array = problem.target * scales
+    n = len(scales)
     size = float(np.linalg.norm(target))
-    u, residual, threshold = np.zeros(0), target, math.inf
+    u: Array = np.zeros(0)
+    residual, threshold = target, math.inf
     for turn in range(_MOST_ROUNDS):
         pulls = np.abs(problem.rows.dot(normal := residual * scales))
         yield _step(problem, chosen, u, normal, pulls, "shrink" if turn else "start")
@@ -76,7 +81,7 @@ def _sparse_solution(
         if not 0 < (top := float(pulls.max())) < math.inf:
             break
         threshold = min(threshold / 2, _SHRINK * top)
-        count = min(np.count_nonzero(pulls > _ENTER * top), int(_BATCH * n))
+        count = min(int(np.count_nonzero(pulls > _ENTER * top)), int(_BATCH * n))
         chosen.add(largest(pulls, count))
         costs = threshold / chosen.lengths
         u = chosen.keep(chosen.shrunk(chosen.padded(u), chosen.block @ target, costs, costs))
@@ -103,7 +108,8 @@ def _normal(
     """
     support, solve, n = slice(exact.size), chosen.solver(), len(scales)
     psi = float(np.abs(exact / chosen.lengths).sum()) * (1 + left)
-    u, margin = np.zeros(0), _MARGIN
+    u: Array = np.zeros(0)
+    margin = _MARGIN
     for _ in range(_MOST_NORMAL_ROUNDS):
         units, signs = 1 / chosen.lengths, np.sign(chosen.padded(exact))
         costs = (1 - margin) * units * (signs == 0)
@@ -117,7 +123,7 @@ def _normal(
         if pulls[chosen.members].max() > _TIGHT:
             margin /= 4
         pulls[chosen.members] = 0
-        if count := min(np.count_nonzero(pulls > 1 - 2 * _MARGIN), int(_BATCH * n)):
+        if count := min(int(np.count_nonzero(pulls > 1 - 2 * _MARGIN)), int(_BATCH * n)):
             chosen.add(largest(pulls, count))
 
 

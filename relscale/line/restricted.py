@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
@@ -32,10 +32,13 @@ class Restricted:
     members: Indices
     block: DenseRows | SparseRows
     heading: Array
-    length: float
-    """d is so many times the heading."""
     to_user: sparse.csr_array | None = None
     """Takes z to the user's functional, unless z is in local coordinates."""
+
+    @cached_property
+    def length(self) -> float:
+        """d is so many times the heading."""
+        return _length(self.problem, self.to_user)
 
     def products(self, z: Array) -> Array:
         """With all the rows."""
@@ -128,11 +131,17 @@ def restrict(problem: Linked, members: Indices, earlier: Rows | None = None) -> 
     if not isinstance(rows, SparseRows) or (to_user := sparse_axes(problem)) is None:
         axes = np.eye(problem.frame.rank) / 2
         block = DenseRows(np.vstack([problem.local_rows.take(members), axes]))
-        return Restricted(problem, members, block, problem.heading, problem.length)
-    halves, target = sparse.eye_array(to_user.shape[1]) / 2, problem.target @ to_user
+        return Restricted(problem, members, block, problem.heading)
+    halves = sparse.eye_array(to_user.shape[1]) / 2
     stacked = sparse.vstack([rows.subset(members) @ to_user, halves], format="csr")
-    length = problem.length if problem.sparse_span is None else float(np.hypot.reduce(target))
-    return Restricted(problem, members, stored(stacked, earlier), target / length, length, to_user)
+    heading = problem.target @ to_user / _length(problem, to_user)
+    return Restricted(problem, members, stored(stacked, earlier), heading, to_user)
+
+
+def _length(problem: Linked, to_user: sparse.csr_array | None) -> float:
+    if problem.sparse_span is None or to_user is None:
+        return problem.length
+    return float(np.hypot.reduce(problem.target @ to_user))
 
 
 def sparse_axes(problem: Linked) -> sparse.csr_array | None:

@@ -22,7 +22,7 @@ _LEAST_DIMENSION, _SPARE_ROWS = 200, 32
 _RUN = 8
 
 
-def is_wide(rows: Rows) -> bool:
+def suits_pursuit(rows: Rows) -> bool:
     """Whether a frame and Newton steps cost far more than a dozen passes over the rows."""
     m, n = rows.shape
     return isinstance(rows, DenseRows) and n >= _LEAST_DIMENSION and 1.25 * n <= m <= n * n / 4
@@ -41,7 +41,8 @@ class SparseProof:
     def charge(self, v: Array) -> float | None:
         """As `Proof.correction`. None unless v is sparse and within last places of a solution."""
         if not (
-            is_wide(self._rows) and 0 < np.count_nonzero(v) <= MOST_SUPPORT * self._target.size
+            suits_pursuit(self._rows)
+            and 0 < np.count_nonzero(v) <= MOST_SUPPORT * self._target.size
         ):
             return None
         if self._last_charge[0] != (key := v.tobytes()):

@@ -75,7 +75,7 @@ def parts_dot(left: Array, right: Array) -> Fraction:
     return exact_dot(np.atleast_2d(left)[:, None], right[None])
 
 
-def as_fractions(parts: Array) -> list[Fraction]:
+def exact_totals(parts: Array) -> list[Fraction]:
     return [sum(map(Fraction, filter(None, entry)), Fraction()) for entry in parts.T.tolist()]
 
 

@@ -47,7 +47,7 @@ def log_tilt(slopes: Sequence[Array]) -> tuple[float, float]:
 
 def _rounded_tilt(parts: Sequence[Array]) -> Interval:
     """A triangle makes the edges about orthonormal, so that their Gram matrix loses little."""
-    triangle = np.eye(parts[0].shape[1])
+    triangle: Any = np.eye(parts[0].shape[1])
     for span, _ in tiles(parts[0]):
         triangle = np.linalg.qr(np.vstack([triangle, parts[0][span]]), mode="r")
     inverse = np.triu(np.linalg.inv(triangle))

@@ -136,7 +136,7 @@ class Restriction:
     def _start(self) -> Array:
         """A direction for each free entry, and then a point, all still off the subspace."""
         n = self.rows.shape[1]
-        return np.equal.outer(np.arange(n + 1), np.append(self.subspace.free, n)).astype(float)
+        return np.asarray(np.arange(n + 1)[:, None] == np.append(self.subspace.free, n), float)
 
     @cached_property
     def _plain(self) -> Chart | None:

@@ -11,7 +11,7 @@ import relscale as rs
 from relscale.applications.lp.exact import exact_outcome
 from relscale.geometry.highs import minimize
 from relscale.geometry.polyhedron import Polyhedron
-from relscale.rigorous.parts import as_fractions, product_parts
+from relscale.rigorous.parts import exact_totals, product_parts
 from tests.applications.test_lp import FREE, small_program, solved
 from tests.exact.rational import exact
 from tests.exact.simplex import least
@@ -50,7 +50,7 @@ def test_a_schedule_in_time_stamps(method, stamp):
 def test_an_optimum_between_two_floats_is_held_in_parts():
     result = solved(rs.LinearProgram([1, 1], [[-1, -1]], [-5], bounds=[(1e20, 1e20), FREE]))
     assert (result.lower, result.upper) == (5, 5)
-    assert sum(as_fractions(np.vstack([result.x, result.solution.correction]))) == 5
+    assert sum(exact_totals(np.vstack([result.x, result.solution.correction]))) == 5
 
 
 @pytest.mark.parametrize("wide", [999999, 1e30])
@@ -168,7 +168,7 @@ def test_products_in_parts_are_exact(storage):
         for shape in ((6, 9), (3, 9), 6)
     )
     found, lost = product_parts(storage(matrix), parts, offset)
-    assert as_fractions(found) == list(exact(matrix) @ exact(parts).sum(axis=0) + exact(offset))
+    assert exact_totals(found) == list(exact(matrix) @ exact(parts).sum(axis=0) + exact(offset))
     assert not lost.any()
 
 

@@ -18,7 +18,7 @@ N, M = 30, 120
 
 
 @pytest.fixture(autouse=True)
-def _small_is_wide(monkeypatch):
+def _small_suits_pursuit(monkeypatch):
     monkeypatch.setattr(sparse_proof, "_LEAST_DIMENSION", 1)
     monkeypatch.setattr(pursuit, "_BATCH", 0.2)
 

@@ -40,12 +40,12 @@ class _Observations(Rows):
         radius *= 1 + 2 * EPS
         return Interval(inner.mid, radius)
 
-    def enclose_combine(self, v: Array, within: Array | None = None) -> Interval:
+    def enclose_combine(self, v: Array, within: Array | float | None = None) -> Interval:
         if np.count_nonzero(is_used := v != 0) < SPARSE_SHARE * len(v):
             used = np.flatnonzero(is_used)
             return product(self.take(used).T, v[used], within=within)
         head = [long_sum(v)[None]] if self._first else []
-        inner = None if within is None else within[self._first : -1]
+        inner = within[self._first : -1] if isinstance(within, np.ndarray) else within
         middle = self._predictors.enclose_combine(v, inner)
         return stacked([*head, middle, long_sum(self._response, v)[None]])
 

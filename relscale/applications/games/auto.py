@@ -93,7 +93,7 @@ def _gradient_stage(
         else:
             game, rough_width = game.precise().among(*members), math.inf
         start = play if game is whole else Play.of(game.rows, *game.narrowed(play))
-        plays = gradient_plays(game.rows, game.sizes, start, rng, pace)
+        plays = gradient_plays(game.rows, start, rng, game.sizes, pace)
         cost = gradient_cost(matrix, *game.rows.shape, game.is_rough)
         count = round(_BETWEEN_PRICINGS * gradient_cost(matrix, *matrix.shape) / cost)
         while True:
@@ -111,7 +111,7 @@ def _gradient_stage(
             if pace.steps >= settled and _NEWTON_STEPS * newton_cost(*sizes) < spent:
                 return game, play
             is_too_rough = game.is_rough and play.width <= rough_width
-            saving = cost - gradient_cost(matrix, *sizes, game.is_rough)
+            saving = cost - gradient_cost(matrix, sizes[0], sizes[1], game.is_rough)
             # As many steps may be still to come as have been taken.
             if is_too_rough or (saving > cost / 4 and saving * pace.steps > _CHANGING * cost):
                 members = _promising(play, sizes)

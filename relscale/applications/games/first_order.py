@@ -55,13 +55,17 @@ class Pace:
 
 
 def gradient_plays(
-    rows: Rows, sizes: Rows, start: Play, rng: np.random.Generator, pace: Pace | None = None
+    rows: Rows,
+    start: Play,
+    rng: np.random.Generator,
+    sizes: Rows | None = None,
+    pace: Pace | None = None,
 ) -> Iterator[Play]:
     """Feasible plays without end, for one product with the matrix and its transpose each.
 
-    `sizes` holds the absolute values of `rows`.
+    `sizes` holds the absolute values of `rows`, if some are negative.
     """
-    (m, n), pace = rows.shape, pace or Pace()
+    (m, n), sizes, pace = rows.shape, sizes or rows, pace or Pace()
     # Pock and Chambolle's diagonal scaling: a strategy is `scale` times the scaled variable.
     row_scale, column_scale = _scale(sizes.dot(np.ones(n))), _scale(sizes.combine(np.ones(m)))
     row_masses, column_masses = row_scale**2, column_scale**2

@@ -22,14 +22,15 @@ _WARM_GRACE = 3
 
 
 def newton_strategies(
-    block: Array, safe: Array, accuracy: float, near: Array | None = None
+    block: Array, accuracy: float, safe: Array | None = None, near: Array | None = None
 ) -> Iterator[tuple[Array, Array]]:
     """Row and column weights, up to scale. The last pair may be a guess at the exact ones.
 
-    The row strategy `safe` must win something against every column. Given a good column strategy
-    `near`, the steps start close to those two.
+    The row strategy `safe`, by default an even mix, must win something against every column.
+    Given a good column strategy `near`, the steps start close to those two.
     """
     n, peaks = block.shape[1], block.max(axis=0)
+    safe = np.full(len(block), 1 / len(block)) if safe is None else safe
     y = 1 / np.maximum(1, -block.min(axis=1))
     y += safe * (y.mean() - 2 * min(0.0, (y @ block).min()))
     block, gains = block / peaks, peaks.min() / peaks
@@ -77,7 +78,8 @@ def _warm_start(block: Array, gains: Array, y: Array, u: Array) -> tuple[Array, 
     """Near the two strategies, and well centred. The steps mend the equations."""
     value = y @ block @ u
     u, y = u / value, y * (gains @ u) / value
-    s, z = 1 - block @ u, y @ block - gains
+    s: Array = 1 - block @ u
+    z: Array = y @ block - gains
     gap = -(s.min() + (z / gains).min()) * y.sum()
     product = _WARM_GAP * gap / (len(u) + len(y))
     (u, z), (y, s) = _centred(u, z, gains, product), _centred(y, s, 1.0, product)

@@ -39,7 +39,7 @@ class Zoom:
         yield self.row, self.column
         if self.unit:
             near = self.column if is_warm else None
-            yield from newton_strategies(self.rises / self.unit + 1, self.row, accuracy, near)
+            yield from newton_strategies(self.rises / self.unit + 1, accuracy, self.row, near)
 
 
 def _safest(block: Array, weights: Array) -> tuple[Array, float]:

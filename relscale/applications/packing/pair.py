@@ -20,6 +20,8 @@ from relscale.sublinear.simplex import Payoffs
 
 # A point that is this close to its tightest constraint is not scaled again.
 _FITTING = 16 * EPS
+# The first release let constraints fail by half this share.
+RELEASED_SLACK = 2e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,13 +98,13 @@ class Pair:
             prices, sums = scaled, positive_product(self.matrix.T, scaled)
         return _pulled_inside(sums, prices, self.gains, -1)
 
-    def packed_value(self, name: str, claimed: object, slack: float) -> float:
+    def packed_value(self, name: str, claimed: object, slack: float = RELEASED_SLACK) -> float:
         """Rounded down. A limit may be passed by the share `slack`, which the value pays for."""
         amounts = _claimed_amounts(name, claimed, len(self.gains))
         overrun = _overrun(name, self.matrix, amounts, self.limits, 1, slack)
         return float((_dot(self.gains, amounts) / (1 + Interval(overrun))).low)
 
-    def covered_value(self, name: str, claimed: object, slack: float) -> float:
+    def covered_value(self, name: str, claimed: object, slack: float = RELEASED_SLACK) -> float:
         prices = _claimed_amounts(name, claimed, len(self.limits))
         shortfall = _overrun(name, self.matrix.T, prices, self.gains, -1, slack)
         value = float((_dot(self.limits, prices) / (1 - Interval(shortfall))).high)

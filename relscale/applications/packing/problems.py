@@ -8,13 +8,10 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from relscale.applications.packing.pair import Pair
+from relscale.applications.packing.pair import RELEASED_SLACK, Pair
 from relscale.core.arrays import Array, Matrix, as_matrix, as_vector
 from relscale.core.errors import InputError, require
 from relscale.core.problem import Answer, Bounds, Problem
-
-# The first release let constraints fail by half this share.
-_RELEASED_SLACK = 2e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +67,7 @@ class PositiveProgram(Problem):
         require(np.array_equal(answer.certificate, solution.dual), "The prices do not match.")
         sides = [("x", answer.x), ("the dual", answer.certificate)]
         packed, covered = sides if self.maximize else sides[::-1]
-        slack = 0.0 if answer.is_rigorous else _RELEASED_SLACK
+        slack = 0.0 if answer.is_rigorous else RELEASED_SLACK
         return Bounds(
             -math.inf if packed[1] is None else pair.packed_value(*packed, slack=slack),
             math.inf if covered[1] is None else pair.covered_value(*covered, slack=slack),

@@ -50,7 +50,7 @@ def short_bars(nodes: Array, bars: Indices, lengths: Array, count: int) -> Indic
     tree, radii = KDTree(nodes[is_used]), np.zeros(len(nodes))
     radii[is_used] = tree.query(nodes[is_used], [count + 1])[0][:, 0] * (1 + 1e-9)
     near = np.flatnonzero(lengths <= radii.max())
-    return near[lengths[near] <= np.maximum(radii[bars[near, 0]], radii[bars[near, 1]])]
+    return np.extract(lengths[near] <= radii[bars[near]].max(axis=1), near)
 
 
 def _is_ordered(nodes: Array) -> bool:

@@ -70,7 +70,7 @@ class System:
             is_off = np.not_equal(*block.places)
             grams = ((k == j, block.entries(each)) for k, j, each in weights)
             values = [gram if is_own else np.append(gram, gram[is_off]) for is_own, gram in grams]
-            solve = pattern.factor(np.concatenate(values), ridge).solve
+            solve: Callable[[Array], Array] = pattern.factor(np.concatenate(values), ridge).solve
         else:
             matrix = np.zeros((count, n, count, n))
             for k, j, each in weights:

@@ -72,7 +72,7 @@ def _resultants(shares: Interval, images: Interval, reach: Array) -> Interval:
     sizes = np.abs(shares.mid)
     middle = product(images.mid.T, shares.mid.T, within=1e-12 * (sizes @ reach)).norm(axis=0)
     spread = Interval(magnitude(sizes, images.rad)).norm(axis=1) + magnitude(shares.rad, reach)
-    return middle + spread
+    return Interval.of(middle + spread)
 
 
 def _stretched(radius: float, root: Array) -> float:

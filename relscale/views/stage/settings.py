@@ -98,10 +98,8 @@ class Table(Setting):
         # A table's widget keeps this name for itself.
         names = [] if "_index" in names else names
         m, n = len(scene[self.name]), len(scene[self.name][0])
-        return (
-            names[:m] if m <= len(names) else [str(row + 1) for row in range(m)],
-            names[:n] if n <= len(names) else [chr(ord("A") + column) for column in range(n)],
-        )
+        rows, columns = plain_headings(m, n)
+        return names[:m] if m <= len(names) else rows, names[:n] if n <= len(names) else columns
 
     def accepts(self, value: Any) -> bool:
         if not isinstance(value, list) or not 0 < len(value) <= self.most:
@@ -112,3 +110,7 @@ class Table(Setting):
             and all(map(is_coordinate, row))
             for row in value
         )
+
+
+def plain_headings(m: int, n: int) -> tuple[list[str], list[str]]:
+    return [str(row + 1) for row in range(m)], [chr(ord("A") + column) for column in range(n)]

@@ -9,6 +9,7 @@ from relscale.views.pages.descent import action
 from relscale.views.stage.drawing import Drawing, Fact, Frame, View, extent_of
 from relscale.views.stage.marks import coordinates, optimum, quoted_bounds
 from relscale.views.stage.page import Run
+from relscale.views.stage.settings import plain_headings
 from relscale.views.stage.shapes import Path, Points, Polygon, Segments, Shape
 
 _CORNERS = {2: np.array([[0.0, 0.0], [1.0, 0.0]]), 3: np.array([[0, 0], [1, 0], [0.5, 0.75**0.5]])}
@@ -19,7 +20,8 @@ _AGREEING = 1e-12
 _TITLES = "Row player, who maximises", "Column player, who minimises"
 
 
-def draw_game(run: Run, names: tuple[list[str], list[str]]) -> Drawing:
+def draw_game(run: Run, names: tuple[list[str], list[str]] | None = None) -> Drawing:
+    names = names or plain_headings(*run.problem.payoff.shape)
     exact = solve(run.problem, delta=1e-9).solution
     optima = exact.row_strategy, exact.column_strategy
     played = [(step.iterate.row_strategy, step.iterate.column_strategy) for step in run.trace]
