@@ -24,6 +24,8 @@ from relscale.sublinear.objectives import SumAbsolute
 from relscale.sublinear.section import Section, SublinearIterate
 from relscale.sublinear.sum_interior import along_hyperplane, least_sum
 
+# Of the first working set.
+ROWS_PER_COLUMN = 40
 _MOST_SMOOTH_STEPS = 30
 _LEAST_GAP, _VOID = 1e-14, 1e-30
 
@@ -90,7 +92,7 @@ def sum_auto(section: Section, settings: Settings) -> Steps:
     best = solver.fit(solver.heading)
     v = solver.rows.whitening_weights() * best.products
     yield solver.step(best.y, best.value, solver.lower(solver.heading, v), Known(v), "start")
-    size = max(1000, 40 * n)
+    size = max(1000, ROWS_PER_COLUMN * n)
     if solver.share < 0.5:
         best = _levelled(solver, best, size)
     if m > 2 * size:

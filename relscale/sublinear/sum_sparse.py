@@ -1,6 +1,6 @@
 """`auto` for the sum over short sparse rows, such as a factor's dummies: Newton steps on all rows.
 
-Each dummy needs rows of its own, so a working set would save little.
+Each dummy needs rows of its own, so a working set saves little unless the rows are many.
 """
 
 from collections.abc import Callable
@@ -19,10 +19,13 @@ from relscale.geometry.short_rows import BorderedRows
 from relscale.geometry.sparse_span import SparseSpan
 from relscale.sublinear.objectives import SumAbsolute
 from relscale.sublinear.section import SublinearIterate
+from relscale.sublinear.sum_auto import ROWS_PER_COLUMN
 from relscale.sublinear.sum_interior import least_sum
 
 _LEAST_GAP = 1e-14
 _FEW_COLUMNS = 100
+# In a Newton step, a sparse entry costs about as much as so many dense multiplications.
+_ENTRY_COST = 640
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,11 +86,13 @@ class SparseSection:
 
 
 def suits_sum(rows: Rows, norm: str) -> TypeGuard[SparseRows]:
-    """With few columns, a working set of whitened rows is faster."""
+    """Whether a step on all the sparse rows costs less than on a working set of whitened ones."""
+    m, n = rows.shape
     return (
         norm == "sum"
         and isinstance(rows, SparseRows)
-        and rows.shape[0] >= rows.shape[1] > _FEW_COLUMNS
+        and m >= n > _FEW_COLUMNS
+        and _ENTRY_COST * rows.data.nnz <= ROWS_PER_COLUMN * n**3
     )
 
 

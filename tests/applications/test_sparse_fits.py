@@ -11,6 +11,7 @@ from scipy.optimize import linprog
 import relscale as rs
 from relscale.core.problem import Answer
 from relscale.rigorous import sharply
+from relscale.sublinear.sum_sparse import suits_sum
 
 M, LEVELS = 600, 110
 
@@ -60,6 +61,16 @@ def test_the_fit_agrees_with_highs_and_builds_no_dense_frame(name, dropped):
     assert len(problem.span.dropped) == dropped
     assert 0 not in problem.span.dropped
     assert ("collinear" in result.message) == bool(dropped)
+
+
+@pytest.mark.parametrize(
+    ("m", "factors", "levels", "is_sparse"),
+    [(5000, 6, 20, True), (40_000, 6, 20, False), (40_000, 6, 50, True), (100_000, 1, 2000, True)],
+)
+def test_a_tall_fit_with_few_columns_takes_a_working_set(m, factors, levels, is_sparse):
+    rng = np.random.default_rng(0)
+    X = sparse.hstack([dummies(rng.integers(levels, size=m)) for _ in range(factors)], format="csr")
+    assert suits_sum(rs.L1Fit(X, rng.normal(size=m)).rows, "sum") == is_sparse
 
 
 @pytest.mark.parametrize("quantile", [0.03, 0.8])
