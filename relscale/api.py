@@ -1,5 +1,6 @@
 """`solve`, `iterate` and `methods`."""
 
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from threading import Event
@@ -62,7 +63,7 @@ def methods(problem: Problem) -> list[str]:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A solve whose arguments are checked, and whose clock has not started."""
+    """A solve whose arguments are checked, and whose clock stands still until it starts."""
 
     problem: Problem
     method: str
@@ -70,6 +71,8 @@ class Plan:
     limits: Limits
     conclude: Concluding | None = None
     keywords: dict[str, Any] | None = None
+    spent: float = 0.0
+    """The seconds that the method took to set itself up. They count towards the time limit."""
 
     def start(self, recording: Recording | None = None) -> Run:
         presenter = presenter_for(self.problem)
@@ -82,6 +85,7 @@ class Plan:
             presenter,
             self.conclude,
             self.keywords,
+            self.spent,
         )
 
 
@@ -97,8 +101,12 @@ def plan(
 ) -> Plan:
     limits = limits_of(delta, max_iter, time_limit, cancel)
     settings = Settings(limits.delta, as_count("seed", seed))
-    steps = kind_of(problem).choose(problem, method).start(problem, settings, options)
-    return Plan(problem, method, steps, limits, keywords={"seed": settings.seed, **options})
+    kind, begun = kind_of(problem), time.perf_counter()
+    steps = kind.choose(problem, method).start(problem, settings, options)
+    keywords = {"seed": settings.seed, **options}
+    return Plan(
+        problem, method, steps, limits, keywords=keywords, spent=time.perf_counter() - begun
+    )
 
 
 def limits_of(

@@ -46,7 +46,9 @@ class Run:
         presenter: Presenting | None = None,
         conclude: Concluding | None = None,
         keywords: Mapping[str, Any] | None = None,
+        spent: float = 0.0,
     ) -> None:
+        self._started = time.perf_counter() - spent
         self._presenter = presenter
         self._problem = problem
         self._method = method
@@ -54,7 +56,6 @@ class Run:
         self._limits = limits
         self._recorder = Recorder(recording, keywords) if recording else None
         self.best = Incumbent(problem, limits.delta, conclude)
-        self._started = time.perf_counter()
         self._k = 0
         self._route = ""
         self._failed_checks = 0
