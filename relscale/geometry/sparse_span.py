@@ -18,7 +18,7 @@ from relscale.geometry.products import added, combined_parts
 from relscale.geometry.relations import Relations, batches
 from relscale.geometry.rows import DenseRows, SparseRows, stacked
 from relscale.geometry.short_rows import BorderedRows
-from relscale.geometry.sparse_axes import sparse_axes
+from relscale.geometry.sparse_axes import Axes, sparse_axes
 from relscale.geometry.sparse_cholesky import Factor
 from relscale.geometry.tolerance import misfit
 from relscale.rigorous import Interval, accurate_product, is_sharp, product
@@ -27,6 +27,8 @@ from relscale.rigorous.stretch import least_by_cholesky, product_doubts
 # Rounding errors are charged at 1 / sqrt(this) times what whitened rows would cost, at most.
 _LEAST_EIGENVALUE = 1e-11
 _GRID = 2.0**16
+# Beside its terms, a product above this is no rounding error.
+_CLEAR = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +118,8 @@ def sparse_span(
         return None
     local, m = axes.local_rows, matrix.shape[0]
     entries = local.entries()
-    if (factor := local.pattern.cholesky(entries, 0.0)) is None:
+    factor = local.pattern.cholesky(entries, 0.0)
+    if factor is None or _misses_a_direction(rows, matrix, axes, factor):
         return None
     if not (estimate := _least_eigenvalue(factor)) > _LEAST_EIGENVALUE * m:
         return None
@@ -155,6 +158,19 @@ def _least_eigenvalue(factor: Factor) -> float:
     for _ in range(5):
         vector = factor.solve(vector / np.linalg.norm(vector))
     return float(1 / np.linalg.norm(vector))
+
+
+def _misses_a_direction(
+    rows: SparseRows, sample: sparse.csr_array, axes: Axes, factor: Factor
+) -> bool:
+    """Whether some row sees a random null vector of the sample. One pass spares `_confirmed`."""
+    is_dropped = np.diff(axes.to_local.indptr) == 0
+    if sample.shape == rows.shape or not is_dropped.any():
+        return False
+    null = np.random.default_rng(0).normal(size=len(is_dropped)) * is_dropped
+    for _ in range(3):
+        null -= axes.to_local @ factor.solve(axes.local_rows.combine(sample @ null))
+    return bool(np.abs(rows.dot(null)).max() > _CLEAR * (abs(sample) @ np.abs(null)).max())
 
 
 def _confirmed(

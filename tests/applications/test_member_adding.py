@@ -1,6 +1,7 @@
 """Trusses that are solved and checked from their short bars, without a dense frame."""
 
 import pickle
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from scipy.optimize import linprog
 import relscale as rs
 from relscale.applications.truss import ground, methods, structure
 from relscale.core.errors import CertificateError
-from relscale.geometry import lazy_rows, short_rows, sparse_cholesky
+from relscale.geometry import lazy_rows, short_rows, sparse_cholesky, sparse_span
 from relscale.geometry.grids import grid_points
 from relscale.line.several import system
 
@@ -76,6 +77,52 @@ def test_two_clusters_that_only_long_bars_join_are_no_mechanism():
     result = rs.solve(truss)
     assert result.success
     assert result.value == pytest.approx(by_highs(truss), rel=1e-3)
+
+
+UNEVEN = {
+    "gap": NODES + (NODES[:, :1] > 4) * [40, 0],
+    "stretched": NODES * [1, 100],
+    "gap in space": grid_points(np.array([0.0, 1, 2, 20, 21, 22]), *[np.arange(3.0)] * 2),
+}
+
+
+@pytest.mark.parametrize("name", UNEVEN)
+@pytest.mark.parametrize("ends", [[0, 1], [1, 0]])
+def test_uneven_nodes_are_held_by_few_bars_after_one_cheap_failure(name, ends, monkeypatch):
+    nodes, tries = UNEVEN[name], []
+
+    def counted(rows, sample):
+        tries.append(len(sample))
+        return sparse_span.sparse_span(rows, sample=sample)
+
+    monkeypatch.setattr(structure, "sparse_span", counted)
+    monkeypatch.setattr(sparse_span, "_confirmed", None)
+    bars = ground.ground_structure(nodes, None, None)[:, ends]
+    truss = rs.Truss(nodes, nodes[:, 0] == 0, {53: -np.eye(nodes.shape[1])[-1]}, bars)
+    result = rs.solve(truss, delta=1e-6)
+    assert len(tries) == 2
+    assert tries[-1] < len(bars) / 2
+    assert result.success
+    assert result.value == pytest.approx(by_highs(truss), rel=1e-5)
+    assert rs.verify(truss, result)
+
+
+def test_a_regular_grid_needs_no_triangulation(monkeypatch):
+    monkeypatch.setattr(ground, "Delaunay", None)
+    assert rs.Truss.grid(9, 6).line.sparse_span
+
+
+def test_setting_up_counts_towards_the_time_limit(monkeypatch):
+    clock = [0.0]
+
+    def slow(*arguments):
+        clock[0] += 5
+        return ground.first_bars(*arguments)
+
+    monkeypatch.setattr(time, "perf_counter", lambda: clock[0])
+    monkeypatch.setattr(structure, "first_bars", slow)
+    result = rs.solve(rs.Truss.grid(9, 6), time_limit=3)
+    assert (result.status, result.nit, result.elapsed) == ("limit", 0, 5)
 
 
 def test_forged_witnesses_never_pass_the_optimum():

@@ -1,9 +1,11 @@
 """The ground structure: every bar that a design may use."""
 
 import math
+from collections.abc import Iterator, Sequence
+from itertools import combinations
 
 import numpy as np
-from scipy.spatial import KDTree
+from scipy.spatial import Delaunay, KDTree, QhullError
 
 from relscale.applications.truss.region import Region
 from relscale.core.arrays import EPS, Array, Indices
@@ -41,7 +43,37 @@ def ground_structure(nodes: Array, region: Region | None, max_length: float | No
     return bars
 
 
-def short_bars(nodes: Array, bars: Indices, lengths: Array, count: int) -> Indices:
+def first_bars(
+    nodes: Array, bars: Indices, lengths: Array, counts: Sequence[int]
+) -> Iterator[Indices]:
+    """Ever more bars that may hold the nodes: those to so many neighbours, and a triangulation."""
+    yield (tried := _short_bars(nodes, bars, lengths, counts[0]))
+    bracing = None
+    for count in counts:
+        if len(tried) == len(bars):
+            return
+        bracing = _triangulating_bars(nodes, bars, lengths) if bracing is None else bracing
+        more = np.union1d(_short_bars(nodes, bars, lengths, count), bracing)
+        if len(more) > len(tried):
+            yield (tried := more)
+
+
+def _triangulating_bars(nodes: Array, bars: Indices, lengths: Array) -> Indices:
+    """Those that are Delaunay edges. These are rigid, however unevenly the nodes are spread."""
+    used = np.flatnonzero(np.bincount(bars.ravel()))
+    points = nodes[used] - nodes[used].mean(axis=0)
+    try:
+        # Joggling settles a grid's ties.
+        cells = used[Delaunay(points / np.abs(points).max(), qhull_options="QJ").simplices]
+    except QhullError:
+        return np.arange(0)
+    edges = np.vstack([cells[:, ends] for ends in combinations(range(cells.shape[1]), 2)])
+    longest = np.linalg.norm(nodes[edges[:, 0]] - nodes[edges[:, 1]], axis=1).max()
+    near, places = np.flatnonzero(lengths <= longest * (1 + 1e-9)), np.array([len(nodes), 1])
+    return np.extract(np.isin(bars[near] @ places, [edges @ places, edges @ places[::-1]]), near)
+
+
+def _short_bars(nodes: Array, bars: Indices, lengths: Array, count: int) -> Indices:
     """Those that join a node to one of its `count` nearest, or all if they are hardly more."""
     if len(bars) <= count * len(nodes):
         return np.arange(len(bars))

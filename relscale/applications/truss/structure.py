@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from relscale.applications.truss.bars import Bars
-from relscale.applications.truss.ground import MOST_NODES, ground_structure, short_bars
+from relscale.applications.truss.ground import MOST_NODES, first_bars, ground_structure
 from relscale.applications.truss.inputs import (
     AXES,
     as_bars,
@@ -226,20 +226,18 @@ class Structure(Problem):
         return Bars(self.nodes, self.bars, self.free, self.rollers)
 
     def _span(self) -> SparseSpan | None:
-        """From short bars alone, if they hold the nodes as firmly as all the bars do."""
+        """From a few bars alone, if they hold the nodes as firmly as all the bars do."""
         if self.rows.shape[1] <= _FEW_UNKNOWNS:
             return None
-        for count in _NEIGHBOURS:
-            short = short_bars(self.nodes, self.bars, self.lengths, count)
-            span = sparse_span(self.rows, sample=short)
-            if span or len(short) == len(self.bars):
-                break
-        if span is None and self.rows.shape[1] > MOST_DENSE_UNKNOWNS:
+        for sample in first_bars(self.nodes, self.bars, self.lengths, _NEIGHBOURS):
+            if span := sparse_span(self.rows, sample=sample):
+                return span
+        if self.rows.shape[1] > MOST_DENSE_UNKNOWNS:
             raise InputError(
                 f"The structure is nearly a mechanism, or only long bars hold it together. It may "
                 f"then have {MOST_DENSE_UNKNOWNS:,} free coordinates, not {self.rows.shape[1]:,}."
             )
-        return span
+        return None
 
     def bearing(self, forces: Array) -> Indices:
         """The bars that some load case leans on, however little volume they have.
