@@ -1,6 +1,7 @@
 """The routes that only large games take: working sets, single precision and warm Newton steps."""
 
 from fractions import Fraction
+from itertools import groupby
 
 import numpy as np
 import pytest
@@ -50,6 +51,38 @@ def test_a_first_working_set_that_leaves_most_rows_bare():
     matrix[:, :300] = np.arange(80)[:, None] < 10
     problem = rs.Covering(sparse.csr_array(matrix), np.ones(80), rng.uniform(1, 2, 600))
     solved_with_true_steps(problem, positive_optimum(problem), 1e-6)
+
+
+def identity_and_ones(m, n, in_column):
+    rows = np.random.default_rng(0).integers(m, size=n * in_column)
+    places = rows, np.repeat(np.arange(n), in_column)
+    return sparse.csr_array((np.ones(len(rows)), places), (m, n)) + sparse.eye_array(m, n)
+
+
+def test_newton_steps_give_way_when_their_working_set_outgrows_the_gradient_steps():
+    """The early plays use a few dozen rows, and the optimum most of the thousand."""
+    stages = []
+    game = rs.MatrixGame(identity_and_ones(1000, 1000, 5))
+    result = rs.solve(game, delta=1e-2, callback=lambda step: stages.append(step.stage))
+    assert result.success
+    assert rs.verify(game, result)
+    assert 0 < stages.count("newton") <= 6
+    assert stages.count("gradient") < 500
+
+
+def test_gradient_steps_hand_over_again_after_newton_steps_gave_way():
+    game = rs.MatrixGame(identity_and_ones(300, 300, 10))
+    steps = solved_with_true_steps(game, game_value(game), 1e-9)
+    turns = [stage for stage, _ in groupby(step.stage for step in steps[1:])]
+    assert turns[:4] == ["gradient", "newton"] * 2
+
+
+def test_a_tall_covering_whose_rows_are_alike_starts_with_all_of_them():
+    steps = []
+    problem = rs.Covering(identity_and_ones(200, 2000, 10).T, np.ones(2000), np.ones(200))
+    assert rs.solve(problem, delta=1e-2, callback=steps.append).success
+    assert len(steps) < 25
+    assert {(step.stage, step.info["working_set"]) for step in steps[1:]} == {("gradient", 2200)}
 
 
 @pytest.mark.usefixtures("every_game_is_large")

@@ -33,11 +33,15 @@ _BETWEEN_PRICINGS, _LONGEST_BATCH = 8, 25
 _LEAKING, _CHANGING = 1.3, 25
 # Newton steps that started warm give up a working set if pricing widens its bounds this much.
 _ABANDONING = 16
+# Newton steps give way if a round would cost this many times as much as the gradient steps have.
+# They return once those have cost as much as that round, or so many times what they had.
+_OUTGROWN, _LONGEST_WAIT = 2, 10
 # Single precision serves tables of this size until the bounds are this share of a payoff apart.
 _ROUGH_ENTRIES, _ROUGH_WIDTH = 2**18, 1e-5
 
 _Wanted: TypeAlias = Callable[[Play], float]
 """How far apart the bounds may be, if the value is that of this play."""
+_Rounds: TypeAlias = Generator[Step, None, float | None]
 
 
 def auto(payoffs: Payoffs, settings: Settings) -> Steps:
@@ -48,14 +52,26 @@ def auto(payoffs: Payoffs, settings: Settings) -> Steps:
     play = Play.of(game.rows, np.full(m, 1 / m), shares / shares.sum())
     yield _step(play, "start", "")
     wanted = partial(_wanted_width, settings.delta, payoffs.stake)
-    if is_warm := min(m, n) > _SHORT_SIDE:
-        greatest = max(-payoffs.least, float(payoffs.peaks.max()))
-        game, play = yield from _gradient_stage(game, play, wanted, greatest, settings.rng())
-        members = _promising(play, _working_sizes(play))
-    else:
-        members = _promising(play, [200 + 4 * min(m, n)] * 2)
-    accuracy, last_unit = max(settings.delta / 10, _LEAST_GAP), math.inf
-    while True:
+    newton = partial(_newton_rounds, wanted, max(settings.delta / 10, _LEAST_GAP))
+    if min(m, n) <= _SHORT_SIDE:
+        yield from newton(game, play, _promising(play, [200 + 4 * min(m, n)] * 2))
+        return AT_FLOAT_LIMIT
+    greatest = max(-payoffs.least, float(payoffs.peaks.max()))
+    yield from _gradient_stage(game, play, wanted, greatest, settings.rng(), newton)
+    return AT_FLOAT_LIMIT
+
+
+def _newton_rounds(
+    wanted: _Wanted,
+    accuracy: float,
+    game: Subgame,
+    play: Play,
+    members: list[Indices],
+    budget: float = math.inf,
+) -> _Rounds:
+    """Returns the cost of the first round that is over the budget, or None at the float limit."""
+    is_warm, last_unit = min(game.whole.rows.shape) > _SHORT_SIDE, math.inf
+    while (cost := _NEWTON_STEPS * newton_cost(*map(len, members))) <= budget:
         game = game.precise().among(*members)
         block = game.matrix if isinstance(game.matrix, np.ndarray) else game.matrix.toarray()
         view = Zoom.on(block, *game.narrowed(play))
@@ -68,9 +84,10 @@ def auto(payoffs: Payoffs, settings: Settings) -> Steps:
         elif is_warm:
             is_warm = False
         elif accuracy <= _LEAST_GAP and view.unit >= last_unit / 2:
-            return AT_FLOAT_LIMIT
+            return None
         else:
             accuracy, last_unit = max(accuracy / 1000, _LEAST_GAP), min(view.unit, last_unit)
+    return cost
 
 
 def _wanted_width(delta: float, stake: float, play: Play) -> float:
@@ -78,15 +95,23 @@ def _wanted_width(delta: float, stake: float, play: Play) -> float:
 
 
 def _gradient_stage(
-    whole: Subgame, play: Play, wanted: _Wanted, greatest: float, rng: np.random.Generator
-) -> Generator[Step, None, tuple[Subgame, Play]]:
-    """Ends when it has cost as much as Newton steps on the strategies in use would."""
-    matrix, shorter = whole.matrix, min(whole.rows.shape)
-    # Some optimum uses no more actions than the shorter side has, and most use far fewer.
-    members = _promising(play, [shorter // 2 if k > 3 * shorter else k for k in matrix.shape])
+    whole: Subgame,
+    play: Play,
+    wanted: _Wanted,
+    greatest: float,
+    rng: np.random.Generator,
+    newton: Callable[[Subgame, Play, list[Indices], float], _Rounds],
+) -> Iterator[Step]:
+    """Hands over when it has cost as much as Newton steps on the strategies in use would.
+
+    Early plays may use far fewer actions than an optimum does. If the Newton steps' working set
+    outgrows what has been spent here, these steps go on from where they were.
+    """
+    matrix, members = whole.matrix, _first_members(play)
     is_big = isinstance(matrix, np.ndarray) and matrix.size >= _ROUGH_ENTRIES
     rough_width = _ROUGH_WIDTH * greatest if is_big and 1e-20 < greatest < 1e20 else math.inf
     game, pace, spent, settled = whole, Pace(), 0.0, _LEAST_GRADIENT_STEPS
+    due = 0.0
     while True:
         if play.width > rough_width:
             game = game.among(*members).rough(greatest)
@@ -108,8 +133,11 @@ def _gradient_stage(
                 if tuple(map(len, members)) != game.rows.shape:
                     settled = pace.steps + _LEAST_GRADIENT_STEPS
                     break
-            if pace.steps >= settled and _NEWTON_STEPS * newton_cost(*sizes) < spent:
-                return game, play
+            if pace.steps >= settled and max(due, _NEWTON_STEPS * newton_cost(*sizes)) < spent:
+                refused = yield from newton(game, play, _promising(play, sizes), _OUTGROWN * spent)
+                if refused is None:
+                    return
+                due = min(refused, _LONGEST_WAIT * spent)
             is_too_rough = game.is_rough and play.width <= rough_width
             saving = cost - gradient_cost(matrix, sizes[0], sizes[1], game.is_rough)
             # As many steps may be still to come as have been taken.
@@ -156,6 +184,22 @@ def _best(plays: Iterable[Play], enough: float = -math.inf) -> Play:
     assert by_row
     assert by_column
     return Play(by_row.row, by_column.column, by_column.wins, by_row.pays)
+
+
+def _first_members(play: Play) -> list[Indices]:
+    """A much longer side keeps only its best replies, if they gain more than the other side's.
+
+    Some optimum uses no more actions than the shorter side has, and most use far fewer. But where
+    the long side's actions are about equally good, a mix of all of them is the better start.
+    """
+    value, shorter = play.row @ play.wins, min(len(play.row), len(play.column))
+    gains = play.wins - value, value - play.pays
+    members = []
+    for own, other in gains, gains[::-1]:
+        best = largest(own, max(shorter // 2, 1))
+        is_cut = len(own) > 3 * shorter and own[best].mean() > other.max()
+        members.append(best if is_cut else np.arange(len(own)))
+    return members
 
 
 def _working_sizes(play: Play) -> list[int]:
