@@ -59,18 +59,22 @@ def identity_and_ones(m, n, in_column):
     return sparse.csr_array((np.ones(len(rows)), places), (m, n)) + sparse.eye_array(m, n)
 
 
-def test_newton_steps_give_way_when_their_working_set_outgrows_the_gradient_steps():
+@pytest.mark.parametrize("is_hasty", [False, True])
+def test_newton_steps_never_outgrow_the_gradient_steps(monkeypatch, is_hasty):
     """The early plays use a few dozen rows, and the optimum most of the thousand."""
+    if is_hasty:
+        monkeypatch.setattr(auto, "_MOST_EVENING", 1)
     stages = []
     game = rs.MatrixGame(identity_and_ones(1000, 1000, 5))
     result = rs.solve(game, delta=1e-2, callback=lambda step: stages.append(step.stage))
     assert result.success
     assert rs.verify(game, result)
-    assert 0 < stages.count("newton") <= 6
+    assert is_hasty <= stages.count("newton") <= 6
     assert stages.count("gradient") < 500
 
 
-def test_gradient_steps_hand_over_again_after_newton_steps_gave_way():
+def test_gradient_steps_hand_over_again_after_newton_steps_gave_way(monkeypatch):
+    monkeypatch.setattr(auto, "_MOST_EVENING", 1)
     game = rs.MatrixGame(identity_and_ones(300, 300, 10))
     steps = solved_with_true_steps(game, game_value(game), 1e-9)
     turns = [stage for stage, _ in groupby(step.stage for step in steps[1:])]

@@ -36,6 +36,10 @@ _ABANDONING = 16
 # Newton steps give way if a round would cost this many times as much as the gradient steps have.
 # They return once those have cost as much as that round, or so many times what they had.
 _OUTGROWN, _LONGEST_WAIT = 2, 10
+# A lopsided working set is taken to cost at most this many times as much once it has evened out.
+_MOST_EVENING = 4
+# Gradient steps get twice as long once their bounds are within this factor of the wanted width.
+_NEARLY = 3
 # Single precision serves tables of this size until the bounds are this share of a payoff apart.
 _ROUGH_ENTRIES, _ROUGH_WIDTH = 2**18, 1e-5
 
@@ -111,7 +115,7 @@ def _gradient_stage(
     is_big = isinstance(matrix, np.ndarray) and matrix.size >= _ROUGH_ENTRIES
     rough_width = _ROUGH_WIDTH * greatest if is_big and 1e-20 < greatest < 1e20 else math.inf
     game, pace, spent, settled = whole, Pace(), 0.0, _LEAST_GRADIENT_STEPS
-    due = 0.0
+    due, closest = 0.0, math.inf
     while True:
         if play.width > rough_width:
             game = game.among(*members).rough(greatest)
@@ -133,7 +137,10 @@ def _gradient_stage(
                 if tuple(map(len, members)) != game.rows.shape:
                     settled = pace.steps + _LEAST_GRADIENT_STEPS
                     break
-            if pace.steps >= settled and max(due, _NEWTON_STEPS * newton_cost(*sizes)) < spent:
+            closest = min(closest, play.width)
+            patience = 2 if closest < _NEARLY * wanted(play) else 1
+            is_due = max(due, patience * _likely_round(sizes, matrix.shape)) < spent
+            if pace.steps >= settled and is_due:
                 refused = yield from newton(game, play, _promising(play, sizes), _OUTGROWN * spent)
                 if refused is None:
                     return
@@ -204,6 +211,12 @@ def _first_members(play: Play) -> list[Indices]:
 
 def _working_sizes(play: Play) -> list[int]:
     return [min(len(s), int(1.35 * np.count_nonzero(s)) + 40) for s in (play.row, play.column)]
+
+
+def _likely_round(sizes: list[int], shape: tuple[int, ...]) -> float:
+    """Its cost. Most optima use as many rows as columns, so the smaller set is likely to grow."""
+    even = newton_cost(*(min(side, max(sizes)) for side in shape))
+    return _NEWTON_STEPS * min(even, _MOST_EVENING * newton_cost(*sizes))
 
 
 def _promising(play: Play, sizes: list[int]) -> list[Indices]:
