@@ -1,5 +1,6 @@
 """One matrix product at rising cost. Each tier redoes only the rows that are too coarse."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -8,11 +9,13 @@ import numpy as np
 from scipy import sparse
 
 from relscale.core.precision import is_sharp
-from relscale.rigorous.error_free import TINY, UNIT, Floats, Pair, leading, padded
+from relscale.rigorous.error_free import TINY, UNIT, Floats, Pair, leading, padded, two_product
 from relscale.rigorous.splitting import ALL_SLICES, split_product, tiles
 
 # Up to this many multiplications, accuracy costs less than a millisecond.
 _SMALL = 2**14
+# Up to this many, with a few more counted for each sum, slicing costs more than it saves.
+_FEW_TERMS, _SUM_OVERHEAD, _GREATEST_TERM = 1500, 4, 1e300
 _GOOD_ENOUGH = 1e-10
 _CACHED_ENTRIES = 2**15
 # Products of leading bits at this scale or above cannot underflow.
@@ -27,10 +30,26 @@ def accurate(
     offset = np.broadcast_to(np.asarray(0.0 if offset is None else offset, dtype=float), shape)
     if 0 in (*shape, matrix.shape[1]):
         return np.array(offset), np.zeros(shape)
-    matrix = sparse.csr_array(matrix) if sparse.issparse(matrix) else matrix
-    columns = [part.reshape(len(part), -1) for part in parts]
-    mid, rad = split_product(matrix, columns, offset.reshape(shape[0], -1), slices)
-    return mid.reshape(shape), rad.reshape(shape)
+    columns, offset = [part.reshape(len(part), -1) for part in parts], offset.reshape(shape[0], -1)
+    is_few = offset.size * (matrix.shape[1] * len(parts) + _SUM_OVERHEAD) <= _FEW_TERMS
+    if not (is_few and (found := _term_by_term(matrix, columns, offset))):
+        matrix = sparse.csr_array(matrix) if sparse.issparse(matrix) else matrix
+        found = split_product(matrix, columns, offset, slices)
+    return found[0].reshape(shape), found[1].reshape(shape)
+
+
+def _term_by_term(matrix: Any, parts: Sequence[Floats], offset: Floats) -> Pair | None:
+    """`fsum` rounds only once. None if a term comes near the ends of the floats' range."""
+    dense = np.asarray(matrix.toarray() if sparse.issparse(matrix) else matrix, dtype=float)
+    left, right = np.hstack([dense] * len(parts)), np.concatenate(parts)
+    rounded, error, lost = two_product(left[:, None], right.T)
+    terms = np.concatenate([offset[..., None], rounded, error], axis=2)
+    if lost.any() or not np.abs(terms).max() < _GREATEST_TERM:
+        return None
+    sums = terms.reshape(offset.size, -1).tolist()
+    mids = [math.fsum(each) for each in sums]
+    rests = [math.fsum([*each, -mid]) for each, mid in zip(sums, mids, strict=True)]
+    return np.array(mids), padded(np.abs(rests))
 
 
 def first(matrix: Any, x: Floats, offset: Floats) -> Pair:

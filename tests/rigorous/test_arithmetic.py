@@ -92,7 +92,9 @@ def test_fractions_round_outwards():
 @pytest.mark.parametrize("decades", SPREADS)
 @pytest.mark.parametrize("form", [np.asarray, sparse.csr_array, sparse.csc_array])
 @pytest.mark.parametrize(("m", "n", "k"), [(7, 5, ()), (6, 4, (3,)), (2, 700, ()), (0, 3, ())])
-def test_products_hold_after_cancellation(m, n, k, form, decades):
+@pytest.mark.parametrize("few", [0, 2000])
+def test_products_hold_after_cancellation(m, n, k, form, decades, few, monkeypatch):
+    monkeypatch.setattr("relscale.rigorous.tiers._FEW_TERMS", few)
     rng = np.random.default_rng(m + decades)
     A, x = wild(rng, (m, n), decades), wild(rng, (n, *k), decades)
     offset = -(A @ x)
