@@ -58,7 +58,7 @@ DESIGN_AWAY = (
         "$j$ = {item}",
     ),
     Line("  If above, raise $w_j$", "increase", "by {step_size}, before rescaling"),
-    Line("  If below, lower $w_j$, perhaps to 0", "decrease drop", "by {step_size}"),
+    Line("  If below, lower $w_j$, perhaps to 0", "decrease drop", "a change of {step_size}"),
 )
 
 DESIGN_KHACHIYAN = (

@@ -47,7 +47,7 @@ AWAY = (
         "$j$ = {item}, with leverage {leverage}",
     ),
     Line("  If it is out, raise $w_j$", "increase", "by {step_size}, before rescaling"),
-    Line("  If it is in, lower $w_j$, perhaps to 0", "decrease drop", "by {step_size}"),
+    Line("  If it is in, lower $w_j$, perhaps to 0", "decrease drop", "a change of {step_size}"),
     Line("  $F$ ← the covariance ellipsoid of $w$, grown to hold $Q$", "increase decrease drop"),
 )
 

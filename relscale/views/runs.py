@@ -68,7 +68,7 @@ def _run(page: Page, scene: Scene, problem: Problem, method: str) -> Run:
         max_iter=page.step_limit(scene),
         time_limit=from_environment("RELSCALE_MAX_DRAWING_SECONDS", TIME_LIMIT),
         seed=scene["seed"],
-        record=Recording(max_iterates=page.iterates),
+        record=Recording(max_iterates=page.iterates, is_lazy=True),
         **options,
     )
     return page_run(problem, method, result)

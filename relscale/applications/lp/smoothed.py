@@ -32,6 +32,7 @@ from relscale.localsearch.terrain import Tally
 _REPAIR_STEPS = 4
 # A search meets the same rows again and again, so this many of their bounds are remembered.
 _PROOFS = 8
+_UNBALANCED = 1e-3
 # Sparse rows this few are faster dense.
 _SMALL_ENTRIES = 2**16
 
@@ -169,9 +170,14 @@ class SmoothedPolyhedron(Landscape):
         return np.asarray(np.maximum(self._rows.dot(point) - self._depths, 0))
 
     def _proof(self, chosen: Indices) -> tuple[float, object] | None:
-        multipliers = self._balancing(chosen)
+        region, multipliers = self._problem.region, self._balancing(chosen)
+        # No bound can pay for what a free variable's cost is missed by, so spare the repair.
+        missed = np.abs(self.cost + multipliers @ region.A)
+        terms = np.abs(self.cost) + np.abs(multipliers) @ region.magnitudes
+        if np.any((missed > _UNBALANCED * terms) & np.isinf(region.low) & np.isinf(region.high)):
+            return None
         try:
-            least = self._problem.region.lower_bound(self.cost, multipliers)
+            least = region.lower_bound(self.cost, multipliers)
         except CertificateError:
             return None
         return least, LinearCertificate(multipliers)
