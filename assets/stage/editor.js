@@ -146,6 +146,15 @@ export class Editor {
     this.hold = setTimeout(() => this.release());
   }
 
+  // The user has turned to something else, which must find every edit made.
+  hurry() {
+    if (this.gesture || !this.queue.length) return;
+    this.queue.unshift(...(this.inFlight?.actions ?? []));
+    this.inFlight = null;
+    clearTimeout(this.hold);
+    this.release();
+  }
+
   release() {
     this.hold = null;
     this.flush();

@@ -52,10 +52,12 @@ async function paintFrame(context, stage, rows) {
 
 // `trigger` is the button, which shows the progress. A second press, or an edit, cancels.
 export async function saveFilm(stage, trigger) {
-  const { player, picture } = stage;
   if (stage.filming) return stage.filming.abort();
   stage.filming = new AbortController();
   const { signal } = stage.filming;
+  while (stage.isAwaitingRun && stage.node.isConnected && !signal.aborted)
+    await new Promise(requestAnimationFrame);
+  const { player, picture } = stage;
   const [label, position] = [trigger.textContent, player.position];
   const parts = [
     stage.guide.statement,

@@ -100,6 +100,8 @@ export class Player {
   }
 
   toggle() {
+    this.isOwed = !this.isOwed && !this.isPlaying && this.isEarly?.();
+    if (this.isOwed) return undefined;
     if (this.isPlaying) return this.seek(Math.floor(this.position));
     if (this.position >= this.last) this.position = 0;
     return this.setPlaying(this.last > 0);
@@ -133,6 +135,7 @@ export class Player {
 
   // Where playback stands: a frame, and the share of the way to the next.
   tick(now) {
+    if (this.isOwed && !this.isEarly()) this.toggle();
     if (this.isPlaying) this.advance(now);
     const { frame } = this;
     const k = this.ks[frame] ?? 0;

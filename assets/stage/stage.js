@@ -25,6 +25,7 @@ export class Stage {
     this.send = send;
     this.editor = new Editor((preview) => this.show(preview.picture, preview));
     this.player = new StoryPlayer();
+    this.player.isEarly = () => this.isAwaitingRun;
     this.toolbar = new Toolbar(this.editor, {
       fit: () => this.fit(),
       save: (format) => this.save(format),
@@ -55,11 +56,21 @@ export class Stage {
     this.listeners = new AbortController();
     this.rows = new Rows(this, this.listeners.signal);
     document.addEventListener("keydown", (event) => this.key(event), { signal: this.listeners.signal });
+    for (const type of ["pointerover", "pointerdown", "focusin"])
+      document.addEventListener(type, ({ target }) => this.node.contains(target) || this.editor.hurry(), {
+        capture: true,
+        signal: this.listeners.signal,
+      });
     this.resizing = new ResizeObserver(() => this.invalidate());
     this.resizing.observe(this.views);
     this.themeCheck = setInterval(() => this.checkTheme(), THEME_CHECK_MS);
     this.checkTheme();
     this.request = requestAnimationFrame((now) => this.tick(now));
+  }
+
+  // Until an edit's whole run has come, there is nothing to play or film.
+  get isAwaitingRun() {
+    return this.editor.isBehind || Boolean(this.picture?.draft);
   }
 
   update(picture, { previews, slot, height, ...state } = {}) {

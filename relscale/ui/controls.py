@@ -9,6 +9,7 @@ import streamlit as st
 from relscale.catalog import kind_of
 from relscale.core.problem import Problem
 from relscale.ui.desk import Desk
+from relscale.ui.stage import sent_actions
 from relscale.ui.tables import matrix_editor
 from relscale.views.runs import chosen_methods
 from relscale.views.scenes import examples
@@ -68,8 +69,17 @@ def scene_controls(desk: Desk) -> None:
     offered = examples(desk.page.name)
     current = next((name for name, e in offered.items() if e.scene == desk.scene), None)
 
+    def catch_up() -> None:
+        """An edit that arrives with this choice belongs to the drawing that is being left."""
+        desk.apply(sent_actions(f"stage-{desk.page.name}"))
+
+    def switch_to(dim: int) -> None:
+        catch_up()
+        desk.switch_to(dim)
+
     def open_example(name: str | None) -> None:
         if name:
+            catch_up()
             desk.open(offered[name].scene)
 
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
@@ -90,7 +100,7 @@ def scene_controls(desk: Desk) -> None:
                 format_func="{}-D".format,
                 required=True,
                 label_visibility="collapsed",
-                **_bound(desk, "dim", desk.scene.dim, desk.switch_to),
+                **_bound(desk, "dim", desk.scene.dim, switch_to),
             )
     with st.container(key="watch"):
         if current:

@@ -52,7 +52,7 @@ def save_and_open(desk: Desk, picture: Json) -> None:
     else:
         st.caption("This scene is too large for a link. Share it as a file.")
     downloads = [
-        Download("Scene (JSON)", f"{page.name}.json", lambda: dumps(scene)),
+        Download("Scene (JSON)", f"{page.name}.json", lambda: dumps(desk.scene)),
         Download(
             "Animation (HTML)", f"{page.name}.html", lambda: standalone_html(picture, page.title)
         ),

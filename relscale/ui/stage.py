@@ -86,6 +86,12 @@ def stage(
     )
 
 
+def sent_actions(key: str) -> list[Json]:
+    """The stage's latest message, for a callback that may run before the stage's own."""
+    message = st.session_state.get(key, {}).get("edit")
+    return list(message.get("actions", [])) if isinstance(message, dict) else []
+
+
 def answer_slot(key: str, answer: str) -> str:
     return f'<div class="rs-answer-slot" id="{key}-answer">{answer}</div>'
 

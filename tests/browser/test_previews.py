@@ -74,3 +74,22 @@ def test_a_drag_that_changes_the_number_of_views_is_kept(app):
     expect(app.answer).to_have_count(0)
     assert app.press("Undo").scene == start
     app.checked_result()
+
+
+def test_an_edit_is_kept_when_the_next_click_leaves_its_drawing(app):
+    start, mouse = app.open("line").scene, app.page.mouse
+    box = app.page.get_by_role("radio", name="3-D", exact=True).bounding_box()
+    mouse.click(*app.pixel([-1, 1]))
+    mouse.click(box["x"] + 10, box["y"] + 10)
+    app.wait_until(lambda: app.scene.dim == 3).settle()
+    assert app.press("2-D").scene.rows("points")[:-1].tolist() == start.layers["points"]
+
+
+def test_play_waits_for_the_run_of_a_fresh_edit(app):
+    app.open("rounding", "least").hold_playback()
+    app.stage.evaluate(
+        "({ stage }) => { stage.editor.add([-4.5, 2], 10); stage.player.toggleButton.click(); }"
+    )
+    app.settle()
+    expect(app.page.get_by_role("button", name="Pause")).to_be_visible()
+    assert app.step == 0
