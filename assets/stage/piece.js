@@ -10,6 +10,7 @@ export default function mount({ data, parentElement }) {
     });
     parentElement.append(node);
     if (node.querySelector("h1")) node.closest("[data-testid=stMain]")?.scrollTo(0, 0);
+    node.querySelector(".rs-verdict")?.scrollIntoView({ block: "nearest" });
     const ready = import(address(`${data.scripts}article.js`)).then(({ awaken }) =>
       awaken(node, { figure: JSON.parse(data.figure), plotly: address(data.plotly) }),
     );

@@ -103,6 +103,7 @@ export class Turn {
       element("p", {}, verdict(yours, turn.method)),
       button(next ? "Next turn" : "Finish", "Take the method's step", onward),
     );
+    this.node.scrollTop = this.node.scrollHeight;
   }
 
   // The question starts from a clean drawing, without the causes of the step before it.

@@ -36,7 +36,7 @@ ROUND = Kind(
         Method(
             "nesterov",
             nesterov,
-            "Shift and stretch towards it.",
+            "Shift and stretch towards the farthest point.",
             _needs("general"),
             title="Shift and stretch",
             listing=listings.NESTEROV,

@@ -106,11 +106,11 @@ def _misses(reasons: tuple[str, ...]) -> str:
 
 def _facts(cost: Array, step: Step) -> list[Fact]:
     iterate: SearchIterate = step.iterate
+    here = "Cost here, in K" if iterate.gamma else "Cost here"
+    believed = "of the least cost in K; not proved" if iterate.gamma else "believed, not proved"
     facts = [
-        Fact(
-            "Cost here", figure(float(cost @ iterate.point), 5), f"at {coordinates(iterate.point)}"
-        ),
-        Fact("Bracket", " to ".join(map(figure, iterate.bracket)), "believed, not proved"),
+        Fact(here, figure(float(cost @ iterate.point), 5), f"at {coordinates(iterate.point)}"),
+        Fact("Bracket", " to ".join(map(figure, iterate.bracket)), believed),
         Fact("Oracle calls", f"{step.info['oracle_calls']:,}", "so far"),
     ]
     if iterate.gamma:
