@@ -93,10 +93,17 @@ class Proof:
                 span.frame.to_local.T,
                 accurate_product(rows.data[used].T, -heavy[used], self.target) - rest,
             )
-        parts, lost = combined_parts(rows, heavy, 2)
+        parts, lost = self._combined(heavy)
         return rough_product(
             span.frame.to_local.T, self.target - Interval(parts[0], lost) - sum(parts[1:], rest)
         )
+
+    def _combined(self, v: Array) -> tuple[Parts, Array]:
+        """The last sum is kept: it is dear on many rows, and a repair and two checks ask for it."""
+        last = vars(self).get("_last_sum")
+        if last is None or not np.array_equal(last[0], v):
+            last = vars(self)["_last_sum"] = v.copy(), combined_parts(self.span.rows, v, 2)
+        return last[1][0], last[1][1]
 
     def correction(self, v: Array, tolerance: float) -> float:
         """At least |c|_1, for some c with sum (v_i + c_i) a_i = d.
