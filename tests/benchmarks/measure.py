@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import relscale as rs
 
 
-def best_time(work, repeats=5, budget=4.0, clock=time.perf_counter):
+def best_time(work, repeats=5, budget=8.0, clock=time.perf_counter):
     """The least time of a few calls, and the last call's value. Slow work runs only once."""
     times = []
     while len(times) < repeats and sum(times) < budget:

@@ -63,8 +63,8 @@ def recording(points, line):
             lambda **more: rs.solve(rs.EnclosingEllipsoid(points), **more),
         ),
     ):
-        plain, _ = best_time(work, budget=8)
-        recorded, result = best_time(partial(work, record=True), budget=8)
+        plain, _ = best_time(work)
+        recorded, result = best_time(partial(work, record=True))
         size = sum(byte_size(step.iterate) for step in result.trace) / 1e6
         kept = f"{len(result.trace)} in {size:.1f} MB"
         row(name, f"{plain:.3g} s", f"{recorded:.3g} s", f"{recorded / plain - 1:.0%}", kept)
