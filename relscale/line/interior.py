@@ -38,11 +38,15 @@ class Interior:
         return float(np.vdot(self.slacks, self.multipliers))
 
 
+def barrier_shares(lengths: Array) -> Array:
+    shares = np.maximum(lengths, lengths.mean() / 10)
+    return np.asarray(shares / shares.mean())
+
+
 def starting_point(block: Rows, heading: Array, lengths: Array) -> Interior:
     """z = 0 and the least-squares v: feasible on both sides."""
     v = block.dot(block.solver()(heading))
-    shares = np.maximum(lengths, lengths.mean() / 10)
-    shares /= shares.mean()
+    shares = barrier_shares(lengths)
     multipliers = np.maximum(_SIDES * v, 0) + np.abs(v).mean() * shares
     return Interior(np.zeros(len(heading)), np.ones(multipliers.shape), multipliers, shares)
 

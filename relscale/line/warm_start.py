@@ -3,7 +3,7 @@
 import numpy as np
 
 from relscale.core.arrays import Array
-from relscale.line.interior import Interior
+from relscale.line.interior import Interior, barrier_shares
 from relscale.line.restricted import Restricted
 
 # The share of the gap by which z steps back from the row that sticks out most.
@@ -24,8 +24,7 @@ def resumed(point: Interior, restricted: Restricted, lengths: Array) -> Interior
     slacks = 1 - scale * np.array([products, -products])
     if not slacks.min() > 0:
         return None
-    shares = np.maximum(lengths, lengths.mean() / 10)
-    shares /= shares.mean()
+    shares = barrier_shares(lengths)
     multipliers = gap / (1 + gap) * value / slacks.size * shares / slacks
     axes = len(products) - restricted.members.size
     old = point.multipliers.shape[1] - axes
