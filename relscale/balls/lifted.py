@@ -12,7 +12,7 @@ import numpy as np
 from relscale.balls.intersection import Cover, Intersection, distance
 from relscale.core.arrays import EPS, Array
 from relscale.core.threads import one_thread
-from relscale.geometry.normal_equations import solver
+from relscale.geometry.normal_equations import room, solver
 from relscale.geometry.rows import DenseRows
 from relscale.geometry.shortening import shortened
 
@@ -125,8 +125,7 @@ def _newton_step(
         dz = solve(-dual_residual - (shift + ratios * residual) @ rows)
         ds = -residual - rows @ dz
         dm = shift - ratios * ds
-        shrink = max(float((-ds / slacks).max()), float((-dm / multipliers).max()))
-        return dz, ds, dm, _TO_BOUNDARY / max(shrink, _TO_BOUNDARY)
+        return dz, ds, dm, min(room(slacks, ds, _TO_BOUNDARY), room(multipliers, dm, _TO_BOUNDARY))
 
     gap = multipliers @ slacks
     _, ds, dm, length = direction(np.zeros(len(slacks)))

@@ -5,18 +5,20 @@ as a thin or flat set, they leave open. What they return is a hint, and proves n
 """
 
 from dataclasses import dataclass
+from functools import partial
 from threading import Event
 
 import numpy as np
 
 from relscale.core.arrays import Array
+from relscale.geometry.normal_equations import room
 from relscale.geometry.rows import Rows
 from relscale.geometry.triangles import cholesky_pair
 
 _MOST_STEPS = 40
 # A slack below this share of its terms is for HiGHS to judge.
 _THIN = 1e-9
-_TO_BORDER = 0.95
+_room = partial(room, share=0.95)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,18 +81,13 @@ def _deepening(rows: Rows, gaps: Array, weights: Array) -> tuple[Array, float, A
         return move, widening, pulls - weights - ratios * widening
 
     _, widening, growth = towards(0 * gaps)
-    left = (gaps + _reach(gaps, widening) * widening) @ (weights + _reach(weights, growth) * growth)
+    left = (gaps + _room(gaps, widening) * widening) @ (weights + _room(weights, growth) * growth)
     total = weights @ gaps
     move, widening, growth = towards(
         min(float(left / total), 1.0) ** 3 * total / len(gaps) - widening * growth
     )
-    primal, dual = _reach(gaps, widening), _reach(weights, growth)
+    primal, dual = _room(gaps, widening), _room(weights, growth)
     return primal * move[:-1], primal * move[-1], gaps + primal * widening, weights + dual * growth
-
-
-def _reach(values: Array, changes: Array) -> float:
-    """The longest step, up to 1, that keeps clear of 0."""
-    return _TO_BORDER / max(_TO_BORDER, float((-changes / values).max()))
 
 
 def way_out(rows: Rows, stop: Event | None = None) -> Finding:

@@ -1,37 +1,32 @@
 """A point deep inside {A x <= b}, and the affine hull when hidden equalities make the set flat."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from threading import Event
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
 from relscale.core.arrays import EPS, Array, Indices, Matrix
 from relscale.core.errors import CertificateError, require
 from relscale.geometry.barrier import inner_point, way_out
+from relscale.geometry.depth import deepest, largest_ball, widest_dependency
 from relscale.geometry.flatness import Plane
-from relscale.geometry.highs_call import Guess, optimum
+from relscale.geometry.highs_call import optimum
 from relscale.geometry.linear_system import Mask, part_of
 from relscale.geometry.opposites import distinct_rows
 from relscale.geometry.polyhedron import Polyhedron
 from relscale.geometry.rows import as_rows, row_lengths
 from relscale.geometry.straightening import spreads_and_axes, straightening
+from relscale.geometry.triangles import pivoted_columns
 from relscale.rigorous import accurate_product, product
 
 # A solver's point may miss a plane by this share of its length.
 _ROUNDING = 64 * EPS
-_ZOOM = 1e6
-_MOST_ZOOMS = 5
-# From farther outside than this, the rounding of the slacks exceeds HiGHS's tolerances.
-_FAR = 2.0**16
 # An array with this many entries, and so small a share of them other than 0, is held sparse.
 _LARGE, _MOSTLY_ZERO = 100_000, 0.02
 _FEW_COLUMNS = 100
-
-Centring = Callable[[Array], tuple[Array, Array]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +63,8 @@ class Halfspaces:
         self.stop, self._any_point = stop, any_point
         self._interior: Interior | None = None
         self._last_plane: tuple[Indices, Plane] | None = None
-        self._was_dense = not sparse.issparse(matrix)
-        is_large = self._was_dense and matrix.size > _LARGE
+        self.was_dense = not sparse.issparse(matrix)
+        is_large = self.was_dense and matrix.size > _LARGE
         if is_large and np.count_nonzero(matrix) < _MOSTLY_ZERO * matrix.size:
             matrix = sparse.csr_array(matrix, dtype=float)
         self.region = Polyhedron.of(matrix, b)
@@ -139,12 +134,12 @@ class Halfspaces:
 
     def _delicate_interior(self, origin: Array, space: Hull) -> Interior:
         self.require_running()
-        point, weights = self._deepest(origin, space)
+        point, weights = deepest(self, origin, space)
         if weights is None:
             return Interior(point * self.units)
         if np.all(self.offsets[space.is_facet] > 0):
             return Interior(origin)
-        slacks, places = self.slacks(point), self._last_places(point)
+        slacks, places = self.slacks(point), self.last_places(point)
         if weights @ slacks >= -(weights @ places):
             for limit in 4 * places, 2 * self.noise(point):
                 if flat := self._flat_interior(point, space.is_facet & (slacks <= limit)):
@@ -161,11 +156,11 @@ class Halfspaces:
         distinct = distinct_rows(self.region.A[facets], self.region.b[facets])
         kept, is_equation = distinct.kept, distinct.is_equation
         rows = sparse.csr_array(self.normals[facets[kept]])
-        found = _largest_ball(rows, self.offsets[facets[kept]], is_equation, self.stop)
+        found = largest_ball(rows, self.offsets[facets[kept]], is_equation, self.stop)
         if found.x is None or not is_equation.any():
             return None
         point = found.x[:-1]
-        is_tight = space.is_facet & (self.slacks(point) <= 4 * self._last_places(point))
+        is_tight = space.is_facet & (self.slacks(point) <= 4 * self.last_places(point))
         is_tight[facets] |= is_equation[distinct.labels]
         return self._flat_interior(point, is_tight)
 
@@ -192,7 +187,7 @@ class Halfspaces:
         m, n = self.normals.shape
         if n <= 4 * m + _FEW_COLUMNS:
             return None
-        order = linalg.qr(as_rows(self.normals).take(slice(None)), mode="r", pivoting=True)[1]
+        _, order = pivoted_columns(as_rows(self.normals).take(slice(None)))
         columns = np.sort(order[: m + 1])
         matrix, sides = self.region.A[:, columns], self.region.b
         return columns, Halfspaces(matrix, sides, self.stop, any_point=self._any_point)
@@ -231,7 +226,7 @@ class Halfspaces:
         if (line := next(filter(self._is_ray, rays), None)) is not None:
             return np.asarray(line * self.units)
         frame = straightening(spreads, axes)
-        rows = self.normals if frame is None else self._normals_on(frame)
+        rows = self.normals if frame is None else self.normals_on(frame)
         cone = Polyhedron.of(rows, np.zeros(len(self.offsets)), -1.0, 1.0)
         ray = optimum(cone, np.asarray(rows.sum(axis=0)), self.stop).x
         if ray is None or np.abs(ray).max() < 0.5:
@@ -243,11 +238,11 @@ class Halfspaces:
     def _principal(self) -> tuple[Array, Array]:
         return spreads_and_axes(self.normals)
 
-    def _straightening(self) -> Array | None:
+    def straight_frame(self) -> Array | None:
         """Bounds on every variable spread the rows well enough."""
         return None if self._is_boxed() else straightening(*self._principal)
 
-    def _normals_on(self, frame: Array) -> Array:
+    def normals_on(self, frame: Array) -> Array:
         images = accurate_product(self.region.A, self.units[:, None] * frame).mid
         return np.asarray(images * self.row_scales[:, None])
 
@@ -259,7 +254,7 @@ class Halfspaces:
         sizes = np.abs(self.offsets)
         return float(sizes[sizes > 0].min(initial=1.0))
 
-    def _last_places(self, scaled_point: Array) -> Array:
+    def last_places(self, scaled_point: Array) -> Array:
         """What the last places of a row and of the point mean for its slack."""
         terms = np.abs(self.offsets) + abs(self.normals) @ np.abs(scaled_point)
         return np.asarray(EPS * (terms + self._least_offset))
@@ -270,7 +265,7 @@ class Halfspaces:
         if tight.size:
             distinct = distinct_rows(self.region.A[tight], self.region.b[tight])
             normals = sparse.csr_array(self.normals[tight[distinct.kept]])
-            net = _widest_dependency(normals, distinct.is_equation, self.stop)
+            net = widest_dependency(normals, distinct.is_equation, self.stop)
             weights[tight] = distinct.shared_out(net)
         self.require_running()
         if not weights.any():
@@ -279,7 +274,7 @@ class Halfspaces:
         x = point * self.units
         x = x + plane.correction(x, plane.sides)
         try:
-            point, blocking = self._deepest(x / self.units, self.hull(x, multipliers))
+            point, blocking = deepest(self, x / self.units, self.hull(x, multipliers))
         except CertificateError:
             return None
         x = point * self.units
@@ -288,73 +283,6 @@ class Halfspaces:
         x[np.abs(x) < 1e-6 * EPS * self.units * (np.abs(point).max() + self._least_offset)] = 0
         return Interior(x, multipliers) if blocking is None else None
 
-    def _deepest(self, point: Array, hull: Hull) -> tuple[Array, Array | None]:
-        """The centre of a largest ball, with multipliers if the ball has no positive radius.
-
-        HiGHS resolves about ten digits, so each round looks closer at the last round's centre.
-        """
-        facets = np.flatnonzero(hull.is_facet)
-        if facets.size == 0:
-            return point, None
-        centre = self._centring(hull)
-        weights, zoom, slacks = np.zeros(len(self.offsets)), 1.0, self.slacks(point)
-        point, slacks = self._approached(point, slacks, facets, centre)
-        for _ in range(_MOST_ZOOMS):
-            sides = slacks[facets] * zoom
-            move, multipliers = centre(sides if zoom == 1 else np.minimum(sides, _ZOOM))
-            point = point + move / zoom
-            slacks, places = self.slacks(point), self._last_places(point)
-            if np.all(slacks[facets] > 2 * places[facets]):
-                return point, None
-            weights[facets] = multipliers
-            depth, doubt = weights @ slacks, weights @ places
-            is_settled = depth <= 2 * doubt and np.all((slacks >= -places - doubt)[facets])
-            if is_settled or depth < -(weights @ self.noise(point)):
-                break
-            # A failure that is plain already must stay within HiGHS's range.
-            zoom = min(zoom * _ZOOM, max(zoom, _FAR / -float(depth)) if depth < 0 else np.inf)
-        return point, weights
-
-    def _approached(
-        self, point: Array, slacks: Array, facets: Indices, centre: Centring
-    ) -> tuple[Array, Array]:
-        """A point nearer to a far-off polytope, found on a coarser scale, and its slacks."""
-        while (distance := -slacks[facets].min()) > _FAR:
-            unit = distance / _FAR
-            nearer = point + unit * centre(np.minimum(slacks[facets] / unit, _ZOOM * _FAR))[0]
-            if not -(after := self.slacks(nearer))[facets].min() < distance / 2:
-                break
-            point, slacks = nearer, after
-        return point, slacks
-
-    def _centring(self, hull: Hull) -> Centring:
-        """From the facets' slacks: a move within the hull that raises the least of them towards 1,
-        and the facets' multipliers."""
-        basis, normals = hull.basis, self.normals[np.flatnonzero(hull.is_facet)]
-        count = normals.shape[0]
-        # Sparse rows would be dense in the hull's own coordinates, so they keep the equalities.
-        is_projected = not sparse.issparse(normals)
-        if basis is None and self._was_dense and (basis := self._straightening()) is not None:
-            rows, is_projected = sparse.csr_array(self._normals_on(basis)[hull.is_facet]), True
-        elif basis is not None and is_projected:
-            rows = sparse.csr_array(normals @ basis)
-        else:
-            equal = hull.equal[hull.plane.distinct.kept] if hull.plane else hull.equal
-            rows = sparse.vstack([sparse.csr_array(normals), self.normals[equal]])
-        is_equality = np.arange(rows.shape[0]) >= count
-
-        def centre(slacks: Array) -> tuple[Array, Array]:
-            sides = np.pad(slacks, (0, len(is_equality) - count))
-            found = _largest_ball(rows, sides, is_equality, self.stop)
-            if found.x is None or found.multipliers is None:
-                raise ArithmeticError("HiGHS found no centre of the polytope")
-            move = found.x[:-1]
-            if basis is not None:
-                move = basis @ (move if is_projected else move @ basis)
-            return move, found.multipliers[:count]
-
-        return centre
-
     def _plane(self, equal: Indices) -> Plane:
         """Its factorisation is the dearest part of a flat set, so the last one is kept."""
         if (last := self._last_plane) is None or not np.array_equal(last[0], equal):
@@ -362,29 +290,3 @@ class Halfspaces:
             plane = Plane.of(rows, sides, self.row_scales[equal], self.units)
             last = self._last_plane = equal, plane
         return last[1]
-
-
-def _largest_ball(rows: Matrix, sides: Array, is_equality: Mask, stop: Event | None) -> Guess:
-    """Its centre, and then its radius, which need not exceed 1."""
-    lifted = sparse.hstack([rows, 1.0 * ~is_equality[:, None]], format="csr")
-    cost = np.append(np.zeros(rows.shape[1]), -1.0)
-    low, high = np.full(len(cost), -np.inf), np.where(cost, 1.0, np.inf)
-    return optimum(Polyhedron(lifted, sides, is_equality, low, high), cost, stop)
-
-
-def _widest_dependency(normals: sparse.csr_array, is_equation: Mask, stop: Event | None) -> Array:
-    """Weights that cancel as many of the normals as any can.
-
-    An equation's has any sign, and each other is 0 or at least 1.
-    """
-    (m, n), sided = normals.shape, np.flatnonzero(~is_equation)
-    both = sparse.hstack([normals.T, normals[sided].T], format="csr")
-    low = np.append(np.where(is_equation, -np.inf, 0.0), np.zeros(len(sided)))
-    high = np.append(np.full(m, np.inf), np.ones(len(sided)))
-    region = Polyhedron(both, np.zeros(n), np.ones(n, bool), low, high)
-    found = optimum(region, -1.0 * (high == 1), stop).x if sided.size else None
-    if found is None:
-        return np.zeros(m)
-    weights, counted = found[:m], found[m:]
-    weights[sided] = np.where(counted > 0.5, weights[sided] + counted, 0.0)
-    return weights

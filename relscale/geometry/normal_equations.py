@@ -37,9 +37,9 @@ def solver(gram: Array, ridge: float = 1e-15, floor: float = 1e-6) -> Callable[[
     return lambda vector: np.asarray(substitute(substitute(vector), trans=True))
 
 
-def room(values: Array, change: Array) -> float:
-    """The longest step, up to 1, that keeps the values non-negative."""
-    return 1 / max(1.0, float((-change / values).max()))
+def room(values: Array, change: Array, share: float = 1.0) -> float:
+    """The longest step, up to 1, that takes at most this share of any value."""
+    return share / max(share, float((-change / values).max()))
 
 
 def centring(

@@ -14,7 +14,7 @@ from relscale.core.arrays import EPS, Array
 from relscale.core.errors import require
 from relscale.geometry.local import LocalRows
 from relscale.geometry.products import Parts, combined_parts, enclosed_dot
-from relscale.geometry.rows import SparseRows, stacked
+from relscale.geometry.rows import Rows, SparseRows, stacked
 from relscale.geometry.span import Span
 from relscale.geometry.sparse_span import SparseSpan
 from relscale.rigorous import Interval, accurate_product, greatest, is_sharp
@@ -24,6 +24,7 @@ from relscale.rigorous.positive import positive_product, rough_product
 _LIGHT_SHARE = 1e-3
 _MANY_ROWS = 2000
 _DEFECT_MARGIN = 4
+_UNSCALED = "The normal does not have <d, x> = 1."
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,10 +132,7 @@ class Proof:
     def phi(self, normal: Parts) -> float:
         """At least max |<a_i, x>| / <d, x>, and 0 only if d leaves the span."""
         span, d, x = self.span, self.target, normal[0]
-        slope = accurate_product(d[None], list(normal))[0]
-        rounding = 4 * EPS * float(np.abs(d) @ np.abs(x))
-        is_scaled = abs(slope.mid - 1) <= min(1e-9 + rounding, 0.5)
-        require(is_scaled, "The normal does not have <d, x> = 1.")
+        slope = unit_slope(d, normal)
         if self.blind_normal is not None:
             noise = span.frame.noise @ np.abs(x) * math.sqrt(math.prod(span.rows.shape))
             if np.abs(span.rows.dot(x)).max() <= noise < math.inf:
@@ -144,10 +142,7 @@ class Proof:
             slope = accurate_product(d[None], normal)[0]
         for part in normal:
             slope = slope - self.target_doubt(part)
-        require(slope.low > 0, "The normal does not have <d, x> = 1.")
-        phi = float((Interval(self._reach(normal)) / slope).high)
-        require(phi < math.inf, "The normal is out of range.")
-        return phi
+        return quotient(self._reach(normal), slope)
 
     def target_doubt(self, x: Array) -> float:
         """How far <d, x> may be from the true one."""
@@ -160,8 +155,7 @@ class Proof:
         if len(normal) > 1:
             reach = abs(enclosed_dot(rows, normal)).max()
         else:
-            tops = [greatest(piece, normal[0], absolute=True)[None] for _, piece in rows.pieces()]
-            reach = stacked(tops).max()
+            reach = greatest_size(rows, normal[0])
         if self.doubts is not None:
             for part in normal:
                 reach = reach + _greatest(self.doubts, np.abs(part))
@@ -181,6 +175,27 @@ class Proof:
             positive_product(abs(part), np.ones(part.shape[1])) for part in self.span.frame.parts
         )
         return np.asarray(sum(sizes, Interval(0.0)).high)
+
+
+def unit_slope(d: Array, normal: Parts) -> Interval:
+    """<d, x>, which must be 1 up to rounding."""
+    slope = accurate_product(d[None], list(normal))[0]
+    rounding = 4 * EPS * float(np.abs(d) @ np.abs(normal[0]))
+    require(abs(slope.mid - 1) <= min(1e-9 + rounding, 0.5), _UNSCALED)
+    return slope
+
+
+def greatest_size(rows: Rows, x: Array) -> Interval:
+    """max |<a_i, x>|."""
+    return stacked([greatest(piece, x, absolute=True)[None] for _, piece in rows.pieces()]).max()
+
+
+def quotient(reach: float, slope: Interval) -> float:
+    """phi, rounded up."""
+    require(slope.low > 0, _UNSCALED)
+    phi = float((Interval(reach) / slope).high)
+    require(phi < math.inf, "The normal is out of range.")
+    return phi
 
 
 def _greatest(sizes: SparseRows, x: Array) -> float:

@@ -10,9 +10,9 @@ import math
 import numpy as np
 
 from relscale.core.arrays import EPS, Array
-from relscale.core.errors import require
-from relscale.geometry.rows import DenseRows, Rows, stacked
-from relscale.rigorous import Interval, accurate_product, greatest, is_sharp, product
+from relscale.geometry.rows import DenseRows, Rows
+from relscale.line.proof import greatest_size, quotient, unit_slope
+from relscale.rigorous import Interval, is_sharp, product
 from relscale.rigorous.stretch import residual_reach
 
 # As a share of the dimension.
@@ -53,7 +53,8 @@ class SparseProof:
     def phi(self, x: Array) -> float:
         """As `Proof.phi`, once the rows are known to span the space."""
         if self._last_phi[0] != (key := (x.tobytes(), is_sharp())):
-            self._last_phi = key, _phi(self._rows, self._target, x)
+            slope = unit_slope(self._target, [x])
+            self._last_phi = key, quotient(float(greatest_size(self._rows, x).high), slope)
         return self._last_phi[1]
 
 
@@ -73,14 +74,3 @@ def _charge(rows: Rows, target: Array, v: Array) -> float | None:
     sample = rows.take((_RUN * runs[:, None] + np.arange(_RUN)).ravel())
     reach = residual_reach(sample, residual, most)
     return float((Interval(len(sample)).sqrt() * reach).high) if reach < math.inf else None
-
-
-def _phi(rows: Rows, target: Array, x: Array) -> float:
-    slope = accurate_product(target[None], x)[0]
-    rounding = 4 * EPS * float(np.abs(target) @ np.abs(x))
-    is_scaled = abs(slope.mid - 1) <= min(1e-9 + rounding, 0.5) and slope.low > 0
-    require(is_scaled, "The normal does not have <d, x> = 1.")
-    reach = stacked([greatest(piece, x, absolute=True)[None] for _, piece in rows.pieces()]).max()
-    phi = float((Interval(reach.high) / slope).high)
-    require(phi < math.inf, "The normal is out of range.")
-    return phi

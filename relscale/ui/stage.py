@@ -48,7 +48,7 @@ def stage(
         message = st.session_state[key].get("edit")
         if on_actions and isinstance(message, dict):
             st.session_state[f"{key}.ack"] = message.get("token")
-            on_actions(message.get("actions", []))
+            on_actions(sent_actions(key))
 
     def receive_pick() -> None:
         if on_pick and isinstance(message := st.session_state[key].get("pick"), dict):
